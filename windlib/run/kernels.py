@@ -29,10 +29,12 @@ from ..study.adoption import Ledger
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 _HANDOVER = "__import__('importlib').import_module('windlib.page.handover')"
-_BEFORE = (
-    "get_ipython().run_line_magic('reset', '-f')\n__import__('os').chdir({folder!r})\n"
-    f"{_HANDOVER}.receive(globals(), {{file!r}})"
-)
+# What outlives a reset is the libraries' own. Frozen, it is not searched for garbage again and again.
+_BEFORE = f"""get_ipython().run_line_magic('reset', '-f')
+__import__('gc').set_threshold(20_000)
+__import__('os').chdir({{folder!r}})
+{_HANDOVER}.receive(globals(), {{file!r}})
+__import__('gc').freeze()"""
 _AFTER = f"{_HANDOVER}.send(globals(), {{file!r}})"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _START_TRIES = 3

@@ -104,7 +104,8 @@ def _execute(
         outcome.set_result(ledger)
         return done
 
-    with kernels.running(execute, used, jobs or kernels.default_count()) as ended:
+    queue = sorted(used, key=chain.__contains__)  # the screening is slow, and would hold up the end
+    with kernels.running(execute, queue, jobs or kernels.default_count()) as ended:
         executed = {chapter.name: done for chapter, done in tqdm(ended, "Notebooks", len(used), unit="notebook")}
     return executed, after(chain)
 
