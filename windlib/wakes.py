@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ JENSEN_DECAY = 0.075
 EDGES_MS = np.arange(0.5, 36)
 SPEEDS_MS = EDGES_MS[:-1] + 0.5
 DIRECTIONS_DEG = np.arange(144) * 2.5 + 1.25
+LARGE_FARM = 60  # turbines, from which a run of the wakes takes seconds
+_PAIRS_AT_ONCE = 8000
 
 
 def staggered(n_turbines: int, n_rows: int, across_m: float, along_m: float, facing_deg: float) -> pd.DataFrame:
@@ -67,6 +70,21 @@ class Turbines:
     factors: Array
 
 
+def _flow(kinds: list[Turbine], model: str) -> Any:
+    from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
+    from py_wake.literature.noj import Jensen_1983
+    from py_wake.site import UniformSite
+    from py_wake.wind_turbines import WindTurbines
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    speeds, names = np.arange(1200) / 20, list(map(str, range(len(kinds))))
+    tables = [PowerCtTabular(speeds, kind.power(speeds), "kW", np.minimum(kind.thrust(speeds), 0.99)) for kind in kinds]
+    machines = WindTurbines(names, [kind.rotor_diameter_m for kind in kinds], np.full(len(kinds), 100), tables)
+    if model == "jensen":
+        return Jensen_1983(UniformSite(), machines, k=JENSEN_DECAY)
+    return Niayifar_PorteAgel_2016(UniformSite(), machines)
+
+
 def wind_left(
     farm: Turbines,
     model: str,
@@ -79,50 +97,23 @@ def wind_left(
     `jensen` is the top-hat wake with k = 0.075, and `gaussian` that of Niayifar and Porté-Agel (2016). `turbulence`
     has a value for each direction, of which `stride` picks some.
     """
+    x_m, y_m, hubs_m = (farm.places_m - np.append(farm.places_m[:, :2].mean(axis=0), 0)).T
+    local_ms = np.outer(np.unique(farm.factors.round(2)), SPEEDS_MS)
+    running = np.any([kind.power(local_ms) > 0 for kind in farm.kinds], axis=(0, 1))  # otherwise there is no wake
+    chosen, found = np.arange(len(DIRECTIONS_DEG))[::stride], []
+    # Memory grows with the pairs in a part, and PyWake's overhead with the number of parts.
+    parts = np.array_split(chosen, min(len(x_m) ** 2 // (_PAIRS_AT_ONCE * stride) + 1, len(chosen)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
-        from py_wake.literature.noj import Jensen_1983
-        from py_wake.site import UniformSite
-        from py_wake.wind_turbines import WindTurbines
-        from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
-
-        speeds, count = np.arange(1200) / 20, len(farm.kinds)
-        tables = [
-            PowerCtTabular(speeds, kind.power(speeds), "kW", np.minimum(kind.thrust(speeds), 0.99))
-            for kind in farm.kinds
-        ]
-        machines = WindTurbines(
-            list(map(str, range(count))), [kind.rotor_diameter_m for kind in farm.kinds], np.full(count, 100), tables
-        )
-        site = UniformSite()
-        flow = (
-            Jensen_1983(site, machines, k=JENSEN_DECAY)
-            if model == "jensen"
-            else Niayifar_PorteAgel_2016(site, machines)
-        )
-        x_m, y_m, hubs_m = (farm.places_m - np.append(farm.places_m[:, :2].mean(axis=0), 0)).T
-        # Where no turbine runs there is no wake.
-        running = np.any(
-            [kind.power(np.outer(np.unique(farm.factors.round(2)), SPEEDS_MS)) > 0 for kind in farm.kinds], axis=(0, 1)
-        )
-        chosen, found = np.arange(len(DIRECTIONS_DEG))[::stride], []
-        for part in progress(
-            np.array_split(chosen, min(len(x_m) ** 2 // (2000 * stride) + 1, len(chosen)))
-        ):  # memory grows with the pairs
-            free_ms, left = (
-                farm.factors[:, part, None] * SPEEDS_MS[running],
-                np.ones((len(x_m), len(part), len(SPEEDS_MS))),
-            )
-            given = {
-                "wd": DIRECTIONS_DEG[part],
-                "ws": SPEEDS_MS[running],
-                "WS": free_ms,
-                "TI": turbulence[None, part, None],
-            }
-            left[..., running] = flow(x_m, y_m, hubs_m, farm.types, return_simulationResult=False, **given)[0] / free_ms
-            found.append(left)
-        return np.concatenate(found, axis=1)
+        flow = _flow(farm.kinds, model)
+        for part in progress(parts):
+            free_ms = farm.factors[:, part, None] * SPEEDS_MS[running]
+            given = {"wd": DIRECTIONS_DEG[part], "ws": SPEEDS_MS[running], "TI": turbulence[None, part, None]}
+            waked_ms = flow(x_m, y_m, hubs_m, farm.types, WS=free_ms, return_simulationResult=False, **given)[0]
+            found.append(waked_ms / free_ms)
+    left = np.ones((len(x_m), len(chosen), len(SPEEDS_MS)))
+    left[..., running] = np.concatenate(found, axis=1)
+    return left
 
 
 def waked_power_kw(layout: pd.DataFrame, turbine: Turbine, model: str, turbulence: float) -> Array:

@@ -1,11 +1,13 @@
-"""Whole runs, beside plain papermill."""
+"""Whole runs, beside plain papermill and beside the first release."""
 
 import itertools
 import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import nbformat
 import pandas as pd
@@ -15,12 +17,23 @@ from .timing import best_seconds, peak_gb
 
 NOTEBOOKS = sorted(Path("notebooks").glob("*.ipynb"))
 WACCS, CAPEXES = [0.04, 0.05, 0.06, 0.07, 0.08, 0.09, 0.10, 0.11], [1200, 1400, 1600, 1800, 2000, 2200]
+RELEASE = "ce297aa"
 _PEAK = "from tests.benchmarks.timing import peak_kb\nprint(peak_kb())"
 
 
-def _run(*command):
+def _run(*command, checkout="."):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run(list(map(str, command)), check=True, capture_output=True, env=os.environ | {"PATH": path})
+    environment = os.environ | {"PATH": path, "PYTHONPATH": str(Path(checkout).resolve())}
+    subprocess.run(list(map(str, command)), check=True, capture_output=True, env=environment, cwd=checkout)
+
+
+def _report_against_release(released):
+    """The two take turns, so that a busy spell of the machine slows both."""
+    ratios = []
+    for _ in range(5):
+        old, new = (best_seconds(partial(_run, "make", "report", "VENV=", checkout=at), 1) for at in (released, "."))
+        ratios.append(new / old)
+    return "`make report`", f"release {RELEASE}, the median of five pairs", median(ratios), "times as long; at most 1.3"
 
 
 def _kernel_peak_gb(notebook, study, folder):
@@ -31,7 +44,7 @@ def _kernel_peak_gb(notebook, study, folder):
     return int(nbformat.read(folder / "out.ipynb", 4).cells[-1].outputs[0].text) * 1024 / 1e9
 
 
-def _large_farm(folder):
+def _large_farm(folder, released):
     """Uses the wind that is in the folder."""
     rows = [f"t{n},{n % 20 * 450},{n // 20 * 650}" for n in range(300)]
     (folder / "alike.csv").write_text("\n".join(["name,x,y", *rows]))
@@ -47,20 +60,22 @@ def _large_farm(folder):
         'layout = "mixed.csv"\noperating_rules = "rules.csv"\ngrid_limit_kw = 700000\nshear_exponent = 0.14\n'
         f'price_per_kwh = 0.07\ndebt_rate = 0.05\ndebt_years = 15\ndebt_cover = 1.3\n{text}timezone = "UTC"\n'
     )
-    peaks_gb = []
-
-    def seconds(name):
-        code = f"import windlib\nwindlib.Study({str(folder / name)!r}).results()"
-        return best_seconds(lambda: peaks_gb.append(peak_gb(code)), 1)
-
-    work = "300 turbines of two types, with neighbours, speed-ups, rules and a grid limit, on that wind"
-    yield work, "300 that are alike, with no limits", seconds("mixed.toml") / seconds("alike.toml"), "times as long"
+    code, peaks_gb = "import windlib\nwindlib.Study({!r}).results()".format, []
+    new = best_seconds(lambda: peaks_gb.append(peak_gb(code(str(folder / "mixed.toml")))), 1)
+    old = best_seconds(lambda: _run("python", "-c", code(str(folder / "alike.toml")), checkout=released), 1)
+    work = "300 turbines of two types, with neighbours, speed-ups, rules, a grid limit and a loan, on that wind"
+    yield work, f"300 that are alike, in release {RELEASE}", new / old, "times as long; at most 1"
     yield "The same", "", peaks_gb[0], "GB at the peak; under 2"
 
 
 def measure():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        released = folder / "released"
+        _run("git", "clone", "--no-checkout", ".", released)
+        _run("git", "checkout", RELEASE, checkout=released)
+        yield _report_against_release(released)
+
         empty = nbformat.read(NOTEBOOKS[0], 4)
         empty.cells = [nbformat.v4.new_code_cell("import pandas, scipy.stats, matplotlib.pyplot")]
         nbformat.write(empty, folder / "imports.ipynb")
@@ -106,4 +121,4 @@ def measure():
         )
         peak = max(_kernel_peak_gb(notebook, study, folder) for notebook in NOTEBOOKS[:9])
         yield "The largest notebook on twenty years of ten-minute wind", "", peak, "GB at the peak; under 1"
-        yield from _large_farm(folder)
+        yield from _large_farm(folder, released)

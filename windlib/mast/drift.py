@@ -17,6 +17,7 @@ REFERENCE = "the long-term record"
 WEEK = 7 * timegrid.DAY
 MIN_WEEKS = 8
 MIN_T = 5.5  # far over a single test's 2, since the best of thousands of windows is taken
+MIN_STEP_T = 4.5  # for the best of a hundred steps
 MISMATCH = 0.025
 STILL_MS = 1.0
 _MAX_CUTS = 110
@@ -119,12 +120,16 @@ class _Mast:
     def shift(self, pair: tuple[str, str]) -> tuple[float, float, pd.Series] | None:
         """The t-value, the size and the shape of a pair's strongest shift, if it is beyond chance and the usual."""
         ratio, reach = self.ratios[pair], _reach(pair, self.heights_m)
-        shapes = _shapes(len(ratio))
-        best, size, error = _fit(ratio, shapes, reach != 0)
-        share = (shapes[best] > 0).mean()
-        matters = abs(size) * (max(share, 1 - share) if shapes[best, -1] else share) > 0.004
-        if abs(size) > max(MIN_T * error, _least_change(reach)) and matters:
-            return abs(size) / error, size, pd.Series(shapes[best], ratio.index)
+        tries = [(_shapes(len(ratio)), MIN_T)]
+        if reach is None:  # a distant witness is noisy, so the commonest fault gets a sharper test of its own
+            weeks = np.arange(len(ratio))
+            tries.append((1.0 * (weeks >= weeks[len(weeks) // 10 + 1 : -len(weeks) // 10, None]), MIN_STEP_T))
+        for shapes, least_t in tries:
+            best, size, error = _fit(ratio, shapes, reach != 0)
+            share = (shapes[best] > 0).mean()
+            matters = abs(size) * (max(share, 1 - share) if shapes[best, -1] else share) > 0.004
+            if abs(size) > max(least_t * error, _least_change(reach)) and matters:
+                return abs(size) / error, size, pd.Series(shapes[best], ratio.index)
         return None
 
     def against_others(self, sensor: str, but: str, shape: pd.Series) -> tuple[float, float] | None:

@@ -19,7 +19,6 @@ from ..memo import remembered
 from ..resource import Resource
 
 DEFAULT_TURBULENCE = 0.10
-LARGE_FARM = 60  # turbines, from which a run of the wakes takes seconds
 
 
 def _with_progress(parts: list[Array]) -> Iterable[Array]:
@@ -212,7 +211,7 @@ class Plant:
     @cached_property
     def neighbour_losses(self) -> pd.Series:
         """The part of that which the neighbours add. A large farm finds it from every fifth direction."""
-        model, stride = self.settings.wake_model, 5 if len(self.turbines) > LARGE_FARM else 1
+        model, stride = self.settings.wake_model, 5 if len(self.turbines) > wakes.LARGE_FARM else 1
         if not self.turbines["neighbour"].any():
             return pd.Series(0.0, self.own.index)
         added = self._losses(self.wind_left(model)[:, ::stride], stride) - self._losses(
