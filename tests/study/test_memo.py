@@ -5,7 +5,10 @@ import subprocess
 import sys
 
 import made_up
+import pytest
+from nbformat import v4
 
+from windlib.run import kernels, scenarios
 from windlib.settings import Settings
 from windlib.study import memo
 
@@ -19,6 +22,16 @@ def test_a_record_has_one_key_in_every_process(tmp_path):
     )
     assert first == second
     assert len(first) > 32
+
+
+@pytest.mark.slow
+def test_a_sweep_of_costs_computes_the_wakes_before_its_kernels_and_never_in_them(tmp_path):
+    path = made_up.ROOT / "data" / "demo_mast" / "farm.toml"
+    scenarios.plan(path, {"wacc": "0.05,0.06"}, None, {}, "08_lcoe", None)
+    code = f"import sys, windlib; windlib.Study({str(path)!r}, wacc=0.05).results(); print('py_wake' in sys.modules)"
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(code)])
+    with kernels.running(lambda kernel, job: kernel.run(job, {}, tmp_path)[0], [notebook], 1) as ended:
+        assert next(ended)[1].cells[0].outputs[-1].text == "False\n"
 
 
 def _given(settings):

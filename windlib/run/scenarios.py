@@ -163,6 +163,6 @@ def plan(
         )
         name = f"{readable[:80]}-{_digest([swept.name, values, study and str(study.name), dict(fixed)])[:8]}"
         scenarios.append(Scenario(values, site.path, overrides, name, fingerprint, chain, swept.name))
-    if len(checked) == 1 and len(chain) == 1 and site.settings.has_wind:
-        _ = site.net.wake_loss  # computed once here, for every kernel
+    if len(checked) == 1 and len(chain) == 1 and site.settings.has_wind and site.net.wakes_are_modelled:
+        _ = site.net.plant.neighbour_losses  # computed once here, for every kernel
     return Plan(scenarios, sources)

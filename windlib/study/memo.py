@@ -25,7 +25,9 @@ class _ByContent(pickle.Pickler):
 
 
 def _key(call: Any) -> bytes:
-    _ByContent(content := io.BytesIO(), protocol=5).dump(call)
+    pickler = _ByContent(content := io.BytesIO(), protocol=5)
+    pickler.fast = True  # or the bytes would depend on which equal parts are one object
+    pickler.dump(call)
     return hashlib.sha256(content.getbuffer()).digest()
 
 
