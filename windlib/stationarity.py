@@ -1,4 +1,4 @@
-"""Whether a record's years can be treated alike: tests for a trend and for step changes in annual means."""
+"""Whether a record's years can be treated alike: tests for a trend, for steps, and for odd seasons and wind roses."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from . import directions
 from .arrays import Array
 
 SIGNIFICANCE = 0.05
 MIN_YEARS = 6
 _MIN_SEGMENT_YEARS = 2
+_ODD_SEASON = 1.6  # times the usual wind, for three months
+_ODD_ROSE = 0.25  # of the time, moved to other sectors
 
 
 @dataclass(frozen=True)
@@ -68,3 +71,28 @@ def steps(annual: pd.Series) -> list[Step]:
     before, after = annual.iloc[:split], annual.iloc[split:]
     step = Step(int(after.index[0]), float(after.mean() / before.mean() - 1), p_value)
     return [*steps(before), step, *steps(after)]
+
+
+def least_step(annual: pd.Series) -> float:
+    """About the smallest step in the middle of a record that `steps` finds nine times in ten, as a share."""
+    return float(4.4 * 2 * annual.std() / annual.mean() / np.sqrt(len(annual)))
+
+
+def odd_months(monthly_ms: pd.Series) -> pd.Series:
+    """Each month's mean over its calendar month's median, for the seasons that are off by more than weather can be."""
+    by_month = monthly_ms.groupby(monthly_ms.index.month)
+    off = np.log(monthly_ms / by_month.transform("median")).where(by_month.transform("count") >= 4)
+    odd = (off.rolling(3, center=True).mean().abs() > np.log(_ODD_SEASON)).rolling(3, 1, center=True).max() > 0
+    return np.exp(off[odd & (off.abs() > np.log(_ODD_SEASON))])
+
+
+def odd_roses(direction_deg: pd.Series, year: int) -> list[int]:
+    """The well-covered years whose wind rose is far from that of `year`, or of the well-covered one nearest to it."""
+    known = direction_deg.dropna()
+    counts = pd.crosstab(known.index.year, directions.sector(known, 12))
+    counts = counts[counts.sum(axis=1) > 0.8 * counts.sum(axis=1).max()]
+    if len(counts) < 2:
+        return []
+    shares = counts.div(counts.sum(axis=1), axis=0)
+    moved = (shares - shares.iloc[np.abs(shares.index - year).argmin()]).abs().sum(axis=1) / 2
+    return moved.index[moved > _ODD_ROSE].tolist()

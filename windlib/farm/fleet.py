@@ -66,3 +66,22 @@ def extended_on(stands: pd.DataFrame) -> pd.Timestamp | None:
     """The day from which the farm has had its present size, if it was a tenth smaller for a month or more before."""
     smaller = stands.sum(axis=1).cummax() < 0.9 * running_at_end(stands)
     return stands.index[np.argmin(smaller)] if smaller.sum() >= LAST_DAYS else None
+
+
+def copies(powers_kw: pd.DataFrame) -> dict[str, str]:
+    """The names whose output, below full power, is value for value that of an earlier name."""
+    sample, found = powers_kw.iloc[:: len(powers_kw) // 2000 + 1], {}
+    values = sample.where((sample > 0.05 * sample.max()) & (sample < 0.9 * sample.max())).to_numpy()
+    for place, name in enumerate(sample):
+        differences = values[:, :place] - values[:, [place]]
+        same = (differences == 0).sum(axis=0)
+        for other in np.flatnonzero((same > 50) & (same > 0.9 * np.isfinite(differences).sum(axis=0)))[:1]:
+            found[name] = sample.columns[other]
+    return found
+
+
+def days_in_mw(powers_kw: pd.DataFrame) -> pd.DatetimeIndex:
+    """The days on which a turbine peaks at about a thousandth of its full output, and does so for a week or more."""
+    daily = powers_kw.resample("D").max() / tops_kw(powers_kw)
+    tiny = ((daily > 0.0002) & (daily < 0.0012)).rolling(7, center=True).sum() >= 6
+    return daily.index[(tiny & (powers_kw.resample("D").nunique() > 5)).any(axis=1)]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import long_term, seasons
+from ..arrays import Array
 from ..turbine import Turbine
 from ..wind import Wind
 
@@ -32,6 +33,19 @@ def line(months: pd.DataFrame) -> tuple[float, float]:
     return long_term.line(months["speed_ms"].to_numpy(), months["power_kw"].to_numpy())
 
 
+def _waves(months: pd.DatetimeIndex) -> Array:
+    return np.column_stack([wave(2 * np.pi * months.month / 12) for wave in (np.sin, np.cos)])
+
+
+def levels(months: pd.DataFrame, slope: float, offset_kw: float) -> pd.Series:
+    """Each month's power over the line's, less any yearly wave. Lone `unusual` months are left out."""
+    ratios = (months["power_kw"] / (offset_kw + slope * months["speed_ms"]).clip(lower=1e-9)).clip(upper=3)
+    ratios = ratios[~months["unusual"] | (months["unusual"].rolling(5, center=True, min_periods=1).sum() >= 3)]
+    if len(ratios) < 24:
+        return ratios
+    return ratios - _waves(ratios.index) @ np.linalg.lstsq(_waves(ratios.index), ratios - ratios.mean())[0]
+
+
 def error_of_mean(months: pd.DataFrame, long_term_ms: float) -> float:
     """The standard error of the line at the long-term wind, as a share. Like misses in a row count as fewer."""
     slope, offset = line(months)
@@ -41,7 +55,7 @@ def error_of_mean(months: pd.DataFrame, long_term_ms: float) -> float:
     )
     dof = len(months) - 2
     if len(months) >= 20 and months.index.month.nunique() >= 11:  # a miss that comes with the season cancels in a year
-        waves = np.column_stack([wave(2 * np.pi * months.index.month / 12) for wave in (np.sin, np.cos)])
+        waves = _waves(months.index)
         misses, dof = misses - waves @ np.linalg.lstsq(waves, misses)[0], dof - 2
     persistence = np.clip(np.nan_to_num(misses.autocorr()), 0, 0.8) if misses.std() > 0 else 0
     leverage = 1 / len(months) + (long_term_ms - months["speed_ms"].mean()) ** 2 / (centred**2).sum()

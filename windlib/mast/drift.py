@@ -239,6 +239,20 @@ def shadow(speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series)
     return float(lacking.sum() / max(sums["own"].sum(), 1e-9)), 10.0 * lacking.idxmax()
 
 
+def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:
+    """The share of wind that a mast lacks on frosty days that read far too low, beyond what mild days lack so."""
+    both = pd.DataFrame({"own": speed_ms, "expected": expected_ms, "temperature": temperature_c}).dropna()
+    days = both.resample("D").mean().query("expected > 3")
+    ratios, frosty = days["own"] / days["expected"], days["temperature"] < 1
+    if min(frosty.sum(), (~frosty).sum()) < 15:
+        return 0.0
+    lacking = (1 - ratios / ratios[~frosty].median()).where(lambda share: share > 0.25, 0)
+    by_chance = max((lacking[~frosty] > 0).mean(), 0.02) * frosty.sum()
+    if (lacking[frosty] > 0).sum() < by_chance + 5 * by_chance**0.5:
+        return 0.0
+    return float(((lacking - lacking[~frosty].mean()) * days["expected"])[frosty].sum() / days["expected"].sum())
+
+
 def ratios_to_show(
     speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], direction_deg: pd.Series | None
 ) -> dict[str, pd.Series]:

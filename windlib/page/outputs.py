@@ -61,7 +61,7 @@ class Page:
 
     def needs(self, what: str) -> None:
         """The one line of a section whose input is absent."""
-        self._absent(f"This needs {what}.", what)
+        self._absent(f"This needs {what}." if what else "This does not apply here.", what)
 
     def _absent(self, text: str, what: str) -> None:
         """A line for the notebook's reader. The report leaves it out, with its section if that has nothing else."""
@@ -72,7 +72,7 @@ class Page:
         """Declare a section's input, at the end of a cell, and get it back.
 
         If it is None, or `met` is false, the section says that it needs `what`, and the cells that build on the
-        variable are not run.
+        variable are not run. An empty `what` is for a section that no more data would bring back.
         """
         if value is None or not met:
             self.needs(what)

@@ -84,9 +84,9 @@ def held_out(site_ms: pd.Series, speeds_ms: pd.DataFrame) -> Figure:
     return figure
 
 
-def periods(annual_mwh: pd.Series, study_mwh: float) -> Figure:
+def periods(annual_mwh: pd.Series, study_mwh: float, subject: str = "one turbine") -> Figure:
     """Each year's energy, and the mean from each year to the record's end."""
-    figure, ax = new("Gross energy of one turbine by the choice of years", height=3)
+    figure, ax = new(f"Gross energy of {subject} by the choice of years", height=3)
     ax.plot(annual_mwh, "o", color=GREY, label="single year")
     ax.plot(annual_mwh[::-1].expanding(3).mean(), label="mean from this year to the last")
     ax.axhline(study_mwh, color=ORANGE, linestyle="--", label="mean of the study's years")

@@ -75,9 +75,14 @@ def power_curve(turbine: Turbine, bins: pd.DataFrame | None) -> Figure:
     return figure
 
 
-def distributions(years_mwh: Mapping[str, Array], historical_mwh: pd.Series, produced_mwh: pd.Series | None) -> Figure:
+def distributions(
+    years_mwh: Mapping[str, Array],
+    historical_mwh: pd.Series,
+    produced_mwh: pd.Series | None,
+    subject: str = "one turbine",
+) -> Figure:
     """A row for each method's years, over the historical and the measured ones."""
-    figure, ax = new("Gross energy of one turbine in one year, by each method", height=3.6)
+    figure, ax = new(f"Gross energy of {subject} in one year, by each method", height=3.6)
     for row, (method, years) in enumerate(reversed(list(years_mwh.items())), start=1):
         counts, edges = np.histogram(years, 45, tuple(np.quantile(years, [0.002, 0.998])))
         ax.stairs(row + 0.85 * counts / counts.max(), edges, baseline=row, fill=True, color=COLOURS[method], alpha=0.75)

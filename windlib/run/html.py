@@ -21,7 +21,8 @@ from . import summary
 _NEEDS = "windlib_needs"
 # The closing list's few entries, with the words of the needs that each one gathers.
 _KINDS = {
-    "a running farm's production or meter": r"production|\[meter",
+    "a running farm's production": "production",
+    "a farm's meter": "meter]",
     "more years of wind": " years",
     "more of a mast's sensors": "height|anemometer|direction|deviation|temperature",
     "another wind record": "long-term record",
@@ -77,12 +78,16 @@ def _sections(notebook: NotebookNode) -> Iterator[list[NotebookNode]]:
     yield section
 
 
-def _chapter(notebook: NotebookNode, remarks: list[str], wanted: dict[str, list[str]]) -> dict[str, str]:
-    """A chapter's title and body. A section that only says what it needs is left out, and noted in `wanted`."""
-    parts = []
+def _chapter(notebook: NotebookNode, remarks: list[str], wanted: dict[str, list[str]]) -> dict[str, str] | None:
+    """A chapter's title and body. A section that only says what it needs is left out, and noted in `wanted`.
+
+    So is a whole chapter that has nothing else.
+    """
+    parts, shown, lacking = [], 0, 0
     for number, section in enumerate(_sections(notebook)):
         outputs = [output for cell in section for output in cell.get("outputs", [])]
         needs = [output.metadata[_NEEDS] for output in outputs if _NEEDS in output.get("metadata", {})]
+        shown, lacking = shown + len(outputs) - len(needs), lacking + len(needs)
         for what in filter(None, needs):
             heading = section[0].source.splitlines()[0].lstrip("# ")
             kind = next((kind for kind, words in _KINDS.items() if re.search(words, what)), what)
@@ -94,6 +99,8 @@ def _chapter(notebook: NotebookNode, remarks: list[str], wanted: dict[str, list[
                 else "\n".join(map(_output, cell.get("outputs", [])))
                 for cell in section
             ]
+    if lacking and not shown and not remarks:
+        return None
     body = re.sub(r"(?<=\d) %", "\u00a0%", "\n".join(parts))
     if remarks:
         before, heading, rest = body.partition("</h2>") if "</h2>" in body else ("", "", body)
@@ -110,13 +117,19 @@ def _on_page_one(results: Mapping[str, Any]) -> int:
 
     edits, facts = summary.edits(results), sum(map(lines, summary.facts(results).values()))
     room = _PAGE_LINES - lines(*summary.defaults(results)) - facts - 2 * (len(results["name"]) // 40)
-    room -= lines(summary.next_step(results)) + (lines(*edits) + 3 if edits else 0)
+    room -= lines(summary.next_step(results)) + lines(*results.get("unchecked", []))
+    room -= lines(*edits) + 3 if edits else 0
     return sum(used <= room for used in accumulate(map(lines, results["warnings"])))
 
 
 def render(results: Mapping[str, Any], executed: Mapping[Chapter, NotebookNode], ledger: Ledger, picture: bytes) -> str:
     """The report of these results and executed notebooks, with a picture for page one."""
     wanted: dict[str, list[str]] = {}
+    chapters = {
+        chapter: found
+        for chapter, notebook in executed.items()
+        if (found := _chapter(notebook, _remarks(chapter, ledger), wanted))
+    }
     template = jinja2.Template(
         Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8"), autoescape=True
     )
@@ -129,6 +142,7 @@ def render(results: Mapping[str, Any], executed: Mapping[Chapter, NotebookNode],
         edits=summary.edits(results),
         fitting=_on_page_one(results),
         picture=base64.b64encode(picture).decode(),
-        chapters=[_chapter(notebook, _remarks(chapter, ledger), wanted) for chapter, notebook in executed.items()],
+        chapters=list(chapters.values()),
+        has_gaps=not {*range(1, 10)} <= {chapter.order[0][0] for chapter in chapters},
         wanted={what: list(dict.fromkeys(headings)) for what, headings in wanted.items()},
     )

@@ -21,7 +21,7 @@ from .adoption import Adopted, Ledger
 from .candidates import Candidates
 from .conditions import Conditions
 from .cost import Cost
-from .findings import energy, sensors, verdicts, wind
+from .findings import curves, energy, sensors, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .net import Net
@@ -180,7 +180,7 @@ class Study:
             1: lambda: sensors.of_records(self.inputs),
             2: lambda: wind.of_height(self.resource),
             3: lambda: wind.of_long_term(self.inputs, self.resource),
-            6: lambda: energy.of_gross(self.inputs, self.gross),
+            6: lambda: curves.of_gross(self.inputs, self.gross),
             7: lambda: energy.of_net(self.inputs, self.net),
             8: lambda: verdicts.of_cost(self.cost),
             9: lambda: verdicts.of_conditions(self.conditions),
@@ -214,6 +214,7 @@ class Study:
             found |= self.cost.results() | ({} if self.settings.meter else self.conditions.results())
             step, gain_mwh = next(iter(self.next_steps().items()), (None, None))
             found |= {"next_step": step, "next_step_gain_mwh": gain_mwh}
+            found["unchecked"] = advice.unchecked(self.inputs, self.resource)
             found |= _results.defaults(self.inputs, self.resource, self.gross, self.net)
         found |= self.candidates.results() if self.settings.network else {}
         adopted = [f"{each.chapter or 'adopt'}: {each.words}" for each in self._adopted.values()]

@@ -67,8 +67,11 @@ class Net:
             return 0.0, "a single turbine"
         if self.layout is None:
             return DEFAULT_WAKE_LOSS, "default"
-        loss = np.average(self.wake_losses(self.settings.wake_model), weights=self.plant.relative["energy"])
-        return float(loss), f"{self.settings.wake_model.title()} model"
+        return self.modelled_wake_loss, f"{self.settings.wake_model.title()} model"
+
+    @property
+    def modelled_wake_loss(self) -> float:
+        return float(np.average(self.wake_losses(self.settings.wake_model), weights=self.plant.relative["energy"]))
 
     @property
     def wakes_are_modelled(self) -> bool:
@@ -88,6 +91,13 @@ class Net:
             found = {"performance_loss": 0.0, "environmental_loss": 0.0, "curtailment_loss": farm.curtailment_loss}
             found["availability_loss"] = max(farm.breakdown_loss, LEAST_AVAILABILITY_LOSS)
         return {name: min(found[name], 0.99) for name in sorted(found.keys() - self.settings.model_fields_set)}
+
+    @property
+    def replaced_losses(self) -> dict[str, float]:
+        """The losses that a meter shows, and that the study sets lower."""
+        shown = self.resource.metered.losses if self.resource.metered else {}
+        given = shown.keys() & self.settings.model_fields_set
+        return {name: shown[name] for name in sorted(given) if shown[name] > self.losses[losses.GROUPS[name]].mean}
 
     @property
     def degradation_per_year(self) -> float:

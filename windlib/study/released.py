@@ -8,7 +8,7 @@ from typing import Any
 from ..finding import Finding
 from .conditions import Conditions
 from .cost import Cost
-from .findings import energy, sensors, verdicts, wind
+from .findings import curves, energy, sensors, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .mast.measurements import Measurements
@@ -29,7 +29,7 @@ def attach() -> None:
             "warnings",
             _sentences(lambda step: chain(wind.of_height(step), wind.of_long_term(step.inputs, step))),
         ),
-        (Gross, "warnings", _sentences(lambda step: energy.of_gross(step.inputs, step))),
+        (Gross, "warnings", _sentences(lambda step: curves.of_gross(step.inputs, step))),
         (Net, "warnings", _sentences(lambda step: energy.of_net(step.inputs, step))),
         (Cost, "warnings", _sentences(verdicts.of_cost)),
         (Conditions, "warnings", _sentences(verdicts.of_conditions)),

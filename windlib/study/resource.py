@@ -156,6 +156,11 @@ class Resource:
         density = self.density[0]
         return self.inputs.turbine(None if density is None else float(density.mean()))
 
+    @property
+    def subject(self) -> str:
+        """What the power curve, and so the gross energy, stands for."""
+        return "the metered farm" if self.metered and self.metered.n_turbines == 1 else "one turbine"
+
     @cached_property
     def annual_means_ms(self) -> pd.Series:
         """The annual means over the study's years, as the record has them: a correction would add its scatter."""

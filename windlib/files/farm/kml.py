@@ -8,7 +8,10 @@ import pandas as pd
 from ...errors import WindlibError
 from .. import source, units
 
-_NO_TURBINE = r"mast(?![a-z])|lidar|sodar|sub.?station|met.?tower|umspannwerk"
+
+def is_no_turbine(name: str) -> bool:
+    """Whether a place's name is that of something else in a farm."""
+    return bool(re.search(r"mast(?![a-z])|lidar|sodar|sub.?station|met.?tower|umspannwerk", units.fold(str(name))))
 
 
 def is_map(content: bytes) -> bool:
@@ -37,7 +40,7 @@ def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
             f"{name} has points in several folders ({titles}), which may not all be one layout. "
             "Put the turbines in one folder, and save only that."
         )
-    others = [row[0] for row in rows if re.search(_NO_TURBINE, units.fold(row[0]))]
+    others = [row[0] for row in rows if is_no_turbine(row[0])]
     if turbines and 0 < len(others) < len(rows):
         raise WindlibError(f"{name}: '{others[0]}' seems to be no turbine. Delete that point, or rename it.")
     cells = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), ["name", "longitude", "latitude"])

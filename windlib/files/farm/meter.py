@@ -117,7 +117,7 @@ def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit
 
 
 def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit: str) -> pd.DataFrame:
-    """The mean kW of each of `columns` in each month with a `coverage` of 90 %. One of them is `energy`."""
+    """The mean kW of each of `columns` in each month with a `coverage` of 90 %, and the `peak` reading of `energy`."""
     rows, name = _rows(paths, options, columns, unit), paths[0].name
     if rows.index.duplicated().mean() > 0.01:
         raise WindlibError(
@@ -148,6 +148,6 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
     return (
         (1000 * sums.div(covered, axis=0))
         .where(coverage >= MIN_COVERAGE, axis=0)
-        .assign(coverage=coverage)
+        .assign(coverage=coverage, peak=(1000 * rows["energy"] / hours).resample("MS").max())
         .rename_axis("month")
     )

@@ -31,7 +31,8 @@ class Metered:
         for _, first, last in map(period_of, settings.meter.leave_out):
             months = months.drop(months.loc[str(first.replace(day=1)) : str(last)].index)
         months = months[(months["power_kw"] > 0).cummax()]  # from the first month with any output
-        self.coverage, months = readings_kw["coverage"][months.index], months.dropna()
+        self.coverage, self.peaks_kw = (readings_kw[name][months.index] for name in ("coverage", "peak"))
+        months = months.dropna()
         if len(months) < meter.MIN_MONTHS:
             raise WindlibError(
                 f"The meter and the long-term record share {len(months)} whole months, and {meter.MIN_MONTHS} are "

@@ -164,7 +164,7 @@ class Plant:
         if site.height_m not in site.speed_sds_ms:
             return None
         intensity = (site.speed_sds_ms[site.height_m] / site.speed_ms)[site.speed_ms.between(5, 15)].dropna()
-        if not intensity.mean() > 0.02:
+        if not 0.02 < intensity.mean() < 0.5:  # or the column holds something else
             return None
         vane = site.direction_deg if site.title != "production" else None  # a nacelle's north is not trusted
         sectors = intensity.groupby(

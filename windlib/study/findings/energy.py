@@ -1,90 +1,27 @@
-"""Chapters 6 and 7: findings about the curve, the layout and the losses."""
+"""Chapter 7: findings about the stops, the defaults, the layout and the wakes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ... import aep, losses, production, shear
+from ... import losses, shear
 from ...files import catalogue
+from ...files.farm import kml
 from ...finding import Finding
-from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, USUAL_CUT_OUT_MS
-from ...wording import change, percent
+from ...wording import percent
 from ..farm.operation import LEAST_AVAILABILITY_LOSS
 from ..farm.plant import DEFAULT_TURBULENCE
-from ..gross import Gross
 from ..inputs import Inputs
-from ..memo import remembered
 from ..net import DEFAULT_WAKE_LOSS, Net
-
-
-def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
-    settings, turbine, wind = inputs.settings, gross.turbine, gross.wind
-    energy_mwh = max(wind.mean_energy_mwh(turbine), 1e-9)
-    if (best := turbine.best_power_coefficient) and best > BETZ_LIMIT:
-        limit_kw = GOOD_POWER_COEFFICIENT * turbine.wind_power_kw(turbine.speeds_ms)
-        possible = replace(turbine, powers_kw=np.minimum(turbine.powers_kw, limit_kw))
-        seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, over the Betz limit of 0.59."
-        if settings.turbine != "measured":  # nacelles read the wind low, and their curve is applied to that same wind
-            remedy = "Check rotor_diameter_m, or set turbine to the maker's own curve."
-            yield Finding("curve", seen, wind.mean_energy_mwh(possible) / energy_mwh - 1, remedy=remedy)
-    if best and best < 0.25 and (turbine.rotor_diameter_m or 0) > 20:
-        seen = f"The curve of {turbine.name} has a power coefficient of only {best:.2f}, where 0.4 to 0.5 is usual."
-        yield Finding(
-            "curve", seen, 1 - best / 0.45, remedy="Check the rotor, and that the power is not kWh for each step."
-        )
-    if turbine.ends_early and not settings.cut_out_ms and settings.turbine != "measured":
-        yield Finding(
-            "curve",
-            f"The power curve ends at {turbine.cut_out_ms:g} m/s, and gives nothing above.",
-            wind.mean_energy_mwh(turbine.with_cut_out(USUAL_CUT_OUT_MS)) / energy_mwh - 1,
-            remedy="If the turbine runs on, set {}.",
-            settings={"cut_out_ms": USUAL_CUT_OUT_MS},
-        )
-    if turbine.max_kw < settings.hub_height / 5 and not settings.meter:
-        seen = f"A turbine of {turbine.max_kw:.3g} kW on a {settings.hub_height:g} m tower is unusual."
-        yield Finding("curve", seen, remedy="Check the power curve's unit.")
-    if (farm := inputs.operation) and settings.turbine == "measured":
-        if production.still_rising(farm.bins):
-            yield Finding(
-                "curve",
-                "The measured curve is still rising in the strongest wind of the production record, so the yield, "
-                "the rating and the investment are all too low.",
-                remedy="Use a longer record, or name a catalogue turbine.",
-            )
-        for fault in farm.curve_changes[:1]:
-            index = farm.powers_kw.index
-            during, lasts = (index >= fault.start) & (index < fault.stop), fault.stop > index[-1]
-            gone = index[~during if lasts and not during.all() else during]
-            yield Finding(
-                "curve",
-                f"From about {max(fault.start, index[0]).date()} to {min(fault.stop, index[-1]).date()}, the turbines "
-                f"make {change(fault.change, 0)} at the same nacelle wind, as after a change of curve or anemometer.",
-                fault.change * len(gone) / len(index),
-                "The measured curve is the mean of both states.",
-                "For the present state alone, set {}.",
-                {
-                    "production.leave_out": [
-                        *farm.record.settings.leave_out,
-                        f"all, {gone[0].date()}, {gone[-1].date()}",
-                    ]
-                },
-            )
-        if (share := remembered(production.held_back, farm.speeds_ms, farm.free_kw)) > 0.02:
-            seen = "Running turbines are often far under their usual output, as in curtailment or icing."
-            remedy = "If it has ended, list those periods in production.leave_out."
-            yield Finding("curve", seen, share, "That loss is in the measured curve.", remedy)
-    if gross.blocks.shortage:
-        did = "That method is left out of the comparison, and the net figures do not need it."
-        yield Finding("length", gross.blocks.shortage, 0, did)
-    if gross.model.assumed:
-        yield Finding("length", aep.assumed_spread(settings.annual_speed_sd))
+from . import curves, given
 
 
 def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    if not (farm := inputs.operation) or inputs.settings.turbine != "measured":
+    if not (farm := inputs.operation):
         return
-    given, by_turbine = inputs.settings.model_fields_set, farm.losses_mwh["breakdowns"].groupby("turbine").sum()
+    by_turbine = farm.losses_mwh["breakdowns"].groupby("turbine").sum()
     what = f"Breakdowns and other irregular stops, most of all at {by_turbine.idxmax()},"
     measured = {"availability_loss": (farm.breakdown_loss, what, LEAST_AVAILABILITY_LOSS)}
     measured["curtailment_loss"] = (
@@ -94,12 +31,14 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     )
     for name, (share, cause, least) in measured.items():
         seen, used = f"{cause} take {percent(share)} of the energy.", net.losses[losses.GROUPS[name]].mean
-        if name not in given and share > least + 0.01:
+        if name in net.measured_losses and share > least + 0.01:
             remedy = f"If that will change, set {name}."
             yield Finding("stops", seen, share - least, "That loss is deducted.", remedy, corrected=True)
         elif share > used + 0.02:
-            did = f"The study deducts its own {percent(used)}."
+            did = f"The study deducts {percent(used)}."
             yield Finding("stops", seen, share - used, did, "Unless that has ended, set {}.", {name: round(share, 3)})
+    if inputs.settings.turbine != "measured":
+        return
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         yield Finding(
@@ -121,28 +60,37 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    settings, given = inputs.settings, inputs.settings.model_fields_set
-    twice = {name: net.losses[group].mean for name, group in losses.GROUPS.items() if name in given}
-    for name, share in net.resource.metered.losses.items() if net.resource.metered else []:
-        if name in twice and share > twice[name]:
-            seen = f"The meter shows a loss of {percent(share)}, which the study's lower {name} replaces."
-            yield Finding("losses", seen, share - twice.pop(name), remedy=f"Unless that has ended, unset {name}.")
-    if settings.meter and (size := 1 - losses.efficiency(twice.values())):
-        seen = f"Metered energy is already net, but the study also deducts {' and '.join(twice)}."
-        yield Finding("losses", seen, size, remedy="Unless that loss is new, or lies beyond the meter, unset it.")
+    settings = inputs.settings
     if settings.default_losses:
         return
     known = {"curtailment_loss"} if settings.operating_rules or settings.grid_limit_kw else set()
-    unset = sorted(losses.TYPICAL.keys() - given - known - net.measured_losses.keys())
+    unset = sorted(losses.TYPICAL.keys() - settings.model_fields_set - known - net.measured_losses.keys())
     left = losses.efficiency(losses.parse(losses.TYPICAL[name]).mean for name in unset)
     left /= losses.efficiency(getattr(settings, name) for name in unset)
-    if "degradation_per_year" not in given:
+    if "degradation_per_year" not in settings.model_fields_set:
         left *= losses.ageing(losses.TYPICAL_DEGRADATION_PER_YEAR, settings.lifetime_years).mean()
         unset.append("ageing")
     if left < 0.99:
         listed = ", ".join(name.removesuffix("_loss") for name in unset)
         seen = f"These losses rest on defaults that are lower than is typical: {listed}."
         yield Finding("defaults", seen, 1 - left, remedy="Set your own, or {}.", settings={"default_losses": "typical"})
+
+
+def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    if inputs.layout_file is None or not net.plant.has_layout:
+        return
+    own, running = net.plant.own, inputs.operation
+    if 0 < len(others := [name for name in own.index if kml.is_no_turbine(name)]) < len(own):
+        seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
+        yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
+    if running and inputs.from_nacelles and len(own) < running.n_turbines:
+        seen = f"The layout has {len(own)} turbines, but {running.n_turbines} run in the production record."
+        yield Finding("layout", seen, running.n_turbines / len(own) - 1, "The layout counts.", "Add any that it lacks.")
+    points = own[["x_m", "y_m"]].to_numpy()
+    apart = np.median(KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]])
+    if len(own) > 3 and apart > 11:
+        seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
+        yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
 
 
 def _of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -157,11 +105,9 @@ def _of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
             )
             yield Finding("layout", seen, None, "It is ignored.", remedy)
     for machine in {each.name: each for each in plant.own["machine"] if each is not plant.turbine}.values():
-        if (machine.best_power_coefficient or 0) > BETZ_LIMIT or machine.ends_early:
-            fault = f"ends at {machine.cut_out_ms:g} m/s" if machine.ends_early else "beats the Betz limit"
-            yield Finding(
-                "curve", f"The layout's curve {machine.name} {fault}.", remedy="Name a file with the maker's curve."
-            )
+        share = sum(each is machine for each in plant.own["machine"]) / len(plant.own)
+        for found in curves.of_published(machine, plant.wind, can_run_on=False):
+            yield replace(found, size=share * (found.size or 0))
     if abs(apart := np.log(plant.own["hub_height"] / settings.hub_height).mean()) > 0.15:
         mean_m = round(plant.own["hub_height"].mean())
         seen = f"The layout's hubs are at about {mean_m} m, but the profile is checked at {settings.hub_height:g} m."
@@ -195,16 +141,18 @@ def _of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
 def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, (wake_loss, origin) = inputs.settings, net.wake_loss
     yield from of_stops(inputs, net)
+    yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
+    yield from _of_places(inputs, net)
     yield from _of_layout(inputs, net)
-    for group, loss in net.losses.items():
-        if loss.mode > 0.35:
-            seen = f"The {group} loss of {percent(loss.mode, 0)} is very high."
-            yield Finding("losses", seen, loss.mode, remedy="Give the share that is lost, not what is left.")
     if origin == "default":
         seen = f"With neither a layout nor a wake_loss, a wake loss of {percent(DEFAULT_WAKE_LOSS, 0)} is assumed."
         yield Finding("wakes", seen, DEFAULT_WAKE_LOSS / 2, remedy="Set layout.")
     if origin.endswith("model"):
+        for machine in {each.name: each for each in net.plant.turbines["machine"]}.values():
+            if (thrust := machine.thrust(np.arange(5, 10)).max()) < 0.55:
+                seen = f"The thrust coefficient of {machine.name} is only {thrust:.2f}, where about 0.8 is usual."
+                yield Finding("wakes", seen, remedy="The wakes are too weak: mend that column, or delete it.")
         if net.plant.rose.direction_deg is None:
             seen = "The record has no direction, so the wake loss is for a wind that blows equally from all sides."
             yield Finding("wakes", seen, float(wake_loss) / 4, remedy="Name a direction column.")

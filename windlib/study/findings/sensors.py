@@ -71,6 +71,14 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
         yield Finding("flags", seen, remedy="Check the table of flags in chapter 1.")
     for fault in record.faults:
         yield _fault(role, record, fault, sensitivity)
+    temperature_c = record.mean_of("temperature")
+    if role == "on_site" and record.expected_ms is not None and temperature_c is not None:
+        size = sensitivity * drift.frost_deficit(record.speed_ms, record.expected_ms, temperature_c)
+        if size > 0.015:
+            seen = (
+                "On many frosty days the on-site record reads far under the long-term one, as when ice slows the cups."
+            )
+            yield Finding("sensor", seen, size, "Those days are used.", "List the icing in on_site.leave_out.")
     others = record.covered_speeds_ms.drop(columns=record.height_m)
     if record.direction_deg is not None and len(others.columns) and not record.is_modelled:
         share, towards_deg = max(
@@ -139,6 +147,20 @@ def _fleet(inputs: Inputs) -> Iterator[Finding]:
         seen = f"'{tops.idxmax()}' reaches {tops.max() / tops.median():.1f} times the power of the usual turbine."
         remedy = "If it is a sum of others, take its rows out of the file."
         yield Finding("fleet", seen, tops.mean() / tops.median() - 1, "It counts as a turbine.", remedy)
+    if tops.min() < 0.3 * tops.max() and tops.max() <= 1.5 * tops.median():
+        seen = f"'{tops.idxmin()}' reaches only {percent(tops.min() / tops.median())} of the usual turbine's power."
+        remedy = "If it is logged in another unit, such as MW or kWh, mend its rows."
+        yield Finding("fleet", seen, tops.mean() / tops.median() - 1, "It counts as a turbine.", remedy)
+    if len(days_in_mw := fleet.days_in_mw(record.raw["power"])):
+        seen = (
+            f"On {counted(len(days_in_mw), 'day')} from {days_in_mw[0].date()}, the power is a thousandth of the usual."
+        )
+        yield Finding("fleet", seen, len(days_in_mw) / len(standing), remedy="If those rows are in MW, mend them.")
+    if (
+        0 < len(copies := fleet.copies(farm.powers_kw)) < standing.shape[1] - 1
+    ):  # all alike is a farm's mean, shared out
+        seen = "'{}' has the very power of '{}', as if one turbine had two names.".format(*next(iter(copies.items())))
+        yield Finding("fleet", seen, len(copies) / max(count - len(copies), 1), "Both count.", "Take one's rows out.")
     frozen = (record.flags["power"] == qc.code("stuck")).sum()
     if frozen.sum() > 0.003 * record.raw["power"].count().sum():
         days = round(frozen.max() * (record.step / timegrid.DAY))

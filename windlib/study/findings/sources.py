@@ -1,15 +1,54 @@
-"""Chapter 3: findings about several references, and about a meter."""
+"""Chapter 3: findings about the long-term records, and about a meter."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
 from ... import stationarity
-from ...finding import Finding
+from ...farm import meter
+from ...finding import Finding, by_size
 from ...mast import references
 from ...wording import change, counted, percent
+from ..farm.metered import Metered
 from ..inputs import Inputs
 from ..resource import Resource
+
+
+def of_outliers(resource: Resource) -> Iterator[Finding]:
+    """Periods of the resampled record that are unlike the rest, and that too few years share to make a step."""
+    record, years = resource.reference, slice(*map(str, resource.period))
+    monthly_ms = references.monthly_means(record.speed_ms)
+    if len(odd := stationarity.odd_months(monthly_ms)[years]):
+        spells = odd.index.to_series().groupby(odd.index.to_series().diff().gt(pd.Timedelta(days=100)).cumsum())
+        periods = [
+            f"speed, {each.iloc[0].date()}, {each.iloc[-1] + pd.offsets.MonthEnd():%Y-%m-%d}" for _, each in spells
+        ]
+        yield Finding(
+            "trend",
+            f"In {counted(len(odd), 'month')} from {odd.index[0]:%B %Y}, the {record.title} record has "
+            f"{odd.median():.1f} times the season's usual wind, as in another unit or with a broken sensor.",
+            resource.sensitivity * (odd - 1).clip(upper=0.7).sum() / monthly_ms[years].count(),
+            remedy="Check the logs, or set {}.",
+            settings={f"{record.title.replace('-', '_')}.leave_out": [*record.settings.leave_out, *periods]},
+        )
+    by_sector = resource.correction and resource.settings.long_term_sectors > 1
+    if record.direction_deg is not None and (by_sector or resource.settings.layout):
+        latest = (
+            resource.period[1] if resource.campaign is None else resource.campaign[len(resource.campaign) // 2].year
+        )
+        if turned := [
+            y for y in stationarity.odd_roses(record.direction_deg, latest) if years.start <= str(y) <= years.stop
+        ]:
+            periods = [f"direction, {year}-01-01, {year}-12-31" for year in turned]
+            if turned[-1] - turned[0] < 2 * len(turned):
+                periods = [f"direction, {turned[0]}-01-01, {turned[-1]}-12-31"]
+            yield Finding(
+                "direction",
+                f"In {counted(len(turned), 'year')} from {turned[0]}, the {record.title} record's wind rose is unlike "
+                f"that of {latest}, as when a vane is turned or logs another unit. The sectors rest on it.",
+                remedy="Check the logs, or set {}.",
+                settings={f"{record.title.replace('-', '_')}.leave_out": [*record.settings.leave_out, *periods]},
+            )
 
 
 def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
@@ -37,11 +76,18 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if not (metered := resource.metered):
         return
     months, usual = metered.months, metered.usual
-    rated_kw = (resource.settings.rated_power_kw or 1) * (resource.settings.n_turbines or 1)
+    rated_kw = metered.rated_kw
     if not 0.1 < (share := metered.mean_mwh / 8.76 / rated_kw) < 0.6:
         seen = f"The meter's mean is {percent(share, 0)} of {rated_kw:,g} kW, which is unusual. The cost rests on it."
         yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
-    if len(odd := months.index[months["unusual"]]):
+    top_kw, is_fine = metered.peaks_kw.nlargest(3).median(), metered.peaks_kw.median() > 2 * months["power_kw"].max()
+    if top_kw > 1.1 * rated_kw or (is_fine and top_kw < 0.7 * rated_kw):
+        seen = (
+            f"The meter's readings reach {top_kw:,.0f} kW, but the farm is rated {rated_kw:,g}. The cost rests on that."
+        )
+        yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
+    off = (months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]) / months["power_kw"].mean()
+    if len(odd := months.index[months["unusual"]]) and off[odd].abs().sum() > min(0.01 * len(months), 0.5):
         listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
         yield Finding(
             "meter",
@@ -63,24 +109,27 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
-    ratios = (months["power_kw"] / (metered.offset + metered.slope * months["speed_ms"]).clip(lower=1e-9)).clip(upper=3)
-    kept = ratios.where(
-        ~months["unusual"] | (months["unusual"].rolling(5, center=True, min_periods=1).sum() >= 3)
-    ).dropna()
+    yield from by_size(_of_meter_level(metered, resource.settings.degradation_per_year))[:1]
+
+
+def _of_meter_level(metered: Metered, deducted_per_year: float) -> Iterator[Finding]:
+    """A step and a drift look alike, so both may be found."""
+    months, kept = metered.months, meter.levels(metered.months, metered.slope, metered.offset)
     steps = [
         step
         for step in stationarity.steps(pd.Series(kept.to_numpy()))
-        if step.p_value < 0.002 and abs(step.change) > 0.08
+        if step.p_value < 0.002 and abs(step.change) > 0.05
     ]
     if steps and min(steps[-1].year, len(kept) - steps[-1].year) >= 4:
         since, change_of = kept.index[steps[-1].year], kept.iloc[steps[-1].year :].mean() / kept.mean() - 1
         before = f"all, {months.index[0].date()}, {(since - pd.Timedelta(days=1)).date()}"
         seen = f"From {since:%B %Y} the meter shows {change(steps[-1].change, 0)} in the same wind, like another farm."
-        yield Finding(
-            "meter",
-            seen,
-            change_of,
-            "Both states are used.",
-            "For the present one alone, set {}.",
-            {"meter.leave_out": [before]},
-        )
+        remedy = "For the present one alone, set {}."
+        yield Finding("meter", seen, change_of, "Both states are used.", remedy, {"meter.leave_out": [before]})
+    if len(kept) >= 24 and (trend := stationarity.trend(kept.set_axis((kept.index - kept.index[0]).days / 365.25))):
+        per_year = trend.change_per_decade / 10
+        if trend.p_value < 0.002 and abs(size := (per_year + deducted_per_year) * metered.age_years) > 0.025:
+            seen = f"In the same wind, the meter's energy changes by {change(per_year)} a year."
+            remedy = "If that will go on, set {}." if per_year < 0 else "List any early months in meter.leave_out."
+            ageing = {"degradation_per_year": round(min(-per_year, 0.1), 3)} if per_year < 0 else {}
+            yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)

@@ -12,6 +12,24 @@ from ..conditions import Conditions
 from ..cost import Cost
 
 
+def _of_units(cost: Cost) -> Iterator[Finding]:
+    """In any currency, a year's costs and revenue are a small part of the investment."""
+    settings, kwh_per_kw = cost.settings, 1000 * cost.central_mwh.mean() / cost.net.rated_kw
+    # Each with what it amounts to for a kW, the share of the investment that is too much, and the likely slip.
+    for name, amount, limit, slip in (
+        ("opex_per_kwh", settings.opex_per_kwh * kwh_per_kw, 0.2, "per MWh, or in cents"),
+        ("price_per_kwh", (settings.price_per_kwh or 0) * kwh_per_kw, 1.5, "per MWh, or in cents"),
+        ("opex_per_kw_year", settings.opex_per_kw_year, 0.2, "per MW, or for the farm"),
+        ("decommissioning_per_kw", settings.decommissioning_per_kw, 0.5, "per MW, or for the farm"),
+    ):
+        if amount > limit * settings.capex_per_kw:
+            seen = f"Beside the investment, a figure of {getattr(settings, name):,g} is very high."
+            yield Finding("cost", seen, remedy=f"Check {name}: it is not {slip}.")
+    for name, limit in {"inflation": 0.12, "wacc": 0.25, "debt_rate": 0.25}.items():
+        if (rate := getattr(settings, name) or 0) > limit:
+            yield Finding("cost", f"The {name} of {percent(rate, 0)} is very high.", remedy="Check it: 2 % is 0.02.")
+
+
 def of_cost(cost: Cost) -> Iterator[Finding]:
     settings, given = cost.settings, cost.settings.model_fields_set
     if (
@@ -51,11 +69,7 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
                 f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
                 remedy="Check prices.price_per.",
             )
-    for name in ("opex_per_kwh", "price_per_kwh"):
-        # In any currency, a kW costs many thousand times what a kWh does.
-        if (getattr(settings, name) or 0) > settings.capex_per_kw / 1000:
-            seen = f"Beside the investment, {getattr(settings, name):g} {settings.currency}/kWh is very high."
-            yield Finding("cost", seen, remedy=f"Check {name}: it is not per MWh.")
+    yield from _of_units(cost)
 
 
 def of_conditions(conditions: Conditions) -> Iterator[Finding]:

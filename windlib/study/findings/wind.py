@@ -15,7 +15,7 @@ from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION
 from ..inputs import Inputs
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
-from . import sources
+from . import given, sources
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
@@ -28,6 +28,10 @@ def of_height(resource: Resource) -> Iterator[Finding]:
         return
     per_exponent = resource.sensitivity * math.log(hub_m / from_m)
     size = per_exponent * resource.height.exponent_sd
+    yield from given.of_shear(resource)
+    if two and settings.shear_exponent is None and (two.lower_ms == two.upper_ms).sum() > 0.8 * two.lower_ms.count():
+        seen = f"The speeds at {two.lower_m:g} m and {two.upper_m:g} m are the same, as if one column were a copy."
+        yield Finding("shear", seen, per_exponent * shear.USUAL_EXPONENT, "So no shear is seen.", _SET_SHEAR)
     if settings.shear_exponent is None and (resource.height.weakness or not (two and two.record is resource.site)):
         did = f"An exponent of {exponent:.3f} " + (f"is taken from {two.source}." if two else "is assumed.")
         seen = resource.height.weakness or "The site has one height, so its own shear is not measured."
@@ -213,6 +217,14 @@ def of_air(resource: Resource) -> Iterator[Finding]:
 
 
 def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
-    for check in (of_record_length, of_overlap, of_years, of_air, sources.of_meter):
+    for check in (
+        of_record_length,
+        of_overlap,
+        of_years,
+        of_air,
+        given.of_density,
+        sources.of_meter,
+        sources.of_outliers,
+    ):
         yield from check(resource)
     yield from sources.of_references(inputs, resource)

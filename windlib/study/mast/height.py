@@ -117,16 +117,22 @@ class Height:
         )
 
     @cached_property
+    def measured_exponent(self) -> float:
+        """The exponent by the study's method. There must be two heights."""
+        if self.method == "median" and self.fit:
+            return self.median_exponent(self.fit.exponent)
+        law = profile.log_law if self.method == "log_law" else profile.power_law
+        return profile.exponent(
+            law(self.speeds_ms.mean(), self.settings.displacement_height_m), self.from_m, self.hub_m
+        )
+
+    @cached_property
     def exponent(self) -> float | None:
         """The study's own, the method's, or the usual one. None where the wind is at hub height and none fits."""
         if self.settings.shear_exponent is not None:
             return self.settings.shear_exponent
         if self.two:
-            law = profile.log_law if self.method == "log_law" else profile.power_law
-            fitted = law(self.speeds_ms.mean(), self.settings.displacement_height_m)
-            if self.method == "median" and self.fit:
-                return self.median_exponent(self.fit.exponent)
-            return profile.exponent(fitted, self.from_m, self.hub_m)
+            return self.measured_exponent
         if self.weakness:
             return shear.USUAL_EXPONENT
         if self.hub_m != self.from_m:

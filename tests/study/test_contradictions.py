@@ -1,0 +1,140 @@
+"""Sources and settings that are each plausible, but do not fit one another. Sizes are held against known truths."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+from windlib import Study, stationarity
+from windlib.farm import fleet
+from windlib.mast import drift
+
+V112 = planted.TURBINE
+ROW = "name,x,y\n" + "".join(f"T{number},{450 * number},0\n" for number in range(4))
+
+
+def saying(findings, words):
+    (found,) = [each for each in findings if words in each.sentence]
+    return found
+
+
+@pytest.fixture(scope="module")
+def mast(tmp_path_factory):
+    return planted.Site(tmp_path_factory.mktemp("mast"), "sound mast", 1)
+
+
+@pytest.fixture(scope="module")
+def farm(tmp_path_factory):
+    return planted.Site(tmp_path_factory.mktemp("farm"), "sound farm", 1)
+
+
+def test_a_set_density_or_shear_that_the_site_contradicts(mast):
+    thin, (wrong, findings) = mast.run(elevation_m=1500)[0], mast.run(elevation_m=1500, air_density_kg_m3=1.225)
+    assert saying(findings, "air_density_kg_m3").size == pytest.approx((1 + thin) / (1 + wrong) - 1, rel=0.15)
+    right, (wrong, findings) = mast.run(hub_height=140)[0], mast.run(hub_height=140, shear_exponent=0.0)
+    assert saying(findings, "heights give").size == pytest.approx((1 + right) / (1 + wrong) - 1, rel=0.15)
+    assert mast.run(hub_height=140, shear_exponent=mast.exponent - 0.01)[1] == []
+
+
+@pytest.mark.parametrize(
+    ("layout", "given", "words"),
+    [
+        (ROW.replace("450", "230").replace("900", "460").replace("1350", "690"), {"wake_loss": 0}, "is modelled at"),
+        (ROW + "Met mast,0,900\n", {}, "'Met mast' seems to be no turbine"),
+        (ROW.replace("450", "1476").replace("900", "2953").replace("1350", "4429"), {}, "not in feet"),
+        (ROW.replace(",0\n", ",0,1.2\n").replace("y\n", "y,speed_up\n"), {}, "+20 % of wind"),
+        (ROW, {"degradation_per_year": 0.05}, "degradation_per_year"),
+        (ROW, {"electrical_loss": 0.2}, "very high"),
+        (ROW, {"opex_per_kwh": 1.5}, "in cents"),
+        (ROW, {"opex_per_kwh": 0, "opex_per_kw_year": 45_000}, "per MW"),
+        (ROW, {"decommissioning_per_kw": 50_000}, "per MW"),
+        (ROW, {"inflation": 0.22}, "inflation"),
+    ],
+)
+def test_a_slip_in_a_layout_or_a_setting_is_the_only_finding(mast, layout, given, words):
+    (mast.folder / "layout.csv").write_text(layout)
+    findings = mast.run(layout="layout.csv", turbulence_intensity=0.1, **given)[1]
+    (found,) = [each for each in findings if "has no direction" not in each.seen]
+    assert words in found.sentence
+
+
+@pytest.mark.parametrize("given", [{"wake_loss": 0.08}, {"performance_loss": 0.04}, {"grid_limit_kw": 9000}])
+def test_what_a_running_farm_holds_is_not_deducted_again_in_silence(farm, given):
+    sound, (error, findings) = farm.run()[0], farm.run(**given)
+    assert saying(findings, "count twice").size == pytest.approx(1 - (1 + error) / (1 + sound), abs=0.005)
+
+
+def test_a_layout_that_lacks_a_running_turbine(farm):
+    (farm.folder / "layout.csv").write_text(ROW.rsplit("T3")[0])
+    assert saying(farm.run(layout="layout.csv", rotor_diameter_m=112)[1], "4 run").size == pytest.approx(1 / 3)
+
+
+def test_measured_stops_count_against_a_catalogue_curve_too(tmp_path):
+    site = planted.Site(tmp_path, "outages", 2)
+    error, findings = site.run(turbine=V112.name)
+    assert abs(site.run(turbine=V112.name, **saying(findings, "Breakdowns").settings)[0]) < error / 3
+
+
+@pytest.mark.parametrize(("speed_ms", "factor"), [(9, 0.1), (10, 0), (18, 10)])
+def test_a_slip_in_a_curve_is_found_with_its_size(mast, speed_ms, factor):
+    curve = pd.DataFrame({"speed (m/s)": np.arange(3, 26), "power (kW)": V112.power(np.arange(3, 26))})
+    curve.loc[speed_ms - 3, "power (kW)"] *= factor
+    curve.to_csv(mast.folder / "curve.csv", index=False)
+    sound, (error, findings) = mast.run()[0], mast.run(turbine="curve.csv")
+    assert saying(findings, f"at {speed_ms} m/s and back").size == pytest.approx(
+        (1 + sound) / (1 + error) - 1, abs=0.01
+    )
+
+
+def test_a_year_in_knots_and_a_turned_vane_with_their_remedies(tmp_path):
+    speed = made_up.wind(8)
+    sound = Study(made_up.study(tmp_path / "sound", speed)).gross.model.mean_mwh
+    path = made_up.study(tmp_path / "odd", speed.mask(speed.index.year == 2004, 1.944 * speed))
+    mended = Study(path, **saying(Study(path).findings(3), "season's usual wind").settings)
+    assert abs(mended.gross.model.mean_mwh - sound) < abs(Study(path).gross.model.mean_mwh - sound) / 3
+    vane = pd.Series(np.random.default_rng(0).normal(240, 60, len(speed)) % 360, speed.index)
+    assert stationarity.odd_roses(vane, 2008) == []
+    path = made_up.study(tmp_path / "vane", speed, direction=vane.mask(vane.index.year < 2004, np.radians(vane)))
+    layout = {"layout": "staggered", "n_turbines": 4}
+    found = saying(Study(path, **layout).findings(3), "wind rose")
+    assert found.settings == {"long_term.leave_out": ["direction, 2001-01-01, 2003-12-31"]}
+    assert not [each for each in Study(path, **layout | found.settings).findings(3) if "rose" in each.seen]
+
+
+def test_ice_that_only_slows_the_cups():
+    expected, rng = made_up.wind(2), np.random.default_rng(0)
+    temperature = pd.Series(8 - 12 * np.cos(2 * np.pi * expected.index.day_of_year / 365), expected.index)
+    sound = expected * np.exp(0.12 * made_up.persistent(len(expected), 0.9, rng))
+    iced = sound.mask((temperature < 0) & (expected.index.day % 2 == 0), 0.6 * sound)
+    assert drift.frost_deficit(sound, expected, temperature) == 0
+    assert drift.frost_deficit(iced, expected, temperature) == pytest.approx(1 - iced.sum() / sound.sum(), rel=0.15)
+
+
+def test_a_turbine_with_two_names_and_days_in_megawatts():
+    wind, rng = made_up.wind(1), np.random.default_rng(0)
+    powers = pd.DataFrame({name: V112.power(wind * rng.normal(1, 0.04, len(wind))) for name in "ABC"})
+    assert (fleet.copies(powers), len(fleet.days_in_mw(powers))) == ({}, 0)
+    assert fleet.copies(powers.assign(D=powers["B"])) == {"D": "B"}
+    powers.loc["2001-10":] /= 1000
+    assert fleet.days_in_mw(powers)[0].month == 10
+
+
+def test_a_meter_that_ages_or_exceeds_its_rating(tmp_path):
+    wind = made_up.wind(8)
+    made = V112.power(wind) * 0.98 ** np.linspace(0, 8, len(wind))
+    made.rename_axis("time").to_frame("kWh").to_csv(tmp_path / "meter.csv")
+    meter = '[meter]\nfile = "meter.csv"\nenergy = "kWh"\nenergy_unit = "kWh"\n'
+    path = made_up.study(tmp_path, wind, "rated_power_kw = 3450", meter)
+    (found,) = [each for each in Study(path).findings(3) if each.kind == "meter"]
+    assert found.size < -0.03
+    assert "reach 3,4" in saying(Study(path, rated_power_kw=2600).findings(3), "is rated").seen
+
+
+def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast):
+    years = np.random.default_rng(0).normal(1, 0.04, (150, 20))
+    least = np.mean([stationarity.least_step(pd.Series(each)) for each in years])
+    found = [bool(stationarity.steps(pd.Series(each + least * (np.arange(20) >= 10)))) for each in years]
+    assert np.mean(found) == pytest.approx(0.9, abs=0.06)
+    (sentence,) = Study(mast.path).results()["unchecked"]
+    assert sentence.startswith("No second record checks the long-term one")

@@ -1,0 +1,102 @@
+"""Chapter 6: findings about power curves, published or measured."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ... import aep, production
+from ...finding import Finding
+from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, USUAL_CUT_OUT_MS, Turbine
+from ...wind import Wind
+from ...wording import change
+from ..farm.operation import Operation
+from ..gross import Gross
+from ..inputs import Inputs
+from ..memo import remembered
+
+
+def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Finding]:
+    """`can_run_on` says that the setting cut_out_ms would act on this turbine."""
+    name, powers_kw, best = f"The curve of {turbine.name}", turbine.powers_kw, turbine.best_power_coefficient
+
+    def gain(other: Turbine) -> float:
+        return wind.mean_energy_mwh(other) / max(wind.mean_energy_mwh(turbine), 1e-9) - 1
+
+    if best and best > BETZ_LIMIT:
+        limited_kw = np.minimum(powers_kw, GOOD_POWER_COEFFICIENT * turbine.wind_power_kw(turbine.speeds_ms))
+        seen = f"{name} has a power coefficient of {best:.2f}, over the Betz limit of 0.59."
+        remedy = "Check rotor_diameter_m, or set turbine to the maker's own curve."
+        yield Finding("curve", seen, gain(replace(turbine, powers_kw=limited_kw)), remedy=remedy)
+    smooth_kw = ndimage.median_filter(powers_kw, 3, mode="nearest")
+    between = (np.roll(powers_kw, 1) > 0) & (np.roll(powers_kw, -1) > 0)
+    if (off_kw := np.abs(powers_kw - smooth_kw) * between).max() > 0.06 * smooth_kw.max():
+        speed_ms, power_kw = turbine.speeds_ms[off_kw.argmax()], powers_kw[off_kw.argmax()]
+        mended_kw = np.where(off_kw == off_kw.max(), (np.roll(powers_kw, 1) + np.roll(powers_kw, -1)) / 2, powers_kw)
+        seen = f"{name} jumps to {power_kw:,.10g} kW at {speed_ms:g} m/s and back, like a slip of the pen."
+        yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
+    if turbine.ends_early:
+        remedy = "If the turbine runs on, set {}." if can_run_on else "Name a file with the maker's whole curve."
+        yield Finding(
+            "curve",
+            f"{name} ends at {turbine.cut_out_ms:g} m/s, and gives nothing above.",
+            gain(turbine.with_cut_out(USUAL_CUT_OUT_MS)),
+            remedy=remedy,
+            settings={"cut_out_ms": USUAL_CUT_OUT_MS} if can_run_on else {},
+        )
+
+
+def _of_measured(farm: Operation) -> Iterator[Finding]:
+    """Nacelles read the wind low, and their curve is applied to that same wind, so it may beat the Betz limit."""
+    if production.still_rising(farm.bins):
+        yield Finding(
+            "curve",
+            "The measured curve is still rising in the strongest wind of the production record, so the yield, "
+            "the rating and the investment are all too low.",
+            remedy="Use a longer record, or name a catalogue turbine.",
+        )
+    for fault in farm.curve_changes[:1]:
+        index = farm.powers_kw.index
+        during, lasts = (index >= fault.start) & (index < fault.stop), fault.stop > index[-1]
+        gone = index[~during if lasts and not during.all() else during]
+        yield Finding(
+            "curve",
+            f"From about {max(fault.start, index[0]).date()} to {min(fault.stop, index[-1]).date()}, the turbines "
+            f"make {change(fault.change, 0)} at the same nacelle wind, as after a change of curve or anemometer.",
+            fault.change * len(gone) / len(index),
+            "The measured curve is the mean of both states.",
+            "For the present state alone, set {}.",
+            {
+                "production.leave_out": [
+                    *farm.record.settings.leave_out,
+                    f"all, {gone[0].date()}, {gone[-1].date()}",
+                ]
+            },
+        )
+    if (share := remembered(production.held_back, farm.speeds_ms, farm.free_kw)) > 0.02:
+        seen = "Running turbines are often far under their usual output, as in curtailment or icing."
+        remedy = "If it has ended, list those periods in production.leave_out."
+        yield Finding("curve", seen, share, "That loss is in the measured curve.", remedy)
+
+
+def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
+    settings, turbine, best = inputs.settings, gross.turbine, gross.turbine.best_power_coefficient
+    if inputs.operation and settings.turbine == "measured":
+        yield from _of_measured(inputs.operation)
+    else:
+        found = of_published(turbine, gross.wind, can_run_on=True)
+        yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
+    if best and best < 0.25 and (turbine.rotor_diameter_m or 0) > 20:
+        seen = f"The curve of {turbine.name} has a power coefficient of only {best:.2f}, where 0.4 to 0.5 is usual."
+        yield Finding(
+            "curve", seen, 1 - best / 0.45, remedy="Check the rotor, and that the power is not kWh for each step."
+        )
+    if turbine.max_kw < settings.hub_height / 5 and not settings.meter:
+        seen = f"A turbine of {turbine.max_kw:.3g} kW on a {settings.hub_height:g} m tower is unusual."
+        yield Finding("curve", seen, remedy="Check the power curve's unit.")
+    if gross.blocks.shortage:
+        did = "That method is left out of the comparison, and the net figures do not need it."
+        yield Finding("length", gross.blocks.shortage, 0, did)
+    if gross.model.assumed:
+        yield Finding("length", aep.assumed_spread(settings.annual_speed_sd))

@@ -1,0 +1,95 @@
+"""Findings about settings that contradict the data, repeat what the data hold, or are far from usual."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ... import losses, wakes
+from ...finding import Finding
+from ...wording import change, percent
+from .. import air
+from ..inputs import Inputs
+from ..net import Net
+from ..resource import Resource
+
+_MATTERS = 0.025  # of the yield
+
+
+def _contradicted(name: str, value: float, found: str, size: float) -> Iterator[Finding]:
+    if abs(size) > _MATTERS:
+        seen = f"The study sets {name} = {value:.4g}, but {found}."
+        yield Finding("settings", seen, size, "The study's value is used.", f"Unless you know better, unset {name}.")
+
+
+def of_shear(resource: Resource) -> Iterator[Finding]:
+    height, given = resource.height, resource.settings.shear_exponent
+    if given is not None and height.two and height.two.record is resource.site and not height.weakness:
+        size = resource.sensitivity * math.log(height.hub_m / height.from_m) * (height.measured_exponent - given)
+        yield from _contradicted(
+            "shear_exponent", given, f"the site's heights give {height.measured_exponent:.3f}", size
+        )
+
+
+def of_density(resource: Resource) -> Iterator[Finding]:
+    settings = resource.settings
+    if not (given := settings.air_density_kg_m3) or settings.meter:
+        return
+    unset = settings.model_copy(update={"air_density_kg_m3": None})
+    found = air.at_hub(resource.site, resource.reference, unset, resource.wind.speed_ms.index).density_kg_m3
+    if found is not None:
+        size = resource.sensitivity * ((found.mean() / given) ** (1 / 3) - 1)
+        yield from _contradicted("air_density_kg_m3", given, f"the site's air has {found.mean():.3f} kg/m³", size)
+
+
+def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    """A large farm is not checked, since a set loss is the way to spare its slow model."""
+    if (
+        inputs.settings.wake_loss is not None
+        and not inputs.from_nacelles
+        and 1 < len(net.plant.turbines) < wakes.LARGE_FARM
+    ):
+        given, modelled = net.losses["turbine interaction"].mean, net.modelled_wake_loss
+        yield from _contradicted("wake_loss", given, f"its layout is modelled at {percent(modelled)}", modelled - given)
+
+
+def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
+    """What a running farm's record holds and the study applies again, with the share by which each moves the yield."""
+    settings, farm, held = inputs.settings, inputs.operation, list[str]()
+    if settings.meter:
+        held = [name for name in losses.GROUPS if name not in net.replaced_losses]
+    if farm and inputs.from_nacelles and net.n_turbines <= farm.n_turbines:
+        held = ["wake_loss"]
+    if settings.turbine == "measured":
+        held += ["performance_loss", "environmental_loss"]
+    found = {name: net.losses[losses.GROUPS[name]].mean for name in held if name in settings.model_fields_set}
+    if inputs.from_nacelles:
+        found["speed-ups"] = net.farm.sensitivity * (1 - np.mean(net.plant.speed_ups[~net.plant.turbines["neighbour"]]))
+    if settings.has_hourly_limits and (settings.meter or settings.turbine == "measured"):
+        found["its hourly limits"] = 1 - losses.efficiency(net.output.losses.values())
+    return {name: share for name, share in found.items() if abs(share) > 0.001}
+
+
+def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    yield from _of_wakes(inputs, net)
+    for name, share in net.replaced_losses.items():
+        seen = f"The meter shows a loss of {percent(share)}, which the study's lower {name} replaces."
+        size = share - net.losses[losses.GROUPS[name]].mean
+        yield Finding("losses", seen, size, remedy=f"Unless that has ended, unset {name}.")
+    if twice := _held_already(inputs, net):
+        held = "Metered energy is already net" if inputs.settings.meter else "The production holds the farm as it runs"
+        seen = f"{held}, but the study also applies {' and '.join(twice)}, which may so count twice."
+        size = 1 - math.prod(1 - share for share in twice.values())
+        yield Finding("losses", seen, size, remedy="Unless that is new, or lies beyond the record, unset it.")
+    for group, loss in net.losses.items():
+        if loss.mode > (0.08 if group == "electrical" else 0.35):
+            seen = f"The {group} loss of {percent(loss.mode, 0)} is very high."
+            yield Finding("losses", seen, loss.mode, remedy="Give the share that is lost, not what is left.")
+    if (ageing := net.degradation_per_year) > 0.02:
+        size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
+        seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."
+        yield Finding("losses", seen, size, remedy="Check degradation_per_year: 0.5 % is 0.005.")
+    if abs(gain := np.mean(net.plant.speed_ups[~net.plant.turbines["neighbour"]]) - 1) > 0.1:
+        seen = f"The speed-ups give the turbines {change(gain, 0)} of wind against the mast, on average."
+        remedy = "Check that they are relative to this mast, and from one run of the model."
+        yield Finding("layout", seen, net.farm.sensitivity * gain, remedy=remedy)
