@@ -13,8 +13,8 @@ def turbulence(table: pd.DataFrame, height_m: float) -> Figure:
     speeds = np.linspace(table.index[0], table.index[-1] + 0.5, 60)
     for name in suitability.CATEGORIES:
         ax.plot(speeds, 100 * suitability.turbulence_limit(speeds, name), color=GREY, linewidth=1)
-        end = speeds[-1], 100 * suitability.turbulence_limit(speeds[-1], name)
-        ax.annotate(name, end, (4, 0), textcoords="offset points", va="center", size=8)
+        start = speeds[0], 100 * suitability.turbulence_limit(speeds[0], name)
+        ax.annotate(name, start, (-5, 0), textcoords="offset points", ha="right", va="center", size=8)
     lines = {
         "mean": ("mean", BLACK),
         "p90": ("90th percentile", BLUE),

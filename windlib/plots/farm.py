@@ -122,7 +122,7 @@ def exceedance(means_mwh: Mapping[str, Array]) -> Figure:
 
 def curved_response(by_sd: pd.DataFrame, by_shape: pd.DataFrame, site_ratio: float) -> Figure:
     """The bias against mean speed over rated speed, with a line for each column."""
-    figure, axes = new("Bias from the curved response of energy to wind", 1, 2, 3.4, sharey=True)
+    figure, axes = new("Bias from the curved response of energy to wind", 1, 2, 3, sharey=True)
     for ax, table, title in zip(
         axes, (by_sd, by_shape), ("by uncertainty of the wind", "by Weibull shape"), strict=True
     ):
@@ -130,7 +130,7 @@ def curved_response(by_sd: pd.DataFrame, by_shape: pd.DataFrame, site_ratio: flo
         ax.axhline(0, color=GREY, linewidth=0.8)
         ax.axvline(site_ratio, color=BLACK, linewidth=0.8, linestyle="--", label="this site")
         ax.set(title=title, xlabel="mean speed / rated speed")
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=2)
+        ax.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=1)
     axes[0].set_ylabel("bias of energy (%)")
     return figure
 

@@ -27,7 +27,7 @@ _KINDS = {
     "more of a mast's sensors": "height|anemometer|direction|deviation|temperature",
     "another wind record": "long-term record",
     "a layout, or the farm's limits": "layout|grid limit",
-    "prices and a loan's terms": "price|loan",
+    "prices": "price",
 }
 _PAGE_LINES, _LINE_LETTERS = 26, 108  # what page one has for its texts, in print
 _MATH = re.compile(r"\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)

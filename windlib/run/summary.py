@@ -47,7 +47,7 @@ def facts(results: Mapping[str, Any]) -> dict[str, str]:
     turbines = f"{results['n_turbines']} × {results['rated_power_kw']:,g} kW, {turbine}"
     if types := results["turbine_types"]:
         turbines = f"{results['n_turbines']} with {results['farm_rated_kw']:,g} kW in all ({', '.join(types)})"
-    place = f"{results['hub_height']:g} m over the mast's foot" if types else "the hub"
+    place = f"{results['hub_height']:g} m at the mast" if types else "the hub"
     return {
         "Turbines": turbines,
         "Wind": f"{results['mean_speed_ms']:.2f} m/s at {place} over {years} ({length})",

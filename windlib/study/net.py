@@ -16,7 +16,7 @@ from .farm.plant import Plant
 from .gross import Gross
 from .inputs import Inputs
 from .resource import Resource
-from .uncertainties import ASSUMED, HERE, SET
+from .uncertainties import ASSUMED, ELSEWHERE, HERE, SET
 
 DEFAULT_WAKE_LOSS = 0.08
 
@@ -175,7 +175,8 @@ class Net:
     @property
     def bases(self) -> dict[str, str]:
         """What each source in the budget of uncertainty rests on."""
-        given, weather = self.settings.model_fields_set, ASSUMED if self.gross.model.assumed else HERE
+        given, measured = self.settings.model_fields_set, HERE if self.resource.campaign is None else ELSEWHERE
+        weather = ASSUMED if self.gross.model.assumed else measured
         found = {"weather": weather, "length of record": weather}
         found |= {uncertainties.TITLES[name]: basis for name, (_, basis) in self.speed_uncertainties.items()}
         found["power curve"] = SET if "power_curve_uncertainty" in given else ASSUMED
