@@ -63,7 +63,7 @@ def stopped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
 
 def held_back(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> float:
     """The share of energy that running turbines lose while under 70 % of their usual output, in a good wind."""
-    running_kw = powers_kw.mask(_idle(powers_kw))
+    running_kw = (powers_kw / powers_kw.quantile(0.999)).mask(_idle(powers_kw))  # turbines may differ in size
     usual_kw, made_kw = _usual_kw(speeds_ms, running_kw), running_kw.to_numpy()
     low = (made_kw < 0.7 * usual_kw) & (usual_kw > 0.2 * np.nanmax(usual_kw))
     return float((usual_kw - made_kw)[low].sum() / np.nansum(made_kw))
@@ -90,7 +90,8 @@ def method_of_bins(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataF
 def still_rising(bins: pd.DataFrame) -> bool:
     """Whether the wind was never strong enough to show the top of the curve."""
     last = bins.iloc[-1]
-    return bool(last["power_kw"] > 1.15 * np.interp(last["speed_ms"] - 1.5, bins["speed_ms"], bins["power_kw"]))
+    before_kw = np.interp(last["speed_ms"] - 1.5, bins["speed_ms"], bins["power_kw"])
+    return bool(last["power_kw"] > max(1.15 * before_kw, 0.5 * bins["power_kw"].max()))
 
 
 def measured_turbine(bins: pd.DataFrame, cut_out_ms: float = ASSUMED_CUT_OUT_MS) -> Turbine:

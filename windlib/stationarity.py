@@ -12,7 +12,7 @@ from .arrays import Array
 SIGNIFICANCE = 0.05
 MIN_YEARS = 6
 _MIN_SEGMENT_YEARS = 2
-_ODD_SEASON = 1.6  # times the usual wind, for three months
+_ODD_SPELLS = {3: 1.7, 12: 1.22}  # for so many months, so many times the usual wind, or its inverse
 _ODD_ROSE = 0.25  # of the time, moved to other sectors
 
 
@@ -79,11 +79,20 @@ def least_step(annual: pd.Series) -> float:
 
 
 def odd_months(monthly_ms: pd.Series) -> pd.Series:
-    """Each month's mean over its calendar month's median, for the seasons that are off by more than weather can be."""
+    """Each month's mean over the usual for its season and its decade, where that is off by more than weather can be."""
     by_month = monthly_ms.groupby(monthly_ms.index.month)
-    off = np.log(monthly_ms / by_month.transform("median")).where(by_month.transform("count") >= 4)
-    odd = (off.rolling(3, center=True).mean().abs() > np.log(_ODD_SEASON)).rolling(3, 1, center=True).max() > 0
-    return np.exp(off[odd & (off.abs() > np.log(_ODD_SEASON))])
+    off = np.log(monthly_ms / by_month.transform(lambda each: each.rolling(9, 4, center=True).median()))
+    odd = pd.Series(False, off.index)
+    for count, limit in _ODD_SPELLS.items():
+        beyond = off.rolling(count, center=True).mean().abs() > np.log(limit)
+        odd |= (beyond.rolling(count, 1, center=True).max() > 0) & (off.abs() > np.log(limit) / 2)
+    return np.exp(off[odd])
+
+
+def jumps(values: pd.Series, limit: float) -> pd.Series:
+    """The changes of the weekly median over a fortnight that pass a limit."""
+    changes = values.resample("W").median().dropna().diff(2)
+    return changes[changes.abs() > limit]
 
 
 def odd_roses(direction_deg: pd.Series, year: int) -> list[int]:

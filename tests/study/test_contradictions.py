@@ -108,6 +108,7 @@ def test_ice_that_only_slows_the_cups():
     sound = expected * np.exp(0.12 * made_up.persistent(len(expected), 0.9, rng))
     iced = sound.mask((temperature < 0) & (expected.index.day % 2 == 0), 0.6 * sound)
     assert drift.frost_deficit(sound, expected, temperature) == 0
+    assert drift.frost_deficit(sound * (1 + (temperature - 8) / 60), expected, temperature) == 0  # only the seasons
     assert drift.frost_deficit(iced, expected, temperature) == pytest.approx(1 - iced.sum() / sound.sum(), rel=0.15)
 
 
@@ -129,6 +130,63 @@ def test_a_meter_that_ages_or_exceeds_its_rating(tmp_path):
     (found,) = [each for each in Study(path).findings(3) if each.kind == "meter"]
     assert found.size < -0.03
     assert "reach 3,4" in saying(Study(path, rated_power_kw=2600).findings(3), "is rated").seen
+
+
+def test_a_meter_is_curtailed_as_in_its_last_year_and_a_new_limit_is_named(tmp_path):
+    wind = made_up.wind(4)
+    free, last = V112.power(wind), wind.index.year == 2004
+    meter = '[meter]\nfile = "meter.csv"\nenergy = "made"\ncurtailed_energy = "held"\nenergy_unit = "kWh"\n'
+    path = made_up.study(tmp_path, wind, "rated_power_kw = 3450", meter)
+    pd.DataFrame({"made": free * (1 - 0.15 * last), "held": free * 0.15 * last}).to_csv(
+        tmp_path / "meter.csv", index_label="time"
+    )
+    assert Study(path).results()["curtailment_loss"] == pytest.approx(0.15, abs=0.002)
+    pd.DataFrame({"made": free.mask(last, free.clip(upper=2500)), "held": 0}).to_csv(
+        tmp_path / "meter.csv", index_label="time"
+    )
+    assert "January 2004" in saying(Study(path).findings(3), "stopped at 2,500 kW").seen
+
+
+def test_stops_in_the_only_winter_count_as_those_of_every_winter(farm):
+    rows = pd.read_csv(farm.folder / "site.csv", index_col=0, parse_dates=True)
+    rows.loc[rows.index.month.isin([12, 1, 2]) & (rows.index.day < 13), "power (kW)"] = 0
+    rows.to_csv(farm.folder / "two.csv")
+    rows[(rows.index >= "2019-03") & (rows.index < "2020-12")].to_csv(farm.folder / "one.csv")
+    two, one = (Study(farm.path, **{"production.file": name}).inputs.operation for name in ("two.csv", "one.csv"))
+    assert one.breakdown_loss == pytest.approx(two.breakdown_loss, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("column", "record", "words"),
+    [
+        ("p (hPa)", 'pressure = "p (hPa)"', "pressure jumps by"),
+        ("p (hPa)", 'speed_unit = "knots"', "is labelled m/s"),
+        ("low", "", "as if they were copied"),
+    ],
+)
+def test_a_record_that_contradicts_itself(tmp_path, column, record, words):
+    speed, rng = made_up.wind(1), np.random.default_rng(0)
+    late = speed.index.month > 9
+    values = np.where(late, speed.round(2), 0.9 * speed) if column == "low" else rng.normal(980 - 330 * late, 2)
+    path = made_up.study(tmp_path, speed, record=record, **{column: values})
+    more = {"long_term.speeds": {60: "speed (m/s)", 40: "low"}} if column == "low" else {}
+    assert saying(Study(path, **more).findings(1), words)
+
+
+def test_the_demonstration_masts_barometer_fails_in_its_first_summer():
+    site = Study(made_up.ROOT / "data" / "demo_mast", **{"on_site.leave_out": ["T2m, 2016-01-10, 2016-01-10"]})
+    assert "2016-10" in saying(site.findings(1), "pressure jumps").seen
+
+
+def test_a_layouts_ground_and_a_curve_that_lacks_points(mast):
+    (mast.folder / "high.csv").write_text(ROW.replace(",0\n", ",0,1200\n").replace("y\n", "y,elevation (m)\n"))
+    error, findings = mast.run(layout="high.csv")
+    found = saying(findings, "elevation_m = 1200")
+    assert found.size == pytest.approx(
+        (1 + mast.run(layout="high.csv", **found.settings)[0]) / (1 + error) - 1, rel=0.2
+    )
+    (mast.folder / "curve.csv").write_text("speed (m/s),power (kW)\n3,0\n6,550\n13,3450\n25,3450\n")
+    assert saying(mast.run(turbine="curve.csv")[1], "lack points under 13 m/s")
 
 
 def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast):

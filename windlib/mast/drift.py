@@ -246,7 +246,8 @@ def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd
     ratios, frosty = days["own"] / days["expected"], days["temperature"] < 1
     if min(frosty.sum(), (~frosty).sum()) < 15:
         return 0.0
-    lacking = (1 - ratios / ratios[~frosty].median()).where(lambda share: share > 0.25, 0)
+    usual = ratios.mask(frosty).rolling(45, 8, center=True).median().interpolate(limit_direction="both")  # by season
+    lacking = (1 - ratios / usual).where(lambda share: share > 0.25, 0)
     by_chance = max((lacking[~frosty] > 0).mean(), 0.02) * frosty.sum()
     if (lacking[frosty] > 0).sum() < by_chance + 5 * by_chance**0.5:
         return 0.0

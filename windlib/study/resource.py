@@ -5,10 +5,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from .. import aep, long_term, seasons, shear, timegrid
+from .. import aep, density, long_term, seasons, shear, timegrid
 from ..arrays import stream
 from ..errors import WindlibError
-from ..turbine import Turbine
+from ..turbine import STANDARD_DENSITY_KG_M3, Turbine
 from ..wind import Wind
 from .air import Air, at_hub
 from .correction import Correction
@@ -127,6 +127,11 @@ class Resource:
         """The per cent of energy for each per cent of wind."""
         low, high = self._wind.response(self.turbine, [0.99, 1.01])
         return float(high - low) / 0.02
+
+    def worth_of_rise(self, rise_m: float) -> float:
+        """The share by which the energy changes in the thinner air of a site so much higher."""
+        thinner = density.air_density(*density.standard_atmosphere(rise_m)) / STANDARD_DENSITY_KG_M3
+        return float(self.sensitivity * (thinner ** (1 / 3) - 1))
 
     @property
     def period(self) -> tuple[int, int]:

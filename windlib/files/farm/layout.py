@@ -57,4 +57,6 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         for key, (_, like) in _COLUMNS.items()
         if not own[key] and re.search(like, units.fold(column))
     }
+    if column := found.search(r"^(ground )?(elevation|elev|altitude|z)\b"):
+        doubts[column] = ("elevation_m", list(found.texts(column)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

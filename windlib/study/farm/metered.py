@@ -78,14 +78,21 @@ class Metered:
 
     @property
     def losses(self) -> dict[str, float]:
-        """Breakdowns recur, so what the unusual months fell short of the line is a loss, like the lost energy."""
-        months, days = self.months, self.months.index.days_in_month.to_numpy()
+        """Breakdowns recur, so all months' count. Curtailment is that of the last twelve."""
+        return self.losses_in(self.months) | {"curtailment_loss": self.losses_in(self.months[-12:])["curtailment_loss"]}
+
+    def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
+        """What the unusual months fell short of the line is a loss, like the lost energy."""
+        days = months.index.days_in_month.to_numpy()
         short_kw = (self.offset + self.slope * months["speed_ms"] - months["power_kw"]).clip(lower=0) * months[
             "unusual"
         ]
         possible = (months["power_kw"] + short_kw) @ days
         lost, curtailed = (months["lost_energy"] + short_kw) @ days, months["curtailed_energy"] @ days
-        return {"availability_loss": float(lost / possible), "curtailment_loss": float(curtailed / (possible - lost))}
+        return {
+            "availability_loss": float(lost / max(possible, 1e-9)),
+            "curtailment_loss": float(curtailed / max(possible - lost, 1e-9)),
+        }
 
     @property
     def error(self) -> float:

@@ -56,8 +56,9 @@ class Operation:
         return remembered(_losses, speeds_ms, self.powers_kw, self.caps, self.curve)
 
     def share(self, cause: str) -> float:
-        """The share of the possible energy that a cause took."""
-        total = self.losses_mwh.sum()
+        """The share of the possible energy that a cause took, with each calendar month counted once."""
+        months = self.losses_mwh.groupby("month").sum()
+        total = months.groupby(months.index.month).mean().sum()
         return float(total[cause] / max(total["possible"], 1e-9))
 
     @property

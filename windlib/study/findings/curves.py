@@ -36,6 +36,14 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         mended_kw = np.where(off_kw == off_kw.max(), (np.roll(powers_kw, 1) + np.roll(powers_kw, -1)) / 2, powers_kw)
         seen = f"{name} jumps to {power_kw:,.10g} kW at {speed_ms:g} m/s and back, like a slip of the pen."
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
+    rises = np.diff(powers_kw, prepend=0) / turbine.max_kw
+    if not (off_kw > 0.06 * smooth_kw.max()).any() and (rises[0] > 0.12 or rises.max() > 0.6):
+        speed_ms = turbine.speeds_ms[0 if rises[0] > 0.12 else rises.argmax()]
+        seen = f"{name} seems to lack points under {speed_ms:g} m/s."
+        yield Finding("curve", seen, remedy="Give one for each m/s, from the cut-in on.")
+    if turbine.rated_speed_ms > 22:
+        seen = f"{name} reaches its top only at {turbine.rated_speed_ms:.0f} m/s."
+        yield Finding("curve", seen, remedy="Give the speeds' unit in the header, if it is not m/s.")
     if turbine.ends_early:
         remedy = "If the turbine runs on, set {}." if can_run_on else "Name a file with the maker's whole curve."
         yield Finding(

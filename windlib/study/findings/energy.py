@@ -1,9 +1,11 @@
 """Chapter 7: findings about the stops, the defaults, the layout and the wakes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from ... import losses, shear
@@ -93,9 +95,21 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
 
 
+def _of_ground(column: str, ground_m: float, net: Net) -> Iterator[Finding]:
+    settings, used_m = net.settings, net.resource.air.elevation_m
+    ground_m *= 0.3048 if re.search(r"(?i)\b(ft|feet)\b", column) else 1
+    if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
+        seen = f"The layout's '{column}' is about {ground_m:,.0f} m, but the air density is that of {used_m:,.0f} m."
+        size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
+        yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
+
+
 def _of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     for column, (key, values) in inputs.layout_doubts.items():
+        if key == "elevation_m":
+            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
+            continue
         same = {"hub_height": f"{settings.hub_height:g}", "speed_up": "1"}.get(key)
         other_type = key == "turbine_type" and values[0] in set(catalogue.entries()) - {settings.turbine}
         if len(values) > 1 or column == key or other_type or (same and values != [same]):

@@ -1,11 +1,12 @@
 """Chapter 1: findings about the files and their sensors."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from ... import qc, timegrid
+from ... import qc, stationarity, timegrid
 from ...farm import fleet
 from ...finding import Finding
 from ...mast import drift
@@ -16,6 +17,7 @@ from ..inputs import Inputs
 from ..mast.measurements import Measurements
 
 _LARGEST_TURBINE_KW = 30_000
+_NOT_MADE = r"(?i)avail|possible|potential|theoret|expected|set.?point|forecast|max"
 
 
 def _weight(record: Measurements, sensor: str) -> float:
@@ -80,6 +82,15 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
             )
             yield Finding("sensor", seen, size, "Those days are used.", "List the icing in on_site.leave_out.")
     others = record.covered_speeds_ms.drop(columns=record.height_m)
+    for height_m, other_ms in others.items():
+        same = timegrid.run_lengths(((other_ms == record.speed_ms) & (other_ms > 0)).to_numpy())
+        if (share := np.sum(same >= max(timegrid.DAY / record.step, 24)) / record.speed_ms.count()) > 0.03:
+            seen = (
+                f"The {record.title} record's speeds at {height_m:g} m and {record.height_m:g} m are the same for "
+                f"{percent(share, 0)} of the time, in long spells, as if they were copied or filled in."
+            )
+            yield Finding("sensor", seen, remedy="Give measured values only.")
+            break
     if record.direction_deg is not None and len(others.columns) and not record.is_modelled:
         share, towards_deg = max(
             drift.shadow(record.speed_ms, other, record.direction_deg) for _, other in others.items()
@@ -92,6 +103,16 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
                 sensitivity * share,
                 remedy="Name a cup on the opposite boom too, or use another height.",
             )
+
+
+def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
+    for kind, limit, unit in (("pressure", 60, "hPa"), ("temperature", 35, "°C")):
+        if (values := record.mean_of(kind)) is not None and len(found := stationarity.jumps(values, limit)):
+            seen = (
+                f"The {record.title} record's {kind} jumps by {found.iloc[0]:+.0f} {unit} about "
+                f"{found.index[0].date()}, as when a sensor fails. The air density rests on it."
+            )
+            yield Finding("air", seen, remedy=f"List the wrong period in {role}.leave_out.")
 
 
 def _gaps(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
@@ -139,6 +160,9 @@ def _fleet(inputs: Inputs) -> Iterator[Finding]:
             remedy="" if cut else "Set wake_loss for the added wakes, or give three months of the present farm.",
             corrected=bool(cut),
         )
+    if re.search(_NOT_MADE, column := getattr(record.settings, "power", "")):
+        seen = f"The column '{column}' sounds like what the turbines could make, and would then show no stops."
+        yield Finding("stops", seen, remedy="Set production.power to what they did make.")
     tops = fleet.tops_kw(farm.powers_kw)
     if tops.max() > _LARGEST_TURBINE_KW:
         seen = f"The production record reaches {tops.max() / 1000:,.0f} MW, which is more than any turbine's power."
@@ -180,6 +204,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 "reading", seen, min(record.repeats / record.raw["speed"].size, 1), "The first row of each is used."
             )
         yield from _flags(role, record, sensitivity)
+        yield from _of_air_sensors(role, record)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
     yield from _fleet(inputs)
     if inputs.from_nacelles and inputs.settings.turbine != "measured":

@@ -8,6 +8,7 @@ from ... import stationarity
 from ...farm import meter
 from ...finding import Finding, by_size
 from ...mast import references
+from ...settings import Settings
 from ...wording import change, counted, percent
 from ..farm.metered import Metered
 from ..inputs import Inputs
@@ -26,7 +27,7 @@ def of_outliers(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "trend",
             f"In {counted(len(odd), 'month')} from {odd.index[0]:%B %Y}, the {record.title} record has "
-            f"{odd.median():.1f} times the season's usual wind, as in another unit or with a broken sensor.",
+            f"{odd.median():.2g} times the season's usual wind, as in another unit or with a broken sensor.",
             resource.sensitivity * (odd - 1).clip(upper=0.7).sum() / monthly_ms[years].count(),
             remedy="Check the logs, or set {}.",
             settings={f"{record.title.replace('-', '_')}.leave_out": [*record.settings.leave_out, *periods]},
@@ -109,7 +110,28 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
+    yield from _of_meter_limits(metered, resource.settings)
     yield from by_size(_of_meter_level(metered, resource.settings.degradation_per_year))[:1]
+
+
+def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """Losses and a limit of output that are not now what they were."""
+    ever, now = metered.losses_in(metered.months), metered.losses_in(metered.months[-12:])
+    for name in sorted(ever.keys() - settings.model_fields_set):
+        if abs(size := now[name] - ever[name]) > 0.03:
+            seen = f"The meter's {name} is {percent(now[name])} in the last year, and {percent(ever[name])} in all."
+            did = f"The study deducts {percent(metered.losses[name])}."
+            yield Finding("meter", seen, size, did, f"Set {name} to what you expect.")
+    tops_kw = metered.peaks_kw.dropna()
+    limit_kw = tops_kw[-3:].max()
+    since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]
+    if (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * tops_kw.max() and not settings.grid_limit_kw:
+        yield Finding(
+            "meter",
+            f"Since {since.index[0]:%B %Y} the meter has stopped at {limit_kw:,.0f} kW, as under a new export limit.",
+            did="The regression mixes both states.",
+            remedy="If it will last, leave out those months in meter.leave_out, and set grid_limit_kw.",
+        )
 
 
 def _of_meter_level(metered: Metered, deducted_per_year: float) -> Iterator[Finding]:

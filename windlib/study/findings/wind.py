@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ... import aep, density, seasons, shear, stationarity, timegrid
+from ... import aep, seasons, shear, stationarity, timegrid
 from ...finding import Finding
 from ...wind import Wind
 from ...wording import change, counted
@@ -29,9 +29,6 @@ def of_height(resource: Resource) -> Iterator[Finding]:
     per_exponent = resource.sensitivity * math.log(hub_m / from_m)
     size = per_exponent * resource.height.exponent_sd
     yield from given.of_shear(resource)
-    if two and settings.shear_exponent is None and (two.lower_ms == two.upper_ms).sum() > 0.8 * two.lower_ms.count():
-        seen = f"The speeds at {two.lower_m:g} m and {two.upper_m:g} m are the same, as if one column were a copy."
-        yield Finding("shear", seen, per_exponent * shear.USUAL_EXPONENT, "So no shear is seen.", _SET_SHEAR)
     if settings.shear_exponent is None and (resource.height.weakness or not (two and two.record is resource.site)):
         did = f"An exponent of {exponent:.3f} " + (f"is taken from {two.source}." if two else "is assumed.")
         seen = resource.height.weakness or "The site has one height, so its own shear is not measured."
@@ -174,10 +171,7 @@ def of_air(resource: Resource) -> Iterator[Finding]:
     if settings.meter:  # the metered energy holds the site's air
         return
 
-    def worth(rise_m: float) -> float:
-        thinner = density.air_density(*density.standard_atmosphere(rise_m)) / 1.225
-        return resource.sensitivity * (thinner ** (1 / 3) - 1)
-
+    worth = resource.worth_of_rise
     shown_m, barometer_m = (f"{round(found.elevation_m - rise_m, -1):z,.0f} m" for rise_m in (0, found.rise_m))
     remedy = "Set elevation_m: each 500 m costs about " + f"{-100 * worth(500):.0f} %."
     if found.doubt == "unknown":
