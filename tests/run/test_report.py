@@ -233,11 +233,12 @@ def test_the_report_in_a_browser_with_no_network(report, browser):
     heights = page.evaluate(
         "[...document.querySelectorAll('math[display=block]')].map(m => m.getBoundingClientRect().height)"
     )
-    assert len(heights) >= 6
+    has_blocks = results["mc_p50_mwh"] is not None  # or chapter 4, with its one equation, is left out
+    assert ("The wind's memory" in page.inner_text("nav")) == has_blocks
+    assert len(heights) >= 5 + has_blocks
     assert max(heights) > 30
-    assert (
-        page.evaluate("[...document.querySelectorAll('nav a')].filter(a => document.querySelector(a.hash)).length") >= 9
-    )
+    links = page.evaluate("[...document.querySelectorAll('nav a')].filter(a => document.querySelector(a.hash)).length")
+    assert links >= 8 + has_blocks
     assert page.inner_text("h1") == results["name"]
     text, summary = page.inner_text("body"), page.inner_text("#summary")
     page.emulate_media(media="print")

@@ -149,11 +149,12 @@ def test_a_meter_is_curtailed_as_in_its_last_year_and_a_new_limit_is_named(tmp_p
 
 def test_stops_in_the_only_winter_count_as_those_of_every_winter(farm):
     rows = pd.read_csv(farm.folder / "site.csv", index_col=0, parse_dates=True)
-    rows.loc[rows.index.month.isin([12, 1, 2]) & (rows.index.day < 13), "power (kW)"] = 0
-    rows.to_csv(farm.folder / "two.csv")
-    rows[(rows.index >= "2019-03") & (rows.index < "2020-12")].to_csv(farm.folder / "one.csv")
-    two, one = (Study(farm.path, **{"production.file": name}).inputs.operation for name in ("two.csv", "one.csv"))
-    assert one.breakdown_loss == pytest.approx(two.breakdown_loss, abs=0.015)
+    rows = rows[(rows.index >= "2019-03") & (rows.index < "2020-12")]
+    winter = rows.index.month.isin([12, 1, 2])
+    stopped, weighted_kw = winter & (rows.index.day < 13), rows["power (kW)"] * np.where(winter, 2, 1)
+    rows.assign(**{"power (kW)": rows["power (kW)"].mask(stopped, 0)}).to_csv(farm.folder / "one.csv")
+    found = Study(farm.path, **{"production.file": "one.csv"}).inputs.operation.breakdown_loss
+    assert found == pytest.approx(weighted_kw[stopped].sum() / weighted_kw.sum(), abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_impossible_and_short_curves(tmp_path):
     ]
     path = made_up.study(tmp_path, made_up.wind(1))
     path.with_name("own.csv").write_text("speed (m/s),power (kW)\n3,0\n9,3000\n25,3000\n")
-    assert "Betz" in of_kind(Study(path, turbine="own.csv", rotor_diameter_m=140).findings(), "curve").seen
+    assert any("Betz" in each.seen for each in Study(path, turbine="own.csv", rotor_diameter_m=140).findings(6))
     short = Study(path, turbine="V90/2000")
     found = of_kind(short.findings(), "curve")
     mended = Study(path, turbine="V90/2000", **found.settings)

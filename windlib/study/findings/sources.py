@@ -125,7 +125,8 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
     tops_kw = metered.peaks_kw.dropna()
     limit_kw = tops_kw[-3:].max()
     since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]
-    if (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * tops_kw.max() and not settings.grid_limit_kw:
+    before_kw = tops_kw.drop(since.index)[-6:].max()
+    if (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * before_kw and not settings.grid_limit_kw:
         yield Finding(
             "meter",
             f"Since {since.index[0]:%B %Y} the meter has stopped at {limit_kw:,.0f} kW, as under a new export limit.",
