@@ -144,7 +144,11 @@ def test_a_meter_is_curtailed_as_in_its_last_year_and_a_new_limit_is_named(tmp_p
     pd.DataFrame({"made": free.mask(last, free.clip(upper=2500)), "held": 0}).to_csv(
         tmp_path / "meter.csv", index_label="time"
     )
-    assert "January 2004" in saying(Study(path).findings(3), "stopped at 2,500 kW").seen
+    remedy, true_mwh = (
+        saying(Study(path).findings(3), "stopped at 2,500 kW").settings,
+        8.76 * free.clip(upper=2500).mean(),
+    )
+    assert Study(path, **remedy).results()["net_p50_mwh"] == pytest.approx(true_mwh, rel=0.03)
 
 
 def test_stops_in_the_only_winter_count_as_those_of_every_winter(farm):

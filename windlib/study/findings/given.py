@@ -65,7 +65,7 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
     found = {name: net.losses[losses.GROUPS[name]].mean for name in held if name in settings.model_fields_set}
     if inputs.from_nacelles:
         found["speed-ups"] = net.farm.sensitivity * (1 - np.mean(net.plant.speed_ups[~net.plant.turbines["neighbour"]]))
-    if settings.has_hourly_limits and (settings.meter or settings.turbine == "measured"):
+    if settings.has_hourly_limits and settings.turbine == "measured":
         found["its hourly limits"] = 1 - losses.efficiency(net.output.losses.values())
     return {name: share for name, share in found.items() if abs(share) > 0.001}
 
@@ -85,7 +85,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if loss.mode > (0.08 if group == "electrical" else 0.35):
             seen = f"The {group} loss of {percent(loss.mode, 0)} is very high."
             yield Finding("losses", seen, loss.mode, remedy="Give the share that is lost, not what is left.")
-    if (ageing := net.degradation_per_year) > 0.02:
+    if (ageing := net.degradation_per_year) > 0.02 and not inputs.settings.meter:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."
         yield Finding("losses", seen, size, remedy="Check degradation_per_year: 0.5 % is 0.005.")

@@ -1,23 +1,19 @@
 """Chapter 1: findings about the files and their sensors."""
 
 import math
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from ... import qc, stationarity, timegrid
-from ...farm import fleet
 from ...finding import Finding
 from ...mast import drift
 from ...turbine import Turbine
 from ...wind import Wind
-from ...wording import change, counted, percent
+from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
-
-_LARGEST_TURBINE_KW = 30_000
-_NOT_MADE = r"(?i)avail|possible|potential|theoret|expected|set.?point|forecast|max"
+from .turbines import of_fleet
 
 
 def _weight(record: Measurements, sensor: str) -> float:
@@ -131,68 +127,6 @@ def _gaps(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
             yield Finding("gaps", seen, share * (ratio - 1), remedy="Fill in those values, or use another record.")
 
 
-def _fleet(inputs: Inputs) -> Iterator[Finding]:
-    if not (farm := inputs.operation):
-        return
-    record, standing, count = farm.record, farm.standing, farm.n_turbines
-    counts = inputs.settings.n_turbines is None and inputs.layout_file is None
-    for name, what in record.strangers.items():
-        seen, size = f"'{name}' in the production record {what}.", 1.0 if "total" in what else 1 / count
-        yield Finding("fleet", seen, size, "It is not counted as a turbine.", corrected=True)
-    if count < standing.shape[1]:
-        gone = ", ".join(standing.columns[~standing.iloc[-1]][:5])
-        yield Finding(
-            "fleet",
-            f"The production record names {standing.shape[1]} turbines, but {count} run at its end, without {gone}.",
-            standing.shape[1] / count - 1,
-            f"The farm is taken to have {count}." if counts else "The study's own number is used.",
-            "If that is wrong, set n_turbines.",
-            corrected=counts,
-        )
-    if day := fleet.extended_on(standing):
-        cut = (record.flags == qc.code("earlier farm")).any(axis=None)
-        yield Finding(
-            "fleet",
-            f"The farm grew from {standing.iloc[0].sum()} to {count} turbines by {day.date()}, and with it the wakes.",
-            did="Only the time since then is used."
-            if cut
-            else "The time before is used too, so the yield is too high.",
-            remedy="" if cut else "Set wake_loss for the added wakes, or give three months of the present farm.",
-            corrected=bool(cut),
-        )
-    if re.search(_NOT_MADE, column := getattr(record.settings, "power", "")):
-        seen = f"The column '{column}' sounds like what the turbines could make, and would then show no stops."
-        yield Finding("stops", seen, remedy="Set production.power to what they did make.")
-    tops = fleet.tops_kw(farm.powers_kw)
-    if tops.max() > _LARGEST_TURBINE_KW:
-        seen = f"The production record reaches {tops.max() / 1000:,.0f} MW, which is more than any turbine's power."
-        yield Finding("fleet", seen, 0, "It is taken for a farm's meter.", "If it is none, set production.power_unit.")
-    elif tops.max() > 1.5 * tops.median():
-        seen = f"'{tops.idxmax()}' reaches {tops.max() / tops.median():.1f} times the power of the usual turbine."
-        remedy = "If it is a sum of others, take its rows out of the file."
-        yield Finding("fleet", seen, tops.mean() / tops.median() - 1, "It counts as a turbine.", remedy)
-    if tops.min() < 0.3 * tops.max() and tops.max() <= 1.5 * tops.median():
-        seen = f"'{tops.idxmin()}' reaches only {percent(tops.min() / tops.median())} of the usual turbine's power."
-        remedy = "If it is logged in another unit, such as MW or kWh, mend its rows."
-        yield Finding("fleet", seen, tops.mean() / tops.median() - 1, "It counts as a turbine.", remedy)
-    if len(days_in_mw := fleet.days_in_mw(record.raw["power"])):
-        seen = (
-            f"On {counted(len(days_in_mw), 'day')} from {days_in_mw[0].date()}, the power is a thousandth of the usual."
-        )
-        yield Finding("fleet", seen, len(days_in_mw) / len(standing), remedy="If those rows are in MW, mend them.")
-    if (
-        0 < len(copies := fleet.copies(farm.powers_kw)) < standing.shape[1] - 1
-    ):  # all alike is a farm's mean, shared out
-        seen = "'{}' has the very power of '{}', as if one turbine had two names.".format(*next(iter(copies.items())))
-        yield Finding("fleet", seen, len(copies) / max(count - len(copies), 1), "Both count.", "Take one's rows out.")
-    frozen = (record.flags["power"] == qc.code("stuck")).sum()
-    if frozen.sum() > 0.003 * record.raw["power"].count().sum():
-        days = round(frozen.max() * (record.step / timegrid.DAY))
-        names = ", ".join(frozen.index[frozen > frozen.max() / 10][:5])
-        seen = f"The power of {names} is frozen for up to {counted(days, 'day')}."
-        yield Finding("frozen", seen, frozen.sum() / farm.powers_kw.size, "Those rows are left out.", corrected=True)
-
-
 def of_records(inputs: Inputs) -> Iterator[Finding]:
     """Sizes here are for the turbine in the wind at the sensor, since the way to the hub comes later."""
     sensitivity = float(np.diff(Wind(inputs.site_record.speed_ms).response(inputs.turbine(), [0.99, 1.01]))[0] / 0.02)
@@ -206,7 +140,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from _flags(role, record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
-    yield from _fleet(inputs)
+    yield from of_fleet(inputs)
     if inputs.from_nacelles and inputs.settings.turbine != "measured":
         yield Finding(
             "nacelles",

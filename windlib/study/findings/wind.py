@@ -15,7 +15,7 @@ from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION
 from ..inputs import Inputs
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
-from . import given, sources
+from . import given, metered, sources
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
@@ -217,7 +217,7 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         of_years,
         of_air,
         given.of_density,
-        sources.of_meter,
+        metered.of_meter,
         sources.of_outliers,
     ):
         yield from check(resource)

@@ -1,0 +1,108 @@
+"""Chapter 3: findings about a meter."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ... import stationarity
+from ...farm import meter
+from ...finding import Finding, by_size
+from ...settings import Settings
+from ...wording import change, counted, percent
+from ..farm.metered import Metered
+from ..resource import Resource
+
+
+def of_meter(resource: Resource) -> Iterator[Finding]:
+    if not (metered := resource.metered):
+        return
+    months, usual = metered.months, metered.usual
+    rated_kw = metered.rated_kw
+    if not 0.1 < (share := metered.mean_mwh / 8.76 / rated_kw) < 0.6:
+        seen = f"The meter's mean is {percent(share, 0)} of {rated_kw:,g} kW, which is unusual. The cost rests on it."
+        yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
+    top_kw, is_fine = metered.peaks_kw.nlargest(3).median(), metered.peaks_kw.median() > 2 * months["power_kw"].max()
+    if top_kw > 1.1 * rated_kw or (is_fine and top_kw < 0.7 * rated_kw):
+        seen = (
+            f"The meter's readings reach {top_kw:,.0f} kW, but the farm is rated {rated_kw:,g}. The cost rests on that."
+        )
+        yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
+    off = (months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]) / months["power_kw"].mean()
+    if len(odd := months.index[months["unusual"]]) and off[odd].abs().sum() > min(0.01 * len(months), 0.5):
+        listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
+        yield Finding(
+            "meter",
+            f"The meter has {counted(len(odd), 'unusual month')}: {listed}.",
+            metered.losses["availability_loss"],
+            "Such months are left out of the regression, and any shortfall is a loss, since breakdowns recur.",
+            "List any that will not, such as commissioning or an incomplete month, in meter.leave_out.",
+        )
+    if (missing := 1 - metered.coverage.mean()) > 0.01:
+        seen = f"The meter lacks {percent(missing, 0)} of its readings, most in {metered.coverage.idxmin():%B %Y}."
+        yield Finding(
+            "meter", seen, missing, "That time counts as usual.", "If the farm stood still then, write zeros."
+        )
+    if (explained := usual["power_kw"].corr(usual["speed_ms"]) ** 2) < 0.7:
+        seen = f"The long-term wind explains only {percent(explained, 0)} of the meter's monthly variation."
+        yield Finding(
+            "meter", seen, metered.error, remedy="Check that each stamp names its own month, or use a nearer record."
+        )
+    if (seen_months := usual.index.month.nunique()) < 11:
+        seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
+        yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
+    yield from _of_meter_limits(metered, resource.settings)
+    yield from by_size(_of_meter_level(metered, resource.settings))[:1]
+
+
+def _without_months_before(day: pd.Timestamp, metered: Metered, settings: Settings) -> dict[str, list[str]]:
+    period = f"all, {metered.months.index[0].date()}, {(day - pd.Timedelta(days=1)).date()}"
+    return {"meter.leave_out": [*(settings.meter.leave_out if settings.meter else []), period]}
+
+
+def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """Losses and a limit of output that are not now what they were."""
+    ever, now = metered.losses_in(metered.months), metered.losses_in(metered.months[-12:])
+    for name in sorted(ever.keys() - settings.model_fields_set):
+        if abs(size := now[name] - ever[name]) > 0.03:
+            seen = f"The meter's {name} is {percent(now[name])} in the last year, and {percent(ever[name])} in all."
+            did = f"The study deducts {percent(metered.losses[name])}."
+            yield Finding("meter", seen, size, did, f"Set {name} to what you expect.")
+    tops_kw = metered.peaks_kw.dropna()
+    limit_kw = tops_kw[-3:].max()
+    since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]
+    before_kw = tops_kw.drop(since.index)[-6:].max()
+    if (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * before_kw:
+        yield Finding(
+            "meter",
+            f"Since {since.index[0]:%B %Y} the meter has stopped at {limit_kw:,.0f} kW, as under a new export limit.",
+            did="The regression mixes both states.",
+            remedy="If it will last, and has for six months, set {}.",
+            settings=_without_months_before(since.index[0], metered, settings),
+        )
+
+
+def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """A step and a drift look alike, so both may be found."""
+    kept = meter.levels(metered.months, metered.slope, metered.offset)
+    steps = [
+        step
+        for step in stationarity.steps(pd.Series(kept.to_numpy()))
+        if step.p_value < 0.002 and abs(step.change) > 0.05
+    ]
+    if steps and min(steps[-1].year, len(kept) - steps[-1].year) >= 4:
+        since, change_of = kept.index[steps[-1].year], kept.iloc[steps[-1].year :].mean() / kept.mean() - 1
+        seen = f"From {since:%B %Y} the meter shows {change(steps[-1].change, 0)} in the same wind, like another farm."
+        remedy = "For the present one alone, set {}."
+        yield Finding(
+            "meter", seen, change_of, "Both states are used.", remedy, _without_months_before(since, metered, settings)
+        )
+    if len(kept) >= 24 and (trend := stationarity.trend(kept.set_axis((kept.index - kept.index[0]).days / 365.25))):
+        per_year = trend.change_per_decade / 10
+        if (
+            trend.p_value < 0.002
+            and abs(size := (per_year + settings.degradation_per_year) * metered.age_years) > 0.025
+        ):
+            seen = f"In the same wind, the meter's energy changes by {change(per_year)} a year."
+            remedy = "If that will go on, set {}." if per_year < 0 else "List any early months in meter.leave_out."
+            ageing = {"degradation_per_year": round(min(-per_year, 0.1), 3)} if per_year < 0 else {}
+            yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)
