@@ -35,7 +35,7 @@ CAUSES = {
     "not turbines": {"fleet"},
     "farm extended": {"fleet"},
 }
-SOUND = ("sound mast", "sound farm")
+SOUND = ("sound mast", "sound only cup", "sound farm")
 FARM = {"silent outages", "new cap", "curve changes"}
 FARM |= {"outages", "night stops", "past cap", "frozen row", "not turbines", "farm extended", "sound farm"}
 
@@ -76,6 +76,7 @@ class Site:
             "top cup steps": {"north": 100, "middle": 70, "bottom": 40},
             "top cup drifts": {"north": 100, "middle": 70, "bottom": 40},
             "only cup steps": {"north": 100},
+            "sound only cup": {"north": 100},
             "heights too close": {"north": 60, "bottom": int(rng.integers(52, 59))},
             "one height": {"north": int(rng.integers(75, 90))},
         }.get(fault, heights)

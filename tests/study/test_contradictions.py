@@ -6,7 +6,7 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, stationarity
+from windlib import Study, qc, stationarity
 from windlib.farm import fleet
 from windlib.mast import drift
 
@@ -49,7 +49,10 @@ def test_a_set_density_or_shear_that_the_site_contradicts(mast):
         (ROW, {"opex_per_kwh": 1.5}, "in cents"),
         (ROW, {"opex_per_kwh": 0, "opex_per_kw_year": 45_000}, "per MW"),
         (ROW, {"decommissioning_per_kw": 50_000}, "per MW"),
-        (ROW, {"inflation": 0.22}, "inflation"),
+        (ROW, {"inflation": 0.22, "wacc": 0.24}, "inflation of 22 %"),
+        (ROW, {"wacc": 0.008}, "under the inflation"),
+        (ROW, {"opex_per_kwh": 0, "opex_per_kw_year": 0.045}, "almost nothing"),
+        (ROW, {"electrical_loss": "truncated_normal(mode=0.02, sd=0.3, low=0)"}, "very high"),
     ],
 )
 def test_a_slip_in_a_layout_or_a_setting_is_the_only_finding(mast, layout, given, words):
@@ -192,6 +195,27 @@ def test_a_layouts_ground_and_a_curve_that_lacks_points(mast):
     )
     (mast.folder / "curve.csv").write_text("speed (m/s),power (kW)\n3,0\n6,550\n13,3450\n25,3450\n")
     assert saying(mast.run(turbine="curve.csv")[1], "lack points under 13 m/s")
+
+
+def test_filled_in_wind_is_flagged_and_measured_wind_is_not():
+    speed = (made_up.wind(1) + 1.5).round(2)
+    gap, may = (speed.index.month == 3) & (speed.index.day <= 10), speed.index.month == 5
+    filled = speed.mask(gap).interpolate().mask(may, speed.groupby(speed.index.hour).transform("mean")).round(2)
+    assert not qc.stuck(speed, "speed", speed).any()
+    flagged = qc.stuck(filled, "speed", filled)
+    assert flagged[gap | may].mean() > 0.95
+    assert flagged[~gap & ~may].sum() <= 2
+
+
+def test_a_meters_error_codes_are_no_energy(tmp_path):
+    wind = made_up.wind(2)
+    path = made_up.study(
+        tmp_path, wind, "rated_power_kw = 3450", '[meter]\nfile = "m.csv"\nenergy = "e"\nenergy_unit = "kWh"\n'
+    )
+    V112.power(wind).mask(np.arange(len(wind)) % 1000 == 0, 999_900).rename_axis("time").to_frame("e").to_csv(
+        tmp_path / "m.csv"
+    )
+    assert Study(path).results()["net_p50_mwh"] == pytest.approx(8.76 * V112.power(wind).mean(), rel=0.02)
 
 
 def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast):

@@ -21,10 +21,11 @@ def _by_bin(speed_ms: pd.Series, power_kw: pd.Series, quantile: float) -> pd.Ser
 
 
 def frozen(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, stuck: pd.DataFrame) -> pd.DataFrame:
-    """Output that repeats for hours, while its own speed is `stuck` too or the wind is often too weak to give it."""
+    """Output that repeats, or runs straight, for hours, while its speed is `stuck` or often too weak to give it."""
     found, least = {}, max(3 * timegrid.HOUR // timegrid.step_of(powers_kw), 6)
     for (name, power_kw), top_kw in zip(powers_kw.items(), fleet.tops_kw(powers_kw), strict=True):
-        run = (power_kw.diff() != 0).cumsum()
+        bends = ~(power_kw.diff().diff().abs() < 1e-4 * top_kw)
+        run = ((power_kw.diff() != 0) & bends).cumsum()
         long = (run.groupby(run).transform("size") >= least) & (power_kw > _FLAT * top_kw)
         wind_ms = speeds_ms[name].fillna(speeds_ms.mean(axis=1))
         best = _by_bin(wind_ms, power_kw.mask(long), 0.9).cummax()

@@ -121,7 +121,7 @@ class _Mast:
         """The t-value, the size and the shape of a pair's strongest shift, if it is beyond chance and the usual."""
         ratio, reach = self.ratios[pair], _reach(pair, self.heights_m)
         tries = [(_shapes(len(ratio)), MIN_T)]
-        if reach is None:  # a distant witness is noisy, so the commonest fault gets a sharper test of its own
+        if len(self.heights_m) == 1:  # an only cup has only a distant witness, so a step gets a sharper test
             weeks = np.arange(len(ratio))
             tries.append((1.0 * (weeks >= weeks[len(weeks) // 10 + 1 : -len(weeks) // 10, None]), MIN_STEP_T))
         for shapes, least_t in tries:

@@ -123,6 +123,7 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
         raise WindlibError(
             f'{name} has several rows for one time. Keep one meter\'s with where = {{ column = "value" }}.'
         )
+    rows = rows.mask(rows["energy"] > 10 * rows["energy"][rows["energy"] > 0].quantile(0.98), axis=0)  # error codes
     if len(rows) < 3:
         raise WindlibError(f"{name} has under three readings. Give a longer record.")
     if (rows["energy"].dropna().diff().dropna() >= 0).mean() > 0.98 and rows["energy"].nunique() > 5:

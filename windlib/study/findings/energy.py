@@ -81,13 +81,10 @@ def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
 def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if inputs.layout_file is None or not net.plant.has_layout:
         return
-    own, running = net.plant.own, inputs.operation
+    own = net.plant.own
     if 0 < len(others := [name for name in own.index if kml.is_no_turbine(name)]) < len(own):
         seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
         yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
-    if running and inputs.from_nacelles and len(own) < running.n_turbines:
-        seen = f"The layout has {len(own)} turbines, but {running.n_turbines} run in the production record."
-        yield Finding("layout", seen, running.n_turbines / len(own) - 1, "The layout counts.", "Add any that it lacks.")
     points = own[["x_m", "y_m"]].to_numpy()
     apart = np.median(KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]])
     if len(own) > 3 and apart > 11:

@@ -7,13 +7,14 @@ import numpy as np
 
 from ... import losses, wakes
 from ...finding import Finding
-from ...wording import change, percent
+from ...wording import change, counted, percent
 from .. import air
 from ..inputs import Inputs
 from ..net import Net
 from ..resource import Resource
 
 _MATTERS = 0.025  # of the yield
+_HIGH = {"electrical_loss": 0.08, "performance_loss": 0.15, "availability_loss": 0.2, "environmental_loss": 0.2}
 
 
 def _contradicted(name: str, value: float, found: str, size: float) -> Iterator[Finding]:
@@ -72,6 +73,9 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
 
 def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from _of_wakes(inputs, net)
+    if inputs.operation and inputs.from_nacelles and net.n_turbines < (running := inputs.operation.n_turbines):
+        seen = f"The study has {counted(net.n_turbines, 'turbine')}, but {running} run in the production record."
+        yield Finding("layout", seen, running / net.n_turbines - 1, remedy="Check n_turbines, or the layout.")
     for name, share in net.replaced_losses.items():
         seen = f"The meter shows a loss of {percent(share)}, which the study's lower {name} replaces."
         size = share - net.losses[losses.GROUPS[name]].mean
@@ -81,10 +85,12 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"{held}, but the study also applies {' and '.join(twice)}, which may so count twice."
         size = 1 - math.prod(1 - share for share in twice.values())
         yield Finding("losses", seen, size, remedy="Unless that is new, or lies beyond the record, unset it.")
+    limits = {losses.GROUPS[name]: _HIGH[name] for name in _HIGH.keys() & inputs.settings.model_fields_set}
     for group, loss in net.losses.items():
-        if loss.mode > (0.08 if group == "electrical" else 0.35):
-            seen = f"The {group} loss of {percent(loss.mode, 0)} is very high."
-            yield Finding("losses", seen, loss.mode, remedy="Give the share that is lost, not what is left.")
+        if loss.mean > limits.get(group, 0.35):
+            seen = f"The {group} loss of {percent(loss.mean, 0)} is very high."
+            remedy = "Give the share that is lost, not what is left, and any spread as a share too: 1 % is 0.01."
+            yield Finding("losses", seen, loss.mean, remedy=remedy)
     if (ageing := net.degradation_per_year) > 0.02 and not inputs.settings.meter:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."

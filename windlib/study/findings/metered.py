@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ... import stationarity
@@ -28,7 +29,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         )
         yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
     off = (months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]) / months["power_kw"].mean()
-    if len(odd := months.index[months["unusual"]]) and off[odd].abs().sum() > min(0.01 * len(months), 0.5):
+    if len(odd := months.index[months["unusual"]]) and off[odd].abs().sum() > np.clip(0.01 * len(months), 0.2, 0.5):
         listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
         yield Finding(
             "meter",
@@ -70,7 +71,7 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
     tops_kw = metered.peaks_kw.dropna()
     limit_kw = tops_kw[-3:].max()
     since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]
-    before_kw = tops_kw.drop(since.index)[-6:].max()
+    before_kw = tops_kw.drop(since.index)[-6:].nlargest(2).min()
     if (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * before_kw:
         yield Finding(
             "meter",

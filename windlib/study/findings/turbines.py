@@ -65,6 +65,10 @@ def _of_power(farm: Operation) -> Iterator[Finding]:
             f"On {counted(len(days_in_mw), 'day')} from {days_in_mw[0].date()}, the power is a thousandth of the usual."
         )
         yield Finding("fleet", seen, len(days_in_mw) / len(standing), remedy="If those rows are in MW, mend them.")
+    ratios = (means_ms := farm.speeds_ms.mean()) / means_ms.median()
+    for name, ratio in ratios[(ratios > 1.4) | (ratios < 0.6)].head(1).items():
+        seen = f"The nacelle of '{name}' reads {ratio:.1f} times the usual wind, as if in another unit."
+        yield Finding("sensor", seen, None, "It is in the measured curve.", "Mend its rows.")
     copies = fleet.copies(farm.powers_kw)
     if 0 < len(copies) < standing.shape[1] - 1:  # all alike is a farm's mean, shared out
         seen = "'{}' has the very power of '{}', as if one turbine had two names.".format(*next(iter(copies.items())))
@@ -73,8 +77,14 @@ def _of_power(farm: Operation) -> Iterator[Finding]:
     if frozen.sum() > 0.003 * record.raw["power"].count().sum():
         days = round(frozen.max() * (record.step / timegrid.DAY))
         names = ", ".join(frozen.index[frozen > frozen.max() / 10][:5])
-        seen = f"The power of {names} is frozen for up to {counted(days, 'day')}."
-        yield Finding("frozen", seen, frozen.sum() / farm.powers_kw.size, "Those rows are left out.", corrected=True)
+        seen = f"The power of {names} is frozen, or filled in, for up to {counted(days, 'day')}."
+        yield Finding(
+            "frozen",
+            seen,
+            frozen.sum() / farm.powers_kw.size,
+            "Those rows are left out.",
+            "If the turbines stood still then, write zeros.",
+        )
 
 
 def of_fleet(inputs: Inputs) -> Iterator[Finding]:

@@ -25,6 +25,11 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
         if amount > limit * settings.capex_per_kw:
             seen = f"Beside the investment, a figure of {getattr(settings, name):,g} is very high."
             yield Finding("cost", seen, remedy=f"Check {name}: it is not {slip}.")
+    if 0 < settings.opex_per_kwh * kwh_per_kw + settings.opex_per_kw_year < 0.002 * settings.capex_per_kw:
+        seen = "Beside the investment, the running cost is almost nothing."
+        yield Finding("cost", seen, remedy="Check opex_per_kwh and opex_per_kw_year, and capex_per_kw.")
+    if 0 < settings.wacc < settings.inflation:
+        yield Finding("cost", "The WACC is under the inflation.", remedy="Check wacc, which is nominal: 8 % is 0.08.")
     for name, limit in {"inflation": 0.12, "wacc": 0.25, "debt_rate": 0.25}.items():
         if (rate := getattr(settings, name) or 0) > limit:
             yield Finding("cost", f"The {name} of {percent(rate, 0)} is very high.", remedy="Check it: 2 % is 0.02.")
