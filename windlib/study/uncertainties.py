@@ -61,11 +61,11 @@ def _long_term(inputs: Inputs, resource: Resource) -> tuple[float, str]:
 
 def _across(inputs: Inputs, plant: Plant) -> float:
     """What carrying the wind to the turbines adds: a half of each speed-up, and 0.5 % for each km from the mast."""
-    own, away_km = ~plant.turbines["neighbour"].to_numpy(), 0.0
+    away_km = 0.0
     if inputs.flow_model:
         mast = inputs.flow_model[1]
         away_km = np.hypot(plant.own["x_m"] - mast["x_m"], plant.own["y_m"] - mast["y_m"]).mean() / 1000
-    return math.hypot(0.5 * np.abs(plant.speed_ups[own] - 1).mean(), 0.005 * away_km)
+    return math.hypot(0.5 * np.abs(plant.own_speed_ups - 1).mean(), 0.005 * away_km)
 
 
 def of_speed(inputs: Inputs, resource: Resource, plant: Plant) -> dict[str, tuple[float, str]]:

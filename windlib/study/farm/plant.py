@@ -139,6 +139,10 @@ class Plant:
         # A neighbour beyond the model takes the wind of the nearest turbine within it.
         return found[inside[distance.cdist(table[["x_m", "y_m"]], table[["x_m", "y_m"]].iloc[inside]).argmin(axis=1)]]
 
+    @property
+    def own_speed_ups(self) -> Array:
+        return self.speed_ups[~self.turbines["neighbour"]]
+
     @cached_property
     def factors(self) -> Array:
         """Each turbine's free wind over the site's at `hub_height`, for each direction of the wake tables."""

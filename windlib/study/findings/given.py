@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ... import losses, wakes
 from ...finding import Finding
 from ...wording import change, counted, percent
@@ -65,7 +63,7 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
         held += ["performance_loss", "environmental_loss"]
     found = {name: net.losses[losses.GROUPS[name]].mean for name in held if name in settings.model_fields_set}
     if inputs.from_nacelles:
-        found["speed-ups"] = net.farm.sensitivity * (1 - np.mean(net.plant.speed_ups[~net.plant.turbines["neighbour"]]))
+        found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.own_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
         found["its hourly limits"] = 1 - losses.efficiency(net.output.losses.values())
     return {name: share for name, share in found.items() if abs(share) > 0.001}
@@ -95,7 +93,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."
         yield Finding("losses", seen, size, remedy="Check degradation_per_year: 0.5 % is 0.005.")
-    if abs(gain := np.mean(net.plant.speed_ups[~net.plant.turbines["neighbour"]]) - 1) > 0.1:
+    if abs(gain := net.plant.own_speed_ups.mean() - 1) > 0.1:
         seen = f"The speed-ups give the turbines {change(gain, 0)} of wind against the mast, on average."
         remedy = "Check that they are relative to this mast, and from one run of the model."
         yield Finding("layout", seen, net.farm.sensitivity * gain, remedy=remedy)
