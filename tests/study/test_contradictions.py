@@ -50,6 +50,8 @@ def test_a_set_density_or_shear_that_the_site_contradicts(mast):
         (ROW, {"opex_per_kwh": 0, "opex_per_kw_year": 45_000}, "per MW"),
         (ROW, {"decommissioning_per_kw": 50_000}, "per MW"),
         (ROW, {"inflation": 0.22, "wacc": 0.24}, "inflation of 22 %"),
+        (ROW, {"on_site.leave_out": ["north, 2091-03-01, 2091-04-01"]}, "leaves nothing out"),
+        (ROW, {"grid_limit_kw": 1400}, "Check that limit"),
         (ROW, {"wacc": 0.008}, "under the inflation"),
         (ROW, {"opex_per_kwh": 0, "opex_per_kw_year": 0.045}, "almost nothing"),
         (ROW, {"electrical_loss": "truncated_normal(mode=0.02, sd=0.3, low=0)"}, "very high"),

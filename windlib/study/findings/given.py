@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ... import losses, wakes
 from ...finding import Finding
+from ...settings import period_of
 from ...wording import change, counted, percent
 from .. import air
 from ..inputs import Inputs
@@ -19,6 +20,18 @@ def _contradicted(name: str, value: float, found: str, size: float) -> Iterator[
     if abs(size) > _MATTERS:
         seen = f"The study sets {name} = {value:.4g}, but {found}."
         yield Finding("settings", seen, size, "The study's value is used.", f"Unless you know better, unset {name}.")
+
+
+def of_periods(inputs: Inputs) -> Iterator[Finding]:
+    """Entries of leave_out that leave nothing out, as with a mistyped year."""
+    records = {role: (record.settings.leave_out, record.raw.index) for role, record in inputs.records.items()}
+    if inputs.settings.meter:
+        records["meter"] = inputs.settings.meter.leave_out, inputs.meter_kw.index
+    for role, (periods, stamps) in records.items():
+        for text, (_, first, last) in zip(periods, map(period_of, periods), strict=True):
+            if last < stamps[0].date() or first.replace(day=1 if role == "meter" else first.day) > stamps[-1].date():
+                seen = f"'{text}' in {role}.leave_out lies outside the record, so it leaves nothing out."
+                yield Finding("settings", seen, remedy="Mend its dates.")
 
 
 def of_shear(resource: Resource) -> Iterator[Finding]:
@@ -88,7 +101,8 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if loss.mean > limits.get(group, 0.35):
             seen = f"The {group} loss of {percent(loss.mean, 0)} is very high."
             remedy = "Give the share that is lost, not what is left, and any spread as a share too: 1 % is 0.01."
-            yield Finding("losses", seen, loss.mean, remedy=remedy)
+            by_hour = group not in losses.GROUPS.values()
+            yield Finding("losses", seen, loss.mean, remedy="Check that limit, and its unit." if by_hour else remedy)
     if (ageing := net.degradation_per_year) > 0.02 and not inputs.settings.meter:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."

@@ -13,6 +13,7 @@ from ...wind import Wind
 from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
+from .given import of_periods
 from .turbines import of_fleet
 
 
@@ -140,6 +141,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from _flags(role, record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
+    yield from of_periods(inputs)
     yield from of_fleet(inputs)
     if inputs.from_nacelles and inputs.settings.turbine != "measured":
         yield Finding(
