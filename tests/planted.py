@@ -20,6 +20,8 @@ CAUSES = {
     "logger zeros": {"sensor", "flags"},
     "top cup drifts": {"sensor"},
     "calms blank": {"gaps"},
+    "gaps filled": {"sensor"},
+    "top cup has spells": {"sensor"},
     "heights too close": {"shear"},
     "one height": {"shear"},
     "seasons missing": {"seasons"},
@@ -74,6 +76,7 @@ class Site:
         heights = {"north": 100, "south": 100, "middle": 70, "bottom": 40}
         heights = {
             "top cup steps": {"north": 100, "middle": 70, "bottom": 40},
+            "top cup has spells": {"north": 100, "middle": 70, "bottom": 40},
             "top cup drifts": {"north": 100, "middle": 70, "bottom": 40},
             "only cup steps": {"north": 100},
             "sound only cup": {"north": 100},
@@ -83,10 +86,16 @@ class Site:
         cups = pd.DataFrame({name: self.cup(height_m) for name, height_m in heights.items()})
         if fault.endswith("cup steps"):
             cups.loc[self.late, "north"] *= 1 - drop
+        elif fault == "top cup has spells":
+            cups.loc[self.spells(rng.uniform(0.05, 0.3), int(rng.integers(48, 800))), "north"] *= 0.95 - 2 * drop
         elif fault == "logger zeros":
             cups[self.spells(drop / 2, 2)] = 0
         elif fault == "calms blank":
             self.reference = self.reference.where(self.reference > 1 + 6 * drop)
+        elif fault == "gaps filled":
+            gaps, factor = self.spells(1.5 * drop, int(rng.integers(200, 2000))), rng.uniform(1.05, 1.4)
+            for name, height_m in heights.items():
+                cups[name] = cups[name].mask(gaps, factor * self.reference * (height_m / 100) ** self.exponent)
         elif fault.endswith("cup drifts"):
             cups["north"] *= 1 - 1.5 * drop * self.late.cumsum() / self.late.sum()
         elif fault == "paired cup is off":

@@ -17,6 +17,7 @@ from windlib.files.options import ReadOptions
 from windlib.run import notebooks, refresh, sweep
 from windlib.run.folder import Folder
 from windlib.run.scenarios import Scenario
+from windlib.study import conditions, cost, gross, net, records, results
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *(ROOT / "docs").glob("*.md")]
 STORED = ROOT / "tests" / "stored" / "version_1"
@@ -59,6 +60,18 @@ def test_a_stored_study_still_gives_every_stored_key_and_setting():
     found = site.results()
     assert found.keys() >= stored.keys()
     assert all(found[name] == stored[name] for name in site.settings.model_fields_set - set(settings.RECORDS))
+
+
+def test_the_steps_are_built_and_called_as_in_release_1():
+    site = windlib.Study(STORED / "study.toml")
+    farm = net.Net(gross.Gross(site.resource))
+    found = results.of_yield(cost.Cost(farm), conditions.Conditions(farm))
+    assert [found[key] for key in ("net_p50_mwh", "lcoe_p50_per_kwh")] == pytest.approx(
+        [site.results()[key] for key in ("net_p50_mwh", "lcoe_p50_per_kwh")], rel=1e-5
+    )
+    assert records.load("long_term", site.settings.long_term, STORED, 80).speed_ms.equals(site.resource.site.speed_ms)
+    both = windlib.Study().resource
+    assert both.correction.warnings(both.turbine, both.to_hub) == []
 
 
 def test_a_stored_sweep_folder_still_opens(tmp_path):

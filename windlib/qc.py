@@ -21,7 +21,7 @@ PLAUSIBLE = {
     "power": (-500, 40_000),  # for a turbine; a farm's meter may be larger
 }
 REASONS: tuple[str, ...] = ("excluded", "range", "dead", "icing", "stuck", "spike", "disagreement", "tower shadow")
-REASONS += ("standstill", "drift", "earlier farm")  # these need other records, and are set by the study
+REASONS += ("standstill", "drift", "earlier farm", "filled")  # these need other records, and are set by the study
 CALM_MS = 1.0
 FREEZING_C = 2.0
 _SPIKE = {"speed": 12.0, "temperature": 15.0, "pressure": 20.0}

@@ -54,23 +54,54 @@ def _shift_statistic(rows: Array) -> Array:
     return explained / (centred**2).sum(axis=-1, keepdims=True)
 
 
+def _best_split(values: Array) -> tuple[int, float]:
+    """The first place after the strongest shift, and its p-value from 10,000 simulated steady records."""
+    statistic = _shift_statistic(values)
+    by_chance = _shift_statistic(np.random.default_rng(0).standard_normal((10_000, len(values)))).max(axis=1)
+    p_value = (1 + (by_chance >= statistic.max()).sum()) / (1 + len(by_chance))
+    return int(statistic.argmax()) + _MIN_SEGMENT_YEARS, float(p_value)
+
+
 def steps(annual: pd.Series) -> list[Step]:
     """Significant shifts by the standard normal homogeneity test, applied again on each side of a shift.
 
-    The p-value comes from 10,000 simulated homogeneous records, always the same ones. A steady drift also
-    shows as a shift, and a change of instrument cannot be told from a change of climate.
+    A steady drift also shows as a shift, and a change of instrument cannot be told from a change of climate.
     """
     if len(annual) < MIN_YEARS or np.ptp(annual) <= 1e-9 * annual.mean():
         return []
-    statistic = _shift_statistic(annual.to_numpy())
-    by_chance = _shift_statistic(np.random.default_rng(0).standard_normal((10_000, len(annual)))).max(axis=1)
-    p_value = float((1 + (by_chance >= statistic.max()).sum()) / (1 + len(by_chance)))
+    split, p_value = _best_split(annual.to_numpy())
     if p_value >= SIGNIFICANCE:
         return []
-    split = int(statistic.argmax()) + _MIN_SEGMENT_YEARS
     before, after = annual.iloc[:split], annual.iloc[split:]
     step = Step(int(after.index[0]), float(after.mean() / before.mean() - 1), p_value)
     return [*steps(before), step, *steps(after)]
+
+
+def scale_step(speed_ms: pd.Series) -> tuple[pd.Timestamp, float] | None:
+    """When an hourly record's scale shifts, and by what share, if the same test finds that at the 1 % level.
+
+    A new sensor or mast scales the changes from hour to hour as it does the mean, but a windy year moves them
+    about a third as far. So the test is on half-years of the blend of both that varies least. The mean alone must
+    not contradict it, since a new way of logging moves only the changes.
+    """
+    months = pd.DataFrame({"mean": speed_ms, "change": speed_ms.diff().abs()}).resample("MS")
+    found = np.log(months.mean().where((months.count() > 500) & (months.mean() > 0))).dropna()
+    found -= found.groupby(found.index.month).transform("mean")
+    apart = (found["mean"] - found["change"]).diff()
+    if len(found) < 10 * MIN_YEARS or not apart.std() > 1e-6:
+        return None
+    weight = np.clip(found["mean"].diff().cov(apart) / apart.var(), 0, 1.5)
+    found["scale"] = (1 - weight) * found["mean"] + weight * found["change"]
+    starts = found.index.map(lambda month: month.replace(month=1 if month.month < 7 else 7))
+    halves = found.groupby(starts).mean()[found.groupby(starts).size() > 3]
+    if len(halves) < MIN_YEARS:
+        return None
+    split, p_value = _best_split(halves["scale"].to_numpy())
+    shift = halves[split:].mean() - halves[:split].mean()
+    error = halves["mean"].diff().std() * np.sqrt(len(halves) / (2 * split * (len(halves) - split)))
+    if p_value >= 0.01 or abs(shift["mean"] - shift["scale"]) > 3 * error:
+        return None
+    return halves.index[split], float(np.expm1(shift["scale"]))
 
 
 def least_step(annual: pd.Series) -> float:

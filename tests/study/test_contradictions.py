@@ -6,9 +6,9 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, qc, stationarity
+from windlib import Study, WindlibError, qc, stationarity
 from windlib.farm import fleet
-from windlib.mast import drift
+from windlib.mast import symptoms
 
 V112 = planted.TURBINE
 ROW = "name,x,y\n" + "".join(f"T{number},{450 * number},0\n" for number in range(4))
@@ -52,6 +52,11 @@ def test_a_set_density_or_shear_that_the_site_contradicts(mast):
         (ROW, {"inflation": 0.22, "wacc": 0.24}, "inflation of 22 %"),
         (ROW, {"on_site.leave_out": ["north, 2091-03-01, 2091-04-01"]}, "leaves nothing out"),
         (ROW, {"grid_limit_kw": 1400}, "Check that limit"),
+        (ROW, {"cut_out_ms": 14}, "the curve runs to 25 m/s"),
+        (ROW, {"opex_per_kwh": 0}, "almost nothing"),
+        # 8° E, 54° N in EPSG:3857
+        ("x,y\n890556,7170156\n891256,7170156\n", {"latitude": 54, "longitude": 8}, "whose metres are 0.59 m"),
+        ("lat,lon\n8,54\n8.005,54\n", {"latitude": 54, "longitude": 8}, "swapped"),
         (ROW, {"wacc": 0.008}, "under the inflation"),
         (ROW, {"opex_per_kwh": 0, "opex_per_kw_year": 0.045}, "almost nothing"),
         (ROW, {"electrical_loss": "truncated_normal(mode=0.02, sd=0.3, low=0)"}, "very high"),
@@ -112,9 +117,9 @@ def test_ice_that_only_slows_the_cups():
     temperature = pd.Series(8 - 12 * np.cos(2 * np.pi * expected.index.day_of_year / 365), expected.index)
     sound = expected * np.exp(0.12 * made_up.persistent(len(expected), 0.9, rng))
     iced = sound.mask((temperature < 0) & (expected.index.day % 2 == 0), 0.6 * sound)
-    assert drift.frost_deficit(sound, expected, temperature) == 0
-    assert drift.frost_deficit(sound * (1 + (temperature - 8) / 60), expected, temperature) == 0  # only the seasons
-    assert drift.frost_deficit(iced, expected, temperature) == pytest.approx(1 - iced.sum() / sound.sum(), rel=0.15)
+    assert symptoms.frost_deficit(sound, expected, temperature) == 0
+    assert symptoms.frost_deficit(sound * (1 + (temperature - 8) / 60), expected, temperature) == 0  # only the seasons
+    assert symptoms.frost_deficit(iced, expected, temperature) == pytest.approx(1 - iced.sum() / sound.sum(), rel=0.15)
 
 
 def test_a_turbine_with_two_names_and_days_in_megawatts():
@@ -227,3 +232,114 @@ def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast
     assert np.mean(found) == pytest.approx(0.9, abs=0.06)
     (sentence,) = Study(mast.path).results()["unchecked"]
     assert sentence.startswith("No second record checks the long-term one")
+
+
+def test_a_step_of_scale_is_found_and_a_new_way_of_averaging_is_none():
+    speed = made_up.wind(10)
+    stepped = speed.mask(speed.index >= "2006-07", 1.06 * speed)
+    assert stationarity.scale_step(stepped) == (pd.Timestamp("2006-07"), pytest.approx(0.06, abs=0.015))
+    assert stationarity.scale_step(speed) is None
+    assert stationarity.scale_step(speed.mask(speed.index >= "2006-07", speed.rolling(3).mean())) is None
+
+
+def test_helgolands_step_of_2020_is_one_of_scale(reference):
+    speed = pd.read_csv(reference / "records" / "dwd_helgoland.csv.gz", index_col=0, parse_dates=True)["speed"]["2005":]
+    day, change = stationarity.scale_step(speed.asfreq("h"))
+    assert (day.year, change) == (2020, pytest.approx(speed["2020":].mean() / speed[:"2019"].mean() - 1, abs=0.02))
+
+
+@pytest.mark.parametrize("catches_up", [True, False])
+def test_a_daily_meters_gaps_with_and_without_catching_up(tmp_path, catches_up):
+    wind = made_up.wind(3)
+    made = V112.power(wind).resample("D").sum()
+    read = made[made.index.day % 14 != 3]
+    (made.cumsum()[read.index].diff() if catches_up else read).to_frame("kWh").to_csv(
+        tmp_path / "meter.csv", index_label="time"
+    )
+    meter = '[meter]\nfile = "meter.csv"\nenergy = "kWh"\nenergy_unit = "kWh"\n'
+    site = Study(made_up.study(tmp_path, wind, "rated_power_kw = 3450", meter))
+    assert site.inputs.meter_kw["energy"].mean() == pytest.approx(made.mean() / 24, rel=0.015)
+    assert any("catching up" in each.seen for each in site.findings(3)) == catches_up
+
+
+def test_a_curve_that_is_shifted_and_one_whose_name_gives_its_density(mast):
+    speeds = np.arange(3, 26)
+    for name, shift in (("shifted.csv", 0.5), ("V112_rho_1.10.csv", 0)):
+        curve = {"speed (m/s)": speeds, "power (kW)": V112.power(np.minimum(speeds + shift, 25))}
+        pd.DataFrame(curve).to_csv(mast.folder / name, index=False)
+    assert saying(mast.run(turbine="shifted.csv", rotor_diameter_m=112)[1], "power coefficient")
+    assert Study(mast.path, turbine="V112_rho_1.10.csv").inputs.turbine().density_kg_m3 == 1.1
+
+
+@pytest.mark.parametrize("months", [["2019-01", "2020-12"], ["2019-03", "2019-11", "2020-07"]])
+def test_several_bad_months_of_a_whole_mast_and_their_remedy(mast, months):
+    cups = pd.read_csv(mast.folder / "site.csv", index_col=0, parse_dates=True)
+    cups[cups.index.strftime("%Y-%m").isin(months)] *= 0.5
+    cups.to_csv(mast.folder / "spells.csv")
+    error, findings = mast.run(**{"on_site.file": "spells.csv"})
+    remedy = saying(findings, f"{len(months)} spells").settings
+    assert error < -0.04
+    assert abs(mast.run(**{"on_site.file": "spells.csv"} | remedy)[0]) < 0.02
+
+
+def test_a_grid_limit_takes_as_much_after_a_set_wake_loss_as_after_a_modelled_one(tmp_path):
+    farm = {"layout": "staggered", "n_turbines": 9, "layout_rows": 3, "grid_limit_kw": 22_000}
+    modelled = Study(path := made_up.study(tmp_path, made_up.wind(1)), **farm).results()
+    given = Study(path, wake_loss=modelled["wake_loss"], **farm).results()
+    assert given["grid_limit_loss"] == pytest.approx(modelled["grid_limit_loss"], rel=0.1)
+
+
+def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(mast):
+    for number, month in enumerate([3, 9]):
+        (mast.folder / f"log{number}.csv").write_text(f"start,stop\n2019-0{month}-01,2019-0{month}-10\n")
+        (mast.folder / f"rules{number}.csv").write_text(f"name,months\nstop {month},{month}\n#old,1-12\n")
+    site = Study(mast.path, operating_rules="rules?.csv", **{"on_site.exclusions": "log?.csv"})
+    assert (site.resource.site.flags["speed", "north"] == qc.code("excluded")).sum() == 20 * 24
+    assert [rule.name for rule in site.inputs.rules] == ["stop 3", "stop 9"]
+    with pytest.raises(WindlibError, match="matches 2 files"):
+        Study(mast.path, layout="log?.csv").check()
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("months\nx,9-May", "9-May"), ('hours\nx,"22,6"', "22,6"), ("hours,remarks\nx,1-5,1500", "bare number")],
+)
+def test_a_rule_that_a_spreadsheet_or_a_slip_has_changed(mast, text, words):
+    (mast.folder / "slip.csv").write_text(f"name,{text}\n")
+    with pytest.raises(WindlibError, match=words):
+        Study(mast.path, operating_rules="slip.csv").check()
+
+
+def test_a_log_of_other_years_and_a_reference_given_twice(mast):
+    (mast.folder / "early.csv").write_text("start,stop\n2009-03-01,2009-03-10\n")
+    assert saying(mast.run(**{"on_site.exclusions": "early.csv"})[1], "outside the record")
+    again = {"references": {"again": {"file": "reference.csv", "speeds": {50: "ws (m/s)"}}}}
+    assert saying(mast.run(**again)[1], "is a copy")
+
+
+def test_a_reference_with_a_daily_cycle_that_the_site_lacks(mast):
+    by_day = mast.reference * (1 + 0.1 * np.cos(2 * np.pi * (mast.reference.index.hour - 14) / 24))
+    by_day.round(2).rename_axis("time").to_frame("ws (m/s)").to_csv(mast.folder / "by_day.csv")
+    (mast.folder / "night.csv").write_text("name,hours\nnight,22-6\n")
+    given = {"long_term.file": "by_day.csv"}
+    (free, _), (error, findings) = mast.run(**given), mast.run(operating_rules="night.csv", **given)
+    assert saying(findings, "the rules take").size == pytest.approx((1 + free) * 2 / 3 / (1 + error) - 1, abs=0.01)
+    assert not any("the rules take" in each.seen for each in mast.run(operating_rules="night.csv")[1])
+
+
+def test_years_that_were_observed_only_by_day(tmp_path):
+    speed = made_up.wind(8)
+    speed *= 1 + 0.1 * np.cos(2 * np.pi * (speed.index.hour - 14) / 24)
+    seen = speed[(speed.index.year > 2005) | speed.index.hour.isin(range(6, 19))]
+    whole, part = (Study(made_up.study(tmp_path / str(len(each)), each), hub_height=60) for each in (speed, seen))
+    error = part.gross.model.mean_mwh / whole.gross.model.mean_mwh - 1
+    assert saying(part.findings(1), "certain hours").size == pytest.approx(error, abs=0.015)
+
+
+@pytest.mark.parametrize(("factor", "words"), [(np.nan, "lacks Belmullet for up to"), (1.944, "check its unit")])
+def test_a_station_that_starts_late_or_logs_knots(tmp_path, factor, words):
+    ireland = made_up.ROOT / "data" / "ireland"
+    speeds = pd.read_csv(ireland / "daily_knots.csv", index_col=0)
+    speeds.iloc[: -10 * 365 if np.isnan(factor) else None, speeds.columns.get_loc("Belmullet")] *= factor
+    speeds.to_csv(tmp_path / "speeds.csv")
+    assert saying(Study(ireland, **{"network.file": str(tmp_path / "speeds.csv")}).findings(), words)

@@ -163,6 +163,7 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
     farm.with_name("layout.csv").write_text("name,x,y\na,500,200\n")
     files = {"flow_model": "grid.wrg", "flow_model_mast": "mast.wrg"}
     np.testing.assert_allclose(Study(farm, **files).net.plant.speed_ups, [[1.05, 1, 0.9, 1.02]])
+    assert any("is for 78 m" in each.seen for each in Study(farm, hub_height=120, **files).findings(7))
     for place, message in (("1500,0", "Run the model"), ("500000,6000000", "one coordinate system")):
         farm.with_name("layout.csv").write_text(f"name,x,y\na,{place}\n")
         with pytest.raises(WindlibError, match=message):

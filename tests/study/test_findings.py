@@ -9,7 +9,7 @@ import pytest
 from windlib import Study, WindlibError, density, finding, load_turbine, screening
 from windlib.farm import fleet
 from windlib.files import catalogue
-from windlib.mast import drift
+from windlib.mast import drift, symptoms
 
 
 def of_kind(findings, kind):
@@ -86,7 +86,7 @@ def test_a_cup_that_was_mended_is_not_left_out_and_a_shadow_is_seen():
     cups = pd.DataFrame({name: wind * (z / 80) ** 0.15 for name, z in heights.items()}) * noise
     direction = pd.Series(np.arange(len(wind)) * 7.0 % 360, wind.index)
     shaded = cups["top"].mask(direction.between(165, 194), 0.8 * cups["top"])
-    assert drift.shadow(shaded, cups["middle"], direction)[0] == pytest.approx(0.2 / 12, rel=0.1)
+    assert symptoms.shadow(shaded, cups["middle"], direction)[0] == pytest.approx(0.2 / 12, rel=0.1)
     cups.loc[:"2002-06", "top"] *= 1.06
     (fault,) = drift.faults(cups, heights, None)
     assert (fault.sensor, fault.clear, fault.stop.strftime("%Y-%m")) == ("top", False, "2002-07")

@@ -128,6 +128,7 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     if found.warnings:
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
     density = _density_kg_m3(" ".join(power.text)) or _density_kg_m3(found.preamble)
+    density = density or _density_kg_m3(path.stem.replace("_", " "))
     return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density or STANDARD_DENSITY_KG_M3)
 
 

@@ -1,6 +1,7 @@
 """An analyst's log of periods to leave out."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -62,3 +63,13 @@ def read(path: Path, date_order: str | None) -> pd.DataFrame:
         )
     sensor, reason = log.search(r"sensor|column|channel"), log.search(r"reason|flag|comment|note")
     return periods.assign(sensor=log.texts(sensor) if sensor else "", reason=log.texts(reason) if reason else "")
+
+
+def likelier_order(path: Path, periods: pd.DataFrame) -> str | None:
+    """A date order in which the log's periods are under a third as long as they were read."""
+    for order in ("dmy", "mdy"):
+        with suppress(WindlibError):
+            other = read(path, order)
+            if 3 * (other["stop"] - other["start"]).sum() < (periods["stop"] - periods["start"]).sum():
+                return order
+    return None

@@ -25,13 +25,13 @@ class Format:
     titles: dict[str, str] = field(default_factory=dict)
     missing: dict[str, tuple[float, ...]] = field(default_factory=dict)
     header: str = ""
-    header_row: int | None = None
     timezone: str | None = None
     earlier: tuple[str, str] | None = None
     zone: str | None = None
     stamps: str = "start"
     legend: str | None = None
     height: str | None = None
+    header_row: int | None = None
     at_height: tuple[str, ...] = ("speed", "direction")
     raised: str | None = None
     metric: dict[str, str] = field(default_factory=dict)

@@ -16,9 +16,10 @@ _NUMBERS = {
     "longitude": r"^(lon|lng)",
     "x_m": r"^((utm|point|pos\w*|coord\w*) ?)?(x\b|east)|\beasting|^rechtswert",
     "y_m": r"^((utm|point|pos\w*|coord\w*) ?)?(y\b|north)|\bnorthing|^hochwert",
-    "height_m": r"^(height|anemometer height)",
+    "height_m": r"^((anemometer|mast|sensor|station|measur\w*|wind) ?)?height(?!.*(sea|asl|msl))",
     "shear_exponent": r"^(shear|exponent|alpha)",
 }
+ELEVATION = r"^(ground )?(elevation|elev|altitude|z)\b"
 _GROUPED = r"[-−]?\d{1,3}( \d{3})+([.,]\d*)??"
 _ADD_HEADER = "Add a first line that names each column, such as 'name,x,y' or 'name,latitude,longitude'."
 
@@ -91,6 +92,13 @@ def read(path: Path, metres: bool = False) -> pd.DataFrame:
     The columns `height_m`, `shear_exponent` and `terrain` are there too, and empty where the file has none.
     """
     return of_table(*table_of(path, metres), metres)
+
+
+def elevations_m(path: Path) -> pd.Series:
+    """The ground's height at each place, as far as the file gives it."""
+    found = table_of(path, False)[0]
+    column = found.search(ELEVATION)
+    return pd.to_numeric(found.texts(column), errors="coerce") if column else pd.Series(dtype=float)
 
 
 def table_of(path: Path, metres: bool) -> tuple[table.Table, bool]:

@@ -51,6 +51,13 @@ def expand(pattern: str, folder: Path) -> list[Path]:
     raise WindlibError(f"{pattern}: no such file in {path.parent.resolve()}.{hint or ' Check the path.'}")
 
 
+def only_match(pattern: str, folder: Path) -> Path:
+    """The same where there must be one file."""
+    if len(paths := expand(pattern, folder)) > 1:
+        raise WindlibError(f"{pattern} matches {len(paths)} files, where one is needed. Name one, or join them.")
+    return paths[0]
+
+
 def read_bytes(path: Path, count: int = -1) -> bytes:
     """A whole file or its first bytes, if it is within the size limit."""
     try:

@@ -4,7 +4,7 @@ A table of speeds has a column for each sensor, on one regular grid. The referen
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -19,7 +19,7 @@ MIN_WEEKS = 8
 MIN_T = 5.5  # far over a single test's 2, since the best of thousands of windows is taken
 MIN_STEP_T = 4.5  # for the best of a hundred steps
 MISMATCH = 0.025
-STILL_MS = 1.0
+_SPELL_SDS = 6
 _MAX_CUTS = 110
 
 
@@ -39,7 +39,9 @@ class Fault:
     always: bool = False
 
 
-def weekly_ratio(speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series | None = None) -> pd.Series:
+def weekly_ratio(
+    speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series | None = None, period: pd.Timedelta = WEEK
+) -> pd.Series:
     """ln(speed / witness) for each week with two days of wind, less what its directions and strength explain."""
     own, other = speed_ms.to_numpy(), witness_ms.to_numpy()
     both = np.isfinite(own + other)
@@ -47,14 +49,15 @@ def weekly_ratio(speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.S
         return pd.Series(dtype=float, index=speed_ms.index[:0])
     strength = (own / own[both].mean() + other / other[both].mean()) / 2
     used = strength > 0.5
-    own, other, week = own[used], other[used], ((speed_ms.index - speed_ms.index[0]) // WEEK).to_numpy()[used]
+    own, other, week = own[used], other[used], ((speed_ms.index - speed_ms.index[0]) // period).to_numpy()[used]
     sector = 0 if direction_deg is None else directions.sector(direction_deg, 12)[used] + 1
     group = 3 * sector + np.digitize(strength[used], [0.9, 1.3])
     usual = np.bincount(group, own) / np.maximum(np.bincount(group, other), 1e-9) * other.sum() / own.sum()
     made, expected = np.bincount(week, own), np.bincount(week, other * usual[group])
-    kept = (np.bincount(week) >= 2 * (timegrid.DAY / timegrid.step_of(speed_ms))) & (made > 0) & (expected > 0)
+    kept = (np.bincount(week) >= max(2 / 7 * (period / timegrid.step_of(speed_ms)), 2)) & (made > 0) & (expected > 0)
     return pd.Series(
-        np.log(made[kept] / expected[kept]), speed_ms.index[0] + pd.to_timedelta(7 * np.flatnonzero(kept), "D")
+        np.log(made[kept] / expected[kept]),
+        speed_ms.index[0] + pd.to_timedelta(period.days * np.flatnonzero(kept), "D"),
     )
 
 
@@ -110,11 +113,15 @@ class _Mast:
     """The weekly ratios of all pairs of sensors that can bear witness for each other."""
 
     def __init__(
-        self, speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], direction_deg: pd.Series | None
+        self,
+        speeds_ms: pd.DataFrame,
+        heights_m: Mapping[str, float],
+        direction_deg: pd.Series | None,
+        period: pd.Timedelta = WEEK,
     ) -> None:
-        self.speeds_ms, self.heights_m = speeds_ms, heights_m
+        self.speeds_ms, self.heights_m, self.period = speeds_ms, heights_m, period
         pairs = [pair for pair in combinations(speeds_ms, 2) if (_reach(pair, heights_m) or 0) < 1]
-        ratios = {(a, b): weekly_ratio(speeds_ms[a], speeds_ms[b], direction_deg) for a, b in pairs}
+        ratios = {(a, b): weekly_ratio(speeds_ms[a], speeds_ms[b], direction_deg, period) for a, b in pairs}
         self.ratios = {pair: ratio for pair, ratio in ratios.items() if len(ratio) >= MIN_WEEKS}
 
     def shift(self, pair: tuple[str, str]) -> tuple[float, float, pd.Series] | None:
@@ -146,19 +153,41 @@ class _Mast:
         sizes, errors = np.transpose(found)
         return float(np.average(sizes, weights=errors**-2)), float(errors.min())
 
+    def _blamed(
+        self, pair: tuple[str, str], size: float, shape: pd.Series, change: float
+    ) -> tuple[str, str, float, bool]:
+        """The sensor that is wrong, its witness, its change, and whether that is clear."""
+        (sensor, witness), moved = pair, self.against_others(*pair, shape)
+        if witness == REFERENCE:
+            return sensor, witness, change, bool(moved and abs(moved[0]) > abs(size) / 2 + moved[1])
+        clear = bool(moved and abs(abs(moved[0]) - abs(moved[0] - size)) > 2 * moved[1])
+        if abs(moved[0]) < abs(moved[0] - size) if moved and clear else change > 0:  # in doubt, cups fail low
+            return witness, sensor, -change, clear
+        return sensor, witness, change, clear
+
+    def outliers(self, pair: tuple[str, str], sign: int) -> pd.Series:
+        """How far a pair's ratio is off where that is far beyond its usual scatter, to one side, and else 0."""
+        off = self.ratios[pair] - self.ratios[pair].median()
+        sd = 1.48 * min(off.abs().median(), off[sign * off <= 0].abs().median())
+        least = _least_change(_reach(pair, self.heights_m)) * (3 if self.period == WEEK else 5)
+        return off.where(sign * off > max(_SPELL_SDS * sd, least), 0)
+
+    def spells(self, pair: tuple[str, str], off: pd.Series) -> list[Fault]:
+        """A fault for each run of those outliers."""
+        size, stamps = off[off != 0].mean(), off.index[off != 0].to_series()
+        sensor, witness, change, clear = self._blamed(pair, size, off / size, size)
+        runs = stamps.groupby((stamps.diff() > 3 * self.period).cumsum())
+        return [
+            Fault(sensor, witness, first - self.period, last + 2 * self.period, float(np.expm1(change)), clear)
+            for first, last in zip(runs.min(), runs.max(), strict=True)
+        ]
+
     def fault(self, pair: tuple[str, str], size: float, shape: pd.Series) -> Fault:
         """Which of a pair is wrong, and when."""
-        (sensor, witness), ratio, inside = pair, self.ratios[pair], shape > 0
-        partners = _reach(pair, self.heights_m) == 0
+        ratio, inside, partners = self.ratios[pair], shape > 0, _reach(pair, self.heights_m) == 0
         # A step has two sides. Paired cups are wrong where they differ; any other cup is trusted while it is new.
         early = bool(inside.iloc[-1] and partners and abs(ratio[~inside].mean()) > abs(ratio[inside].mean()))
-        change, moved = -size if early else size, self.against_others(sensor, witness, shape)
-        if witness == REFERENCE:
-            clear = bool(moved and abs(moved[0]) > abs(size) / 2 + moved[1])
-        else:
-            clear = bool(moved and abs(abs(moved[0]) - abs(moved[0] - size)) > 2 * moved[1])
-            if abs(moved[0]) < abs(moved[0] - size) if moved and clear else change > 0:  # in doubt, cups fail low
-                sensor, witness, change = witness, sensor, -change
+        sensor, witness, change, clear = self._blamed(pair, size, shape, -size if early else size)
         weeks = inside.index[~inside if early else inside]
         # A cup that reads higher from some day on may as well be the sound successor of a worn one.
         clear = clear and (partners or change < 0 or not inside.iloc[-1])
@@ -189,6 +218,37 @@ def _mismatches(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float]) -> list
     return found
 
 
+def _likelier_side(fault: Fault, stamps: pd.DatetimeIndex) -> list[Fault]:
+    """A doubt about nearly all of a record, or about a high middle that is most of it, is one about the rest."""
+    share = ((stamps >= fault.start) & (stamps < fault.stop)).mean()
+    ends = [(stamps[0], fault.start + 2 * WEEK), (fault.stop - 2 * WEEK, stamps[-1])]
+    ends = ends if fault.stop < stamps[-1] else ends[:1]
+    if fault.clear or fault.start <= stamps[0] or fault.change < 0 or share < (0.5 if ends[1:] else 0.8):
+        return [fault]
+    return [replace(fault, start=start, stop=stop, change=1 / (1 + fault.change) - 1) for start, stop in ends]
+
+
+def _leave_out(speeds_ms: pd.DataFrame, fault: Fault) -> None:
+    """For the search alone. A doubt takes all the sensors with it, so that it is told once."""
+    during = (speeds_ms.index >= fault.start) & (speeds_ms.index < fault.stop)
+    speeds_ms.loc[during, fault.sensor if fault.clear else speeds_ms.columns] = np.nan
+
+
+def _scattered(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], direction_deg: pd.Series | None) -> list[Fault]:
+    """Several bad spells, which hide one another from a test that fits one."""
+    found = []
+    for period in (WEEK, timegrid.DAY):
+        for _ in speeds_ms:
+            mast = _Mast(speeds_ms, heights_m, direction_deg, period)
+            offs = [(pair, mast.outliers(pair, sign)) for pair in mast.ratios for sign in (-1, 1)]
+            if not (offs := [(pair, off) for pair, off in offs if abs(off.mean()) > 0.005]):
+                break
+            for fault in mast.spells(*max(offs, key=lambda each: (REFERENCE not in each[0], abs(each[1].mean())))):
+                _leave_out(speeds_ms, fault)
+                found.append(fault)
+    return found
+
+
 def faults(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], direction_deg: pd.Series | None) -> list[Fault]:
     """The sensors' steps, drifts and bad spells. Each clear one is left out before the next is sought."""
     speeds_ms, found, settled = speeds_ms.copy(), list[Fault](), set[frozenset[str]]()
@@ -198,60 +258,17 @@ def faults(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], direction_de
         if not shifts:
             break
         pair = max(shifts, key=lambda pair: (REFERENCE not in pair, shifts[pair][0]))
-        found.append(fault := mast.fault(pair, *shifts[pair][1:]))
+        found += _likelier_side(fault := mast.fault(pair, *shifts[pair][1:]), speeds_ms.index)
         if fault.clear:
             speeds_ms.loc[fault.start : fault.stop, fault.sensor] = np.nan
         else:  # one doubt is told once, and not again for each witness
             settled |= {frozenset(other) for other in mast.ratios if pair[1] in other or fault.sensor in other}
+    rest_ms = speeds_ms.copy()
+    for fault in found:
+        _leave_out(rest_ms, fault)
+    found += _scattered(rest_ms, heights_m, direction_deg)
     doubted = {fault.sensor for fault in found if not fault.clear}
     return found + [fault for fault in _mismatches(speeds_ms, heights_m) if not doubted & {fault.sensor, fault.witness}]
-
-
-def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
-    """Spells under 1 m/s that no calm explains, since they last too long for the wind that is expected.
-
-    That is six hours in 5 m/s, or a day in 3 m/s, or three days in any wind. A sudden drop to nothing
-    from over 4 m/s, and straight back, is a logger's doing however short.
-    """
-    starts, lengths = timegrid.runs((speed_ms.ffill(limit=3) < STILL_MS).to_numpy())
-    hours, mask = lengths * (timegrid.step_of(speed_ms) / timegrid.HOUR), np.zeros(len(speed_ms), dtype=bool)
-    for start, length, span in zip(starts[hours >= 6], lengths[hours >= 6], hours[hours >= 6], strict=True):
-        spell = slice(start, start + length)
-        wind_ms = 0 if expected_ms is None else expected_ms.iloc[spell].mean()
-        flat = speed_ms.iloc[spell].std() < 0.1  # a real calm still stirs
-        mask[spell] = length >= 6 and (wind_ms > 5 or (flat and (span >= 72 or (span >= 24 and wind_ms > 3))))
-    values = speed_ms.to_numpy()
-    if timegrid.step_of(speed_ms) <= timegrid.HOUR:
-        starts, lengths = timegrid.runs(values < STILL_MS / 2)
-        around = np.pad(values, 1)
-        mask[values < STILL_MS / 2] |= np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)
-    return mask
-
-
-def shadow(speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series) -> tuple[float, float]:
-    """The share of wind that a cup lacks in narrow dips against another height, and the direction of the deepest."""
-    sums = pd.DataFrame({"own": speed_ms, "other": witness_ms}).dropna()
-    groups = sums.groupby(directions.sector(direction_deg[sums.index], 36))
-    sums = groups.sum()[groups.size() >= 30].reindex(range(36))
-    ratio = sums["own"] / sums["other"]
-    usual = pd.concat([ratio] * 3).rolling(13, 7, center=True).median().iloc[36:72]
-    lacking = (usual * sums["other"] - sums["own"]).where(ratio < 0.93 * usual, 0)
-    return float(lacking.sum() / max(sums["own"].sum(), 1e-9)), 10.0 * lacking.idxmax()
-
-
-def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:
-    """The share of wind that a mast lacks on frosty days that read far too low, beyond what mild days lack so."""
-    both = pd.DataFrame({"own": speed_ms, "expected": expected_ms, "temperature": temperature_c}).dropna()
-    days = both.resample("D").mean().query("expected > 3")
-    ratios, frosty = days["own"] / days["expected"], days["temperature"] < 1
-    if min(frosty.sum(), (~frosty).sum()) < 15:
-        return 0.0
-    usual = ratios.mask(frosty).rolling(45, 8, center=True).median().interpolate(limit_direction="both")  # by season
-    lacking = (1 - ratios / usual).where(lambda share: share > 0.25, 0)
-    by_chance = max((lacking[~frosty] > 0).mean(), 0.02) * frosty.sum()
-    if (lacking[frosty] > 0).sum() < by_chance + 5 * by_chance**0.5:
-        return 0.0
-    return float(((lacking - lacking[~frosty].mean()) * days["expected"])[frosty].sum() / days["expected"].sum())
 
 
 def ratios_to_show(

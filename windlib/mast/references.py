@@ -38,11 +38,17 @@ def against_the_rest(monthly_ms: pd.DataFrame) -> pd.DataFrame:
 
 
 def unrelated(monthly_ms: pd.DataFrame) -> list[str]:
-    """The records that share under three years with the main one, or too little of its windy and calm months."""
+    """The records that share under three years with the main one, or too little of its windy and calm months.
+
+    A copy of an earlier record is among them, since it is no witness.
+    """
     unusual = monthly_ms / monthly_ms.groupby(monthly_ms.index.month).transform("mean")
     unusual = unusual.diff()  # from month to month, so that a drift does not hide the likeness
     correlations = unusual.corr(min_periods=MIN_MONTHS).iloc[1:, 0]
-    return list(correlations.index[~(correlations >= MIN_CORRELATION)])
+    copies = (unusual.corr(min_periods=MIN_MONTHS).where(np.tri(unusual.shape[1], k=-1, dtype=bool)) > 0.99999).any(
+        axis=1
+    )
+    return list(correlations.index[~(correlations >= MIN_CORRELATION) | copies[1:]])
 
 
 def odd_one(monthly_ms: pd.DataFrame) -> str | None:
@@ -69,12 +75,17 @@ def level(monthly_ms: pd.DataFrame, sound: list[str]) -> pd.Series:
     return np.exp(departures(monthly_ms)[sound].mean(axis=1).interpolate(limit_direction="both").fillna(0))
 
 
-def disagreement(monthly_ms: pd.DataFrame, sound: list[str], campaign: pd.DatetimeIndex | None) -> float:
-    """The standard error, as a share, of the sound records' mean on how the campaign's months compare with all.
+def campaign_levels(monthly_ms: pd.DataFrame, sound: list[str], campaign: pd.DatetimeIndex | None) -> pd.Series:
+    """How each sound record has all months against the campaign's, as a share beyond the main record's view.
 
     With no campaign, the latest year stands for it.
     """
     found = departures(monthly_ms)[sound].dropna(how="all")
     during = found.tail(12) if campaign is None else found[found.index.to_period("M").isin(campaign.to_period("M"))]
-    error = (found.mean() - during.mean()).sem()
+    return (found.mean() - during.mean()).dropna()
+
+
+def disagreement(monthly_ms: pd.DataFrame, sound: list[str], campaign: pd.DatetimeIndex | None) -> float:
+    """The standard error of the mean of those levels."""
+    error = campaign_levels(monthly_ms, sound, campaign).sem()
     return float(error) if np.isfinite(error) else 0.0

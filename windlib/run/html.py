@@ -130,6 +130,8 @@ def render(results: Mapping[str, Any], executed: Mapping[Chapter, NotebookNode],
         for chapter, notebook in executed.items()
         if (found := _chapter(notebook, _remarks(chapter, ledger), wanted))
     }
+    if "meter.file" in results:  # such a study takes no other record of the site, and no layout
+        wanted = {what: each for what, each in wanted.items() if not re.search("production|mast|layout", what)}
     template = jinja2.Template(
         Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8"), autoescape=True
     )

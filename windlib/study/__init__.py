@@ -21,7 +21,7 @@ from .adoption import Adopted, Ledger
 from .candidates import Candidates
 from .conditions import Conditions
 from .cost import Cost
-from .findings import curves, energy, sensors, verdicts, wind
+from .findings import curves, energy, sensors, unchecked, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .net import Net
@@ -63,19 +63,19 @@ class Study:
 
     @cached_property
     def gross(self) -> Gross:
-        return Gross(self.inputs, self.resource)
+        return Gross(self.resource)
 
     @cached_property
     def net(self) -> Net:
-        return Net(self.inputs, self.resource, self.gross)
+        return Net(self.gross)
 
     @cached_property
     def cost(self) -> Cost:
-        return Cost(self.inputs, self.net)
+        return Cost(self.net)
 
     @cached_property
     def conditions(self) -> Conditions:
-        return Conditions(self.inputs, self.resource, self.net.plant)
+        return Conditions(self.net)
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -210,12 +210,10 @@ class Study:
             )
         found = {}
         if self.settings.has_wind:
-            found = _results.of_yield(self.resource, self.gross, self.net)
-            found |= self.cost.results() | ({} if self.settings.meter else self.conditions.results())
+            found = _results.of_yield(self.cost, self.conditions)
             step, gain_mwh = next(iter(self.next_steps().items()), (None, None))
             found |= {"next_step": step, "next_step_gain_mwh": gain_mwh}
-            found["unchecked"] = advice.unchecked(self.inputs, self.resource)
-            found |= _results.defaults(self.inputs, self.resource, self.gross, self.net)
+            found["unchecked"] = unchecked.sentences(self.inputs, self.resource)
         found |= self.candidates.results() if self.settings.network else {}
         adopted = [f"{each.chapter or 'adopt'}: {each.words}" for each in self._adopted.values()]
         told = {"warnings": self.warnings(), "edited_notebooks": [], "adopted": adopted}

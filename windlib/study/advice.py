@@ -1,4 +1,4 @@
-"""What to measure next: how far each step would raise the ten-year P90, and which inputs nothing checks yet."""
+"""What to measure next: how far each step would raise the ten-year P90."""
 
 import math
 from statistics import NormalDist
@@ -6,8 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from .. import stationarity, uncertainty
-from ..wording import percent
+from .. import uncertainty
 from . import uncertainties
 from .inputs import Inputs
 from .net import Net
@@ -56,25 +55,3 @@ def gains_mwh(inputs: Inputs, resource: Resource, net: Net) -> pd.Series:
     }
     gains = per_sd_mwh * (np.linalg.norm(budget) - pd.Series(after, dtype=float))
     return gains[gains > 1e-4 * per_sd_mwh].sort_values(ascending=False)
-
-
-def unchecked(inputs: Inputs, resource: Resource) -> list[str]:
-    """The inputs that have no witness, each with the fault that could pass unseen. These are no findings."""
-    found, site, annual_ms, per_speed = [], resource.site, resource.annual_means_ms, abs(resource.sensitivity)
-    several = inputs.reference_set and len(inputs.reference_set.sound) > 1
-    if not several and len(annual_ms) >= stationarity.MIN_YEARS:
-        step = stationarity.least_step(annual_ms)
-        found.append(
-            f"No second record checks the {resource.reference.title} one: a step of under {percent(step, 0)} could "
-            f"pass, and move the yield by up to {percent(per_speed * step / 2, 0)}."
-        )
-    if site.title == "on-site" and list(site.heights_m.values()).count(site.height_m) == 1:
-        lever = 1.0
-        if (two := resource.height.two) and two.record is site and inputs.settings.shear_exponent is None:
-            lower_m, upper_m = resource.height.speeds_ms.columns
-            lever += math.log(resource.height.hub_m / site.height_m) / math.log(upper_m / lower_m)
-        found.append(
-            f"The sensor at {site.height_m:g} m has no partner: each 1 % that it is off moves the yield by "
-            f"{percent(abs(lever) * per_speed / 100)}."
-        )
-    return found

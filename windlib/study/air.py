@@ -146,4 +146,8 @@ def temperature_c(site: Measurements, reference: Measurements, settings: Setting
             "A rule by temperature needs it in the resampled record. Name its column, or set environmental_loss."
         )
     near = None if site is reference else _at_hub(site, "temperature", ground_m, hub_m, True)
+    if len(lacking := far.index[far.interpolate(limit=timegrid.DAY // reference.step).isna()]):
+        known = far.copy()  # a mean would never be cold or hot enough, so long gaps take another year's weather
+        for years in sorted(range(-(span := far.index[-1].year - far.index[0].year), span + 1), key=abs):
+            far = far.fillna(known.shift(365 * years, freq="D").reindex(lacking))
     return np.asarray(_on_grid(near, far, grid))

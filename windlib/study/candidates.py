@@ -11,11 +11,13 @@ from .. import aep, kriging, qc, screening, seasons, shear, timegrid, weibull
 from ..arrays import stream
 from ..errors import WindlibError, did_you_mean
 from ..files import places, record, source
+from ..wording import percent
 from . import air
 from .inputs import Inputs
 from .memo import remembered
 
 _DRAWS = 20_000
+_ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FACTORS = np.geomspace(0.05, 20, 400)
 
 
@@ -27,9 +29,9 @@ class Candidates:
         self._adopted = inputs.adopted
         if not network:
             raise WindlibError("This study has no [network]. Add one to screen sites.")
-        stations, self.sites = (
-            places.read(source.expand(name, inputs.folder)[0]) for name in (network.stations, network.sites)
-        )
+        paths = [source.only_match(name, inputs.folder) for name in (network.stations, network.sites)]
+        stations, self.sites = map(places.read, paths)
+        self._grounds_m = pd.concat(map(places.elevations_m, paths))
         options = inputs.completed(network)
         found = record.read(
             source.expand(network.file, inputs.folder), options, [("speed", name) for name in stations.index]
@@ -167,11 +169,30 @@ class Candidates:
             "kriging_rmse_ms": screening.pooled_rmse_ms(self.left_out)["kriging"],
         }
 
+    def _odd_stations(self) -> list[str]:
+        found, coverage = [], self.speeds_ms.count() / self.speeds_ms.count().max()
+        if len(short := coverage.index[coverage < 0.85]):
+            found.append(
+                f"The network lacks {', '.join(short[:5])} for up to {percent(1 - coverage.min(), 0)} of the time. "
+                "Other stations then stand in, and a site nearby takes on their level: give the years that all share."
+            )
+        ratios = self.left_out["observed_ms"] / self.left_out["estimated_ms"]
+        if not 1 / _ODD_LEVEL < ratios[name := np.log(ratios).abs().idxmax()] < _ODD_LEVEL:
+            found.append(
+                f"{name} has {ratios[name]:.2g} times the wind that the other stations suggest: check its unit."
+            )
+        if (top_m := self.stations["height_m"].max()) > 60:
+            found.append(f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")
+        return found
+
     def warnings(self) -> list[str]:
         found = self._notes + ([] if self.variogram.sill else [kriging.NO_STRUCTURE])
         found += [
             f"In the network: {doubt[0].lower()}{doubt[1:]}" for doubt in aep.shortcomings(self.kriged_ms.iloc[:, 0])
         ]
+        found += self._odd_stations()
+        if (relief_m := self._grounds_m.max() - self._grounds_m.min()) > 300:
+            found.append(f"The places differ by {relief_m:,.0f} m of elevation, of which kriging knows nothing.")
         for name in self.sites.index[screening.outside(self.stations, self.sites)]:
             found.append(f"{name} lies outside the network, so its wind is an extrapolation.")
         return found

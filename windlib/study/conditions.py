@@ -7,9 +7,7 @@ import pandas as pd
 
 from .. import seasons, suitability, timegrid
 from ..arrays import stream
-from .farm.plant import Plant
-from .inputs import Inputs
-from .resource import Resource
+from .net import Net
 
 
 def _reference_ms(wind_class: str) -> float:
@@ -20,9 +18,10 @@ def _reference_ms(wind_class: str) -> float:
 class Conditions:
     """The site against the IEC classes. Whatever the records cannot show is None."""
 
-    def __init__(self, inputs: Inputs, resource: Resource, plant: Plant) -> None:
+    def __init__(self, net: Net) -> None:
+        inputs = net.inputs
         self.settings, self.records, self._adopted = inputs.settings, inputs.records, inputs.adopted
-        self.wind, self.plant = resource.wind, plant
+        self.net, self.wind, self.plant = net, net.resource.wind, net.plant
 
     @cached_property
     def maxima_ms(self) -> pd.Series:

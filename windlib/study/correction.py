@@ -84,13 +84,19 @@ class Correction:
         return float(self.pairs["reference"].corr(self.pairs["site"]))
 
     @cached_property
+    def site_direction_deg(self) -> pd.Series | None:
+        """The mast's direction on the reference's clock. A nacelle's north is not trusted."""
+        near = self._direction_deg(self.site) if self.site.title == "on-site" else None
+        return None if near is None else self._on_reference_clock(near)
+
+    @cached_property
     def turned(self) -> tuple[pd.Series | None, float | None]:
-        """The long-term direction turned to the mast's, and the mean turn. A nacelle's north is not trusted."""
-        far, near = self._direction_deg(self.reference), self._direction_deg(self.site)
-        if far is None or near is None or self.site.title != "on-site":
+        """The long-term direction turned to the mast's, and the mean turn."""
+        far, near = self._direction_deg(self.reference), self.site_direction_deg
+        if far is None or near is None:
             return far, None
         windy = self.pairs.index[self.pairs["site"] > 3]
-        return long_term.turn(far, self._on_reference_clock(near).reindex(windy))
+        return long_term.turn(far, near.reindex(windy))
 
     @property
     def restores(self) -> bool:

@@ -9,7 +9,6 @@ import pandas as pd
 from .. import lcoe, losses, seasons, timegrid
 from ..arrays import Array, stream
 from ..errors import WindlibError
-from .inputs import Inputs
 from .net import Net
 
 MIN_SHARED_HOURS = 2000
@@ -18,7 +17,8 @@ MIN_SHARED_HOURS = 2000
 class Cost:
     """The project's finance, and the cost of a kWh in each lifetime."""
 
-    def __init__(self, inputs: Inputs, net: Net) -> None:
+    def __init__(self, net: Net) -> None:
+        inputs = net.inputs
         self.inputs, self.net, self.settings, self._adopted = inputs, net, inputs.settings, inputs.adopted
         settings = self.settings
         self.finance = lcoe.Finance(

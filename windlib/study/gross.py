@@ -7,7 +7,6 @@ import pandas as pd
 from .. import aep, block_length, calibrated, long_term, production, resample, seasons, weibull
 from ..arrays import Array, stream
 from ..errors import WindlibError
-from .inputs import Inputs
 from .memo import remembered
 from .resource import Resource
 
@@ -15,8 +14,8 @@ from .resource import Resource
 class Gross:
     """The three methods' simulated years."""
 
-    def __init__(self, inputs: Inputs, resource: Resource) -> None:
-        self.inputs, self.resource, self.settings = inputs, resource, inputs.settings
+    def __init__(self, resource: Resource) -> None:
+        self.inputs, self.resource, self.settings = resource.inputs, resource, resource.settings
         self.wind, self.turbine = resource.wind, resource.turbine
 
     @cached_property

@@ -55,11 +55,11 @@ class Inputs:
     def records(self) -> dict[str, Measurements]:
         """Each wind record, by the name of its table."""
         tables = {role: table for role, table in self.settings.tables.items() if isinstance(table, WindRecord)}
-        sources = {role: records.locate(role, self.completed(table), self.folder) for role, table in tables.items()}
-        found = {}
-        for role, given in sources.items():
-            witness = sources.get("long_term") if role in ("on_site", "production") else None
-            found[role] = records.load(given, witness, self.settings.hub_height)
+        found, far = {}, tables.get("long_term")
+        reference = records.locate("long_term", self.completed(far), self.folder) if far else None
+        for role, table in tables.items():
+            witness = reference if role in ("on_site", "production") else None
+            found[role] = records.load(role, self.completed(table), self.folder, self.settings.hub_height, witness)
         if not found:
             raise WindlibError("This study has only a [network]. Add a [long_term] record to estimate a yield.")
         return found
@@ -155,7 +155,7 @@ class Inputs:
         )
 
     def _path(self, pattern: str) -> Path:
-        return source.expand(pattern, self.folder)[0]
+        return source.only_match(pattern, self.folder)
 
     @cached_property
     def _layout(self) -> tuple[pd.DataFrame | None, dict[str, tuple[str, list[str]]]]:
@@ -202,7 +202,8 @@ class Inputs:
 
     @cached_property
     def rules(self) -> list[hourly.Rule]:
-        return rules.read(self._path(self.settings.operating_rules)) if self.settings.operating_rules else []
+        paths = source.expand(self.settings.operating_rules, self.folder) if self.settings.operating_rules else []
+        return [rule for path in paths for rule in rules.read(path)]
 
     @cached_property
     def prices(self) -> tuple[pd.Series, bool]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .. import losses, seasons, uncertainty
+from .. import losses, seasons, uncertainty, wakes
 from ..arrays import Array
 from ..errors import WindlibError
 from . import uncertainties
@@ -14,8 +14,6 @@ from .farm.operation import LEAST_AVAILABILITY_LOSS
 from .farm.output import Output
 from .farm.plant import Plant
 from .gross import Gross
-from .inputs import Inputs
-from .resource import Resource
 from .uncertainties import ASSUMED, ELSEWHERE, HERE, SET
 
 DEFAULT_WAKE_LOSS = 0.08
@@ -24,7 +22,8 @@ DEFAULT_WAKE_LOSS = 0.08
 class Net:
     """The losses, the uncertainties and the simulated lifetimes."""
 
-    def __init__(self, inputs: Inputs, resource: Resource, gross: Gross) -> None:
+    def __init__(self, gross: Gross) -> None:
+        inputs, resource = gross.inputs, gross.resource
         self.inputs, self.resource, self.gross = inputs, resource, gross
         self.settings, self.wind, self.turbine = inputs.settings, resource.wind, resource.turbine
         self.plant = Plant(inputs, resource)
@@ -122,12 +121,21 @@ class Net:
             found[losses.GROUPS["wake_loss"]] = losses.Loss(wake, wake * self.settings.wake_uncertainty)
         return found
 
+    def _even_wakes(self, loss: float) -> Array | None:
+        """The share of the wind that leaves this loss. Wakes take nothing from full output, where limits act."""
+        if not loss or self.settings.meter:
+            return None
+        shares = np.linspace(0.5, 1, 26)
+        share = np.interp(1 - loss, np.maximum.accumulate(self.wind.response(self.turbine, shares)), shares)
+        left = np.where(wakes.SPEEDS_MS * share < self.turbine.rated_speed_ms + 1, share, 1)
+        return np.broadcast_to(left, (len(self.plant.own), len(wakes.DIRECTIONS_DEG), len(left)))
+
     @cached_property
     def output(self) -> Output:
         """The farm hour by hour, in a year of the lifetime's mean age."""
         wake, *others = (loss.mean for loss in self._flat_losses.values())
         kept = losses.efficiency(others) * losses.ageing(self.degradation_per_year, self.settings.lifetime_years).mean()
-        left = self.plant.wind_left(self.settings.wake_model) if self.wakes_are_modelled else None
+        left = self.plant.wind_left(self.settings.wake_model) if self.wakes_are_modelled else self._even_wakes(wake)
         return Output(self.inputs, self.resource, self.plant, left, self.gross_mwh / 8.76 * (1 - wake), kept)
 
     @cached_property

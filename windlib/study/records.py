@@ -11,6 +11,7 @@ from ..errors import WindlibError, did_you_mean
 from ..farm import fleet
 from ..files import exclusions, inspection, record, source
 from ..settings import ProductionRecord, WindRecord, period_of
+from ..wording import counted
 from .mast import crosscheck
 from .mast.measurements import Measurements
 from .memo import remembered
@@ -58,7 +59,13 @@ def _left_out(periods: list[str], raw: pd.DataFrame) -> pd.DataFrame:
 def _excluded(path: Path, found: record.Record, raw: pd.DataFrame, order: str | None) -> pd.DataFrame:
     """The periods of the analyst's file as a mask."""
     mask = pd.DataFrame(False, raw.index, raw.columns)
-    for line, period in exclusions.read(path, order or found.date_order).iterrows():
+    periods, outside = exclusions.read(path, order or found.date_order), []
+    if not order and (other := exclusions.likelier_order(path, periods)):
+        found.warnings.append(
+            f"{path.name} is read in the record's date order, which makes its periods far longer than '{other}' "
+            "would. Write its dates like 2020-04-03."
+        )
+    for line, period in periods.iterrows():
         chosen = _chosen(period["sensor"], raw)
         if not any(chosen):
             found.warnings.append(
@@ -72,6 +79,13 @@ def _excluded(path: Path, found: record.Record, raw: pd.DataFrame, order: str | 
                 (stamp - raw.index[0] + 0.15 * found.step) // found.step for stamp in (stamps.min(), stamps.max())
             )
             mask.iloc[max(first, 0) : last + 1, np.flatnonzero(chosen)] = True
+        elif period["stop"] < found.own_clock.min() or period["start"] > found.own_clock.max():
+            outside.append(line)
+    if outside:
+        found.warnings.append(
+            f"{path.name} has {counted(len(outside), 'period')} outside the record, first on line {outside[0]}, which "
+            "leave nothing out. Check the dates."
+        )
     return mask
 
 
@@ -95,18 +109,18 @@ class Source:
     role: str
     settings: WindRecord
     paths: list[Path]
-    log: Path | None
+    logs: list[Path]
     checksums: list[str]
 
 
 def locate(role: str, settings: WindRecord, folder: Path) -> Source:
     paths = source.expand(settings.file, folder)
-    logs = source.expand(settings.exclusions, folder)[:1] if settings.exclusions else []
-    return Source(role, settings, paths, logs[0] if logs else None, [source.checksum(path) for path in paths + logs])
+    logs = source.expand(settings.exclusions, folder) if settings.exclusions else []
+    return Source(role, settings, paths, logs, [source.checksum(path) for path in paths + logs])
 
 
 def _read(given: Source) -> Measurements:
-    role, settings, paths, log = given.role, given.settings, given.paths, given.log
+    role, settings, paths = given.role, given.settings, given.paths
     wanted, group = _wanted(settings), getattr(settings, "turbine", None)
     found = record.read(paths, settings, list(wanted), group)
     channels = inspection.channel_table(found)
@@ -126,7 +140,7 @@ def _read(given: Source) -> Measurements:
         raw = raw.drop(columns=list(strangers), level=1)
         heights_m, skip = dict.fromkeys(raw["speed"], max(settings.speeds)), [*skip, "tower shadow", "icing"]
     excluded = _left_out(settings.leave_out, raw)
-    if log:
+    for log in given.logs:
         excluded |= _excluded(log, found, raw, settings.date_order)
     flags = qc.flag(raw, heights_m, excluded, skip)
     at_sea_level = any(channel.kind == "pressure" and channel.at_sea_level for channel in found.channels)
@@ -141,9 +155,9 @@ def _checked(given: Source, reference: Source | None) -> Measurements:
     return crosscheck.reviewed(_read(given), remembered(_checked, reference, None) if reference else None)
 
 
-def load(given: Source, reference: Source | None, hub_m: float) -> Measurements:
+def load(role: str, settings: WindRecord, folder: Path, hub_m: float, reference: Source | None = None) -> Measurements:
     """The record that a study's table describes."""
-    found = replace(remembered(_checked, given, reference), hub_m=hub_m)
+    found = replace(remembered(_checked, locate(role, settings, folder), reference), hub_m=hub_m)
     for height_m, speed_ms in found.speeds_ms.items():
         if not (speed_ms > 0).any():
             raise WindlibError(

@@ -3,11 +3,17 @@
 from collections.abc import Callable, Iterable
 from itertools import chain
 from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any
 
+from .. import shear
 from ..finding import Finding
+from ..turbine import Turbine
+from . import net
 from .conditions import Conditions
+from .correction import Correction
 from .cost import Cost
+from .farm import plant
 from .findings import curves, energy, sensors, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
@@ -20,9 +26,17 @@ def _sentences(check: Callable[[Any], Iterable[Finding]]) -> Callable[[Any], lis
     return lambda step: [each.sentence for each in check(step)]
 
 
+def _of_correction(step: Correction, turbine: Turbine, to_hub: float) -> list[str]:
+    facts = {"settings": step.settings, "step": step.step, "turbine": turbine, "to_hub": to_hub, "sensitivity": 0}
+    return _sentences(wind.of_overlap)(SimpleNamespace(correction=step, **facts))
+
+
 def attach() -> None:
     """Give the steps those names."""
-    names: list[tuple[type, str, Any]] = [
+    names: list[tuple[Any, str, Any]] = [
+        (net, "DEFAULT_TURBULENCE", plant.DEFAULT_TURBULENCE),
+        (net, "ASSUMED_EXPONENT_SD", shear.ASSUMED_EXPONENT_SD),
+        (Correction, "warnings", _of_correction),
         (Inputs, "warnings", _sentences(sensors.of_records)),
         (
             Resource,

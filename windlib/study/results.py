@@ -11,6 +11,8 @@ import numpy as np
 from .. import aep, losses, seasons
 from ..files import source
 from ..settings import FORMAT_VERSION, RECORDS
+from .conditions import Conditions
+from .cost import Cost
 from .farm.operation import LEAST_AVAILABILITY_LOSS
 from .farm.output import GRID, TEMPERATURE
 from .gross import Gross
@@ -38,8 +40,9 @@ _ASSUMPTIONS = (
 )
 
 
-def of_yield(resource: Resource, gross: Gross, net: Net) -> dict[str, Any]:
+def of_yield(cost: Cost, conditions: Conditions) -> dict[str, Any]:
     """The results of a study with a wind record. A setting that was left to be found has its value here."""
+    net, gross, resource = cost.net, cost.net.gross, cost.net.resource
     p_values, by_hour = net.p_values, {name: loss.mean for name, loss in net.losses.items()}
     rules = [share for name, share in by_hour.items() if name.startswith("rule: ")]
     found = {
@@ -87,6 +90,9 @@ def of_yield(resource: Resource, gross: Gross, net: Net) -> dict[str, Any]:
         "net_p90_10y_mwh": p_values.at["10 years", "P90"],
         "net_p90_life_mwh": p_values.at["lifetime", "P90"],
         "net_capacity_factor": aep.capacity_factor(p_values.at["lifetime", "P50"], net.rated_kw),
+        **cost.results(),
+        **({} if resource.metered else conditions.results()),
+        **defaults(net.inputs, resource, gross, net),
     }
 
 

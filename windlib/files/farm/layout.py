@@ -17,6 +17,7 @@ _COLUMNS = {
     "speed_up": (r"speed[ -]?up", r"speed|\bws\b|factor|\bratio\b"),
     "neighbour": (r"neighbou?r", r"neigh|existing|external|nachbar|\b(own\w*|status|farm)\b"),
 }
+_OF_THE_GROUND = r"foundation|soil|road|cable|land|terrain|forest|tree"
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
 _FLAGS = {"1": True, "true": True, "yes": True, "x": True, "0": False, "false": False, "no": False, "": False}
 
@@ -55,8 +56,8 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         column: (key, list(found.texts(column).unique()))
         for column in found.cells
         for key, (_, like) in _COLUMNS.items()
-        if not own[key] and re.search(like, units.fold(column))
+        if not own[key] and re.search(like, units.fold(column)) and not re.search(_OF_THE_GROUND, units.fold(column))
     }
-    if column := found.search(r"^(ground )?(elevation|elev|altitude|z)\b"):
+    if column := found.search(places.ELEVATION):
         doubts[column] = ("elevation_m", list(found.texts(column)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

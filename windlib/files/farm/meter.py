@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import timegrid
+from ...arrays import Array
 from ...errors import WindlibError
 from .. import source, stamps, table
 from ..options import ReadOptions
@@ -116,8 +117,27 @@ def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit
     return rows.mask(rows.isin([*options.missing, -999, -9999])).apply(_signed) * TO_MWH[unit]
 
 
+def _with_catching_up(energy: pd.Series, hours: Array) -> Array:
+    """Each reading's hours, with those of the gap before it if the readings after gaps hold the gaps' energy."""
+    known = energy.notna().to_numpy()
+    spans = energy.index[known].to_series().diff().to_numpy() / np.timedelta64(1, "h") / hours[known]
+    after, values = spans > 1.6, energy.to_numpy()[known]
+    if not after.any() or after.mean() > 0.5:
+        return hours
+    gained = (values[after].sum() / values[~after].mean() - after.sum()) / (spans[after] - 1).sum()
+    by_chance = 3.5 * values[~after].std() / values[~after].mean() * after.sum() ** 0.5 / (spans[after] - 1).sum()
+    if gained < max(0.4, by_chance):
+        return hours
+    longer = hours.astype(float)
+    longer[np.flatnonzero(known)[after]] *= spans[after]
+    return longer
+
+
 def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit: str) -> pd.DataFrame:
-    """The mean kW of each of `columns` in each month with a `coverage` of 90 %, and the `peak` reading of `energy`."""
+    """The mean kW of each of `columns` in each month with a `coverage` of 90 %, and the `peak` reading of `energy`.
+
+    `caught_up` counts the readings that also hold the energy of a gap before them.
+    """
     rows, name = _rows(paths, options, columns, unit), paths[0].name
     if rows.index.duplicated().mean() > 0.01:
         raise WindlibError(
@@ -143,12 +163,14 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
     if options.stamps == "end":
         rows.index -= steps.bfill().mask(monthly, 5 * timegrid.DAY).to_numpy()
     hours = np.where(monthly, 24 * rows.index.days_in_month, steps.bfill() / timegrid.HOUR)
-    sums = rows.assign(hours=hours)[rows["energy"].notna()].fillna(0).resample("MS").sum()
+    whole_hours = hours if monthly.any() else _with_catching_up(rows["energy"], hours)
+    sums = rows.assign(hours=whole_hours)[rows["energy"].notna()].fillna(0).resample("MS").sum()
     covered = sums.pop("hours").replace(0, np.nan)
     coverage = (covered / 24 / sums.index.days_in_month).fillna(0).clip(upper=1)
     return (
         (1000 * sums.div(covered, axis=0))
         .where(coverage >= MIN_COVERAGE, axis=0)
-        .assign(coverage=coverage, peak=(1000 * rows["energy"] / hours).resample("MS").max())
+        .assign(coverage=coverage, peak=(1000 * rows["energy"] / whole_hours).resample("MS").max())
+        .assign(caught_up=pd.Series(whole_hours > hours, rows.index).resample("MS").sum())
         .rename_axis("month")
     )

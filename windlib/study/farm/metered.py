@@ -32,6 +32,7 @@ class Metered:
             months = months.drop(months.loc[str(first.replace(day=1)) : str(last)].index)
         months = months[(months["power_kw"] > 0).cummax()]  # from the first month with any output
         self.coverage, self.peaks_kw = (readings_kw[name][months.index] for name in ("coverage", "peak"))
+        self.caught_up = int(readings_kw["caught_up"].sum())
         months = months.dropna()
         if len(months) < meter.MIN_MONTHS:
             raise WindlibError(

@@ -21,7 +21,7 @@ TEMPERATURE, GRID = "cold or heat", "grid limit"
 
 
 class Output:
-    """`left` is what wakes leave of the wind, if they are modelled.
+    """`left` is what any wakes leave of the wind.
 
     `mean_kw` is the farm's mean after the wakes, and `kept` the share that the losses which are the same in every
     hour leave of it. They come before the grid limit, which acts on what reaches the meter.
@@ -49,7 +49,8 @@ class Output:
     def clock(self) -> str:
         return self.settings.local_timezone or ("UTC" if self.resource.reference.in_utc else "the record's own clock")
 
-    def _steps(self) -> pd.DataFrame:
+    @property
+    def steps(self) -> pd.DataFrame:
         stamps, resource = self.local_stamps, self.resource
         steps = pd.DataFrame(
             {"month": stamps.month, "hour": stamps.hour + stamps.minute / 60, "direction_deg": self.plant.direction_deg}
@@ -79,7 +80,7 @@ class Output:
                 raise WindlibError(
                     f"The rule '{rule.name}' names '{name}', which is none of the layout's own turbines. Mend the name."
                 )
-        factors, steps = self.plant.factors[~self.plant.turbines["neighbour"]], self._steps() if self.rules else None
+        factors, steps = self.plant.factors[~self.plant.turbines["neighbour"]], self.steps if self.rules else None
 
         def table_of(name: str) -> Array:
             row = own.index.get_loc(name)

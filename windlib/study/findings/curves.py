@@ -15,6 +15,9 @@ from ..farm.operation import Operation
 from ..gross import Gross
 from ..inputs import Inputs
 from ..memo import remembered
+from . import given
+
+_BEST_MADE = 0.52  # of the wind's power
 
 
 def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Finding]:
@@ -95,6 +98,10 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     else:
         found = of_published(turbine, gross.wind, can_run_on=True)
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
+        yield from given.of_cut_out(inputs, gross)
+    if best and _BEST_MADE < best <= BETZ_LIMIT and "turbine" in inputs.files():
+        seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
+        yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")
     if best and best < 0.25 and (turbine.rotor_diameter_m or 0) > 20:
         seen = f"The curve of {turbine.name} has a power coefficient of only {best:.2f}, where 0.4 to 0.5 is usual."
         yield Finding(

@@ -1,23 +1,17 @@
-"""Chapter 7: findings about the stops, the defaults, the layout and the wakes."""
+"""Chapter 7: findings about the stops, the defaults, the rules and the wakes."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from scipy.spatial import KDTree
 
-from ... import losses, shear
-from ...files import catalogue
-from ...files.farm import kml
+from ... import losses
 from ...finding import Finding
 from ...wording import percent
 from ..farm.operation import LEAST_AVAILABILITY_LOSS
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import curves, given
+from . import given, layouts, timing
 
 
 def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -78,65 +72,8 @@ def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("defaults", seen, 1 - left, remedy="Set your own, or {}.", settings={"default_losses": "typical"})
 
 
-def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    if inputs.layout_file is None or not net.plant.has_layout:
-        return
-    own = net.plant.own
-    if 0 < len(others := [name for name in own.index if kml.is_no_turbine(name)]) < len(own):
-        seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
-        yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
-    points = own[["x_m", "y_m"]].to_numpy()
-    apart = np.median(KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]])
-    if len(own) > 3 and apart > 11:
-        seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
-        yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
-
-
-def _of_ground(column: str, ground_m: float, net: Net) -> Iterator[Finding]:
-    settings, used_m = net.settings, net.resource.air.elevation_m
-    ground_m *= 0.3048 if re.search(r"(?i)\b(ft|feet)\b", column) else 1
-    if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
-        seen = f"The layout's '{column}' is about {ground_m:,.0f} m, but the air density is that of {used_m:,.0f} m."
-        size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
-        yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
-
-
-def _of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    settings, plant = inputs.settings, net.plant
-    for column, (key, values) in inputs.layout_doubts.items():
-        if key == "elevation_m":
-            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
-            continue
-        same = {"hub_height": f"{settings.hub_height:g}", "speed_up": "1"}.get(key)
-        other_type = key == "turbine_type" and values[0] in set(catalogue.entries()) - {settings.turbine}
-        if len(values) > 1 or column == key or other_type or (same and values != [same]):
-            seen = f"The layout's column '{column}' looks like {key}, but is not understood."
-            remedy = (
-                "Use names from `windlib turbines`, or curve files." if column == key else f"Name it {key} if it is."
-            )
-            yield Finding("layout", seen, None, "It is ignored.", remedy)
-    for machine in {each.name: each for each in plant.own["machine"] if each is not plant.turbine}.values():
-        share = sum(each is machine for each in plant.own["machine"]) / len(plant.own)
-        for found in curves.of_published(machine, plant.wind, can_run_on=False):
-            yield replace(found, size=share * (found.size or 0))
-    if abs(apart := np.log(plant.own["hub_height"] / settings.hub_height).mean()) > 0.15:
-        mean_m = round(plant.own["hub_height"].mean())
-        seen = f"The layout's hubs are at about {mean_m} m, but the profile is checked at {settings.hub_height:g} m."
-        size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
-        yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
-    if inputs.flow_model:
-        (climates, mast), remedy = inputs.flow_model, "Export both for the hub's height."
-        if (climates["height_m"] / mast["height_m"] - 1).abs().min() > 0.1:
-            seen = f"The flow model has the mast at {mast['height_m']:g} m and the turbines at another height."
-            yield Finding("layout", seen, None, "Between the two, its shear stands in for the study's.", remedy)
-        if plant.rose.direction_deg is None:
-            yield Finding(
-                "layout", "No record has a direction, so the flow model's sectors count alike.", remedy="Name one."
-            )
-    if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:
-        seen = f"The layout has neighbours, but the wake loss is not modelled ({net.wake_loss[1]})."
-        yield Finding("layout", seen, remedy="Make sure that wake_loss holds their wakes.")
-    if any(rule.hours for rule in inputs.rules) and not settings.local_timezone:
+def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    if any(rule.hours for rule in inputs.rules) and not inputs.settings.local_timezone:
         yield Finding(
             "clock",
             f"The rules' hours are read on {net.output.clock}.",
@@ -154,8 +91,9 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from of_stops(inputs, net)
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
-    yield from _of_places(inputs, net)
-    yield from _of_layout(inputs, net)
+    yield from layouts.of_layout(inputs, net)
+    yield from _of_rules(inputs, net)
+    yield from timing.of_rules(net) if settings.has_hourly_limits else ()
     if origin == "default":
         seen = f"With neither a layout nor a wake_loss, a wake loss of {percent(DEFAULT_WAKE_LOSS, 0)} is assumed."
         yield Finding("wakes", seen, DEFAULT_WAKE_LOSS / 2, remedy="Set layout.")

@@ -8,6 +8,7 @@ from ...finding import Finding
 from ...settings import period_of
 from ...wording import change, counted, percent
 from .. import air
+from ..gross import Gross
 from ..inputs import Inputs
 from ..net import Net
 from ..resource import Resource
@@ -52,6 +53,14 @@ def of_density(resource: Resource) -> Iterator[Finding]:
     if found is not None:
         size = resource.sensitivity * ((found.mean() / given) ** (1 / 3) - 1)
         yield from _contradicted("air_density_kg_m3", given, f"the site's air has {found.mean():.3f} kg/m³", size)
+
+
+def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
+    if (given := inputs.settings.cut_out_ms) and given < 20:
+        unset = Inputs(inputs.settings.model_copy(update={"cut_out_ms": None}), inputs.folder)
+        whole = unset.turbine(gross.wind.mean_density_kg_m3) if not inputs.settings.meter else gross.turbine
+        size = gross.wind.mean_energy_mwh(whole) / max(gross.wind.mean_energy_mwh(gross.turbine), 1e-9) - 1
+        yield from _contradicted("cut_out_ms", given, f"the curve runs to {whole.cut_out_ms:g} m/s", max(size, 0))
 
 
 def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:

@@ -43,6 +43,9 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "meter", seen, missing, "That time counts as usual.", "If the farm stood still then, write zeros."
         )
+    if metered.caught_up:
+        seen = f"After its {counted(metered.caught_up, 'gap')}, the meter reads so high that it must be catching up."
+        yield Finding("meter", seen, None, "Each such reading counts for its gap too.", corrected=True)
     if (explained := usual["power_kw"].corr(usual["speed_ms"]) ** 2) < 0.7:
         seen = f"The long-term wind explains only {percent(explained, 0)} of the meter's monthly variation."
         yield Finding(

@@ -1,13 +1,14 @@
 """Chapter 1: findings about the files and their sensors."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from ... import qc, stationarity, timegrid
+from ... import qc, seasons, stationarity, timegrid
 from ...finding import Finding
-from ...mast import drift
+from ...mast import drift, symptoms
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, percent
@@ -25,25 +26,27 @@ def _weight(record: Measurements, sensor: str) -> float:
     return abs(weight) / list(record.heights_m.values()).count(own_m)
 
 
-def _fault(role: str, record: Measurements, fault: drift.Fault, sensitivity: float) -> Finding:
-    index = record.raw.index
-    first, last = max(fault.start, index[0]).date(), min(fault.stop, index[-1]).date()
+def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivity: float) -> Finding:
+    """The spells are one sensor's, against one witness."""
+    index, fault = record.raw.index, spells[0]
+    days = sorted((max(each.start, index[0]).date(), min(each.stop, index[-1]).date()) for each in spells)
     whole_mast = fault.witness == drift.REFERENCE and not fault.clear
-    size = sensitivity * fault.change * ((index >= fault.start) & (index < fault.stop)).mean()
-    size *= 1 if whole_mast else _weight(record, fault.sensor)
-    when = (
-        "all the time" if fault.always else f"from about {first} to {last}, as when a cup drags, drifts or is replaced"
-    )
+    shares = [((index >= each.start) & (index < each.stop)).mean() for each in spells]
+    off = float(np.average([each.change for each in spells], weights=np.add(shares, 1e-9)))
+    size = sensitivity * off * sum(shares) * (1 if whole_mast else _weight(record, fault.sensor))
+    when = f"{f'in {len(days)} spells ' if days[1:] else ''}from about {days[0][0]} to {days[-1][1]}"
+    when = "all the time" if fault.always else f"{when}, as when a cup drags, drifts or is replaced"
     who = "wind" if whole_mast else f"sensor {fault.sensor}"
-    seen = f"The {record.title} record's {who} reads {change(fault.change)} against {fault.witness} {when}."
+    seen = f"The {record.title} record's {who} reads {change(off)} against {fault.witness} {when}."
     if fault.clear:
         remedy = f'If it was sound, add "drift" to {role}.skip_flags.'
         return Finding(
             "sensor", seen, size, "Other witnesses confirm it, so it is left out then.", remedy, corrected=True
         )
-    periods = [*record.settings.leave_out, f"{'speed' if whole_mast else fault.sensor}, {first}, {last}"]
-    did, remedy = "Nothing shows which of the two is wrong, so both are used.", "Check the logs, or set {}."
-    return Finding("sensor", seen, size, did, remedy, {f"{role}.leave_out": periods})
+    periods = [f"{'speed' if whole_mast else fault.sensor}, {first}, {last}" for first, last in days]
+    did = "Nothing shows which of the two is wrong, so both are used."
+    remedy = "Check the logs, or set {}." if len(days) < 5 else f"Check the logs: findings.csv has a {role}.leave_out."
+    return Finding("sensor", seen, size, did, remedy, {f"{role}.leave_out": [*record.settings.leave_out, *periods]})
 
 
 def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Finding]:
@@ -51,7 +54,7 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
     codes, logged = record.flags["speed"][sensors], record.raw["speed"][sensors].notna().any(axis=1)
     gone, told = (
         logged & record.speed_ms.isna(),
-        [qc.code(reason) for reason in ("standstill", "drift", "earlier farm")],
+        [qc.code(reason) for reason in ("standstill", "drift", "earlier farm", "filled")],
     )
     if (still := (gone & (codes == told[0]).any(axis=1)).sum() / logged.sum()) > 0.003:
         yield Finding(
@@ -63,16 +66,22 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
             f'If they were calms, add "standstill" to {role}.skip_flags.',
             corrected=True,
         )
+    if filled := (gone & (codes == told[-1]).any(axis=1)).sum() / logged.sum():
+        seen = f"For {percent(filled)} of the time, the {record.title} wind is a scaled copy of the long-term record."
+        remedy = f'If it was measured, add "filled" to {role}.skip_flags.'
+        yield Finding("sensor", seen, None, "Those days are left out, as filled gaps.", remedy, corrected=True)
     if (removed := (gone & ~codes.isin(told).any(axis=1)).sum() / logged.sum()) > 0.05:
         seen = (
             f"Quality flags remove {percent(removed, 0)} of the {record.title} record's wind at {record.height_m:g} m."
         )
         yield Finding("flags", seen, remedy="Check the table of flags in chapter 1.")
+    alike = defaultdict(list)
     for fault in record.faults:
-        yield _fault(role, record, fault, sensitivity)
+        alike[fault.sensor, fault.witness, fault.clear, fault.always, fault.change > 0].append(fault)
+    yield from (_fault(role, record, spells, sensitivity) for spells in alike.values())
     temperature_c = record.mean_of("temperature")
     if role == "on_site" and record.expected_ms is not None and temperature_c is not None:
-        size = sensitivity * drift.frost_deficit(record.speed_ms, record.expected_ms, temperature_c)
+        size = sensitivity * symptoms.frost_deficit(record.speed_ms, record.expected_ms, temperature_c)
         if size > 0.015:
             seen = (
                 "On many frosty days the on-site record reads far under the long-term one, as when ice slows the cups."
@@ -90,7 +99,7 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
             break
     if record.direction_deg is not None and len(others.columns) and not record.is_modelled:
         share, towards_deg = max(
-            drift.shadow(record.speed_ms, other, record.direction_deg) for _, other in others.items()
+            symptoms.shadow(record.speed_ms, other, record.direction_deg) for _, other in others.items()
         )
         if share > 0.005:
             seen = f"The sensor at {record.height_m:g} m reads low from {towards_deg:.0f}°, as in a shadow."
@@ -112,7 +121,7 @@ def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
             yield Finding("air", seen, remedy=f"List the wrong period in {role}.leave_out.")
 
 
-def _gaps(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
+def _gaps(record: Measurements, turbine: Turbine, weight: float = 1) -> Iterator[Finding]:
     """Gaps are taken to hide ordinary wind. The values on both sides of the short ones show whether they do."""
     speed_ms = record.speed_ms.to_numpy()
     starts, lengths = timegrid.runs(np.isnan(speed_ms))
@@ -122,10 +131,23 @@ def _gaps(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
     if short.sum() >= 30 and (usual_kw := np.nanmean(turbine.power(speed_ms))) > 0:
         edge_kw = turbine.power((speed_ms[starts[short] - 1] + speed_ms[(starts + lengths)[short]]) / 2)
         share, ratio = lengths[short].sum() / len(speed_ms), np.average(edge_kw, weights=lengths[short]) / usual_kw
-        if abs(share * (ratio - 1)) > 0.02 and not 0.6 < ratio < 1.5:
+        if abs(size := weight * share * (ratio - 1)) > 0.02 and not 0.6 < ratio < 1.5:
             kind = "light wind, as if calms were left blank" if ratio < 1 else "strong wind"
             seen = f"The {record.title} record lacks {percent(share, 0)} of its values, mostly in {kind}."
-            yield Finding("gaps", seen, share * (ratio - 1), remedy="Fill in those values, or use another record.")
+            yield Finding("gaps", seen, size, remedy="Fill in those values, or use another record.")
+
+
+def _missing_hours(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
+    """The daily cycle of the whole days says what it is worth that other days lack certain hours."""
+    if record.step > timegrid.HOUR or not record.speed_ms.hasnans:
+        return
+    days_kw = seasons.by_year(turbine.power(record.speed_ms))[1].reshape(-1, timegrid.DAY // record.step)
+    known = np.isfinite(days_kw)
+    if (whole := known.mean(axis=1) > 0.9).sum() >= 200 and known[whole].any(axis=0).all():
+        cycle_kw = np.nanmean(days_kw[whole], axis=0)
+        if abs(size := np.average(cycle_kw, weights=known.sum(axis=0)) / max(cycle_kw.mean(), 1e-9) - 1) > 0.015:
+            seen = f"Part of the {record.title} record lacks certain hours of the day, and the wind has a daily cycle."
+            yield Finding("gaps", seen, size, remedy="Choose years with whole days, by first_year and last_year.")
 
 
 def of_records(inputs: Inputs) -> Iterator[Finding]:
@@ -141,6 +163,9 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from _flags(role, record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
+    yield from _missing_hours(inputs.resampled_record, inputs.turbine())
+    if inputs.site_record.title != inputs.resampled_record.title:
+        yield from _gaps(inputs.site_record, inputs.turbine(), 0.4)  # the long-term record makes up for the rest
     yield from of_periods(inputs)
     yield from of_fleet(inputs)
     if inputs.from_nacelles and inputs.settings.turbine != "measured":

@@ -1,15 +1,79 @@
 """Chapter 3: findings about the long-term records."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
-from ... import stationarity
+from ... import seasons, stationarity, timegrid
 from ...finding import Finding
 from ...mast import references
-from ...wording import counted, percent
+from ...wording import change, counted, percent
 from ..inputs import Inputs
 from ..resource import Resource
+
+_CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
+
+
+def _steps(annual_ms: pd.Series) -> list[stationarity.Step]:
+    steps = stationarity.steps(annual_ms)
+    return steps if any(step.p_value < _CHANCE for step in steps) else []
+
+
+def _level_years(annual_ms: pd.Series, steps: list[stationarity.Step], year: int) -> pd.Series:
+    """The annual means between the steps on either side of a year."""
+    first = max((step.year for step in steps if step.year <= year), default=0)
+    return annual_ms.loc[first : min((step.year for step in steps if step.year > year), default=9999) - 1]
+
+
+def _of_scale(resource: Resource) -> Iterator[Finding]:
+    record, used = resource.reference, resource.wind.speed_ms.index
+    ties = used[-1:] if resource.campaign is None else resource.campaign
+    if record.step > timegrid.HOUR:
+        return
+    hourly_ms = record.speed_ms[min(used[0], ties[0]) : max(used[-1], ties[-1])].resample("h").mean()
+    if found := stationarity.scale_step(hourly_ms):
+        day, step = found
+        if abs(size := resource.sensitivity * step * ((ties >= day).mean() - (used >= day).mean())) > 0.015:
+            seen = (
+                f"About {day:%B %Y}, the {record.title} record's wind and its changes from hour to hour step by "
+                f"{change(step, 0)}, as when an instrument is replaced."
+            )
+            yield Finding("trend", seen, size, remedy="Use another record, or check it with two under [references].")
+
+
+def of_years(resource: Resource) -> Iterator[Finding]:
+    """Trends and steps. A campaign ties the site to the level that the record had while it ran."""
+    whole, chosen = seasons.annual_means(resource.reference.speed_ms), resource.annual_means_ms
+    if chosen.empty:
+        return
+    steps = _steps(chosen) or _steps(whole)
+    campaign = None if resource.campaign is None else resource.campaign.year
+    if campaign is not None and not chosen.index[0] <= campaign[len(campaign) // 2] <= chosen.index[-1]:
+        steps = _steps(whole) or steps
+    level = _level_years(whole, steps, chosen.index[-1] if campaign is None else campaign[len(campaign) // 2])
+    told, size, years = [], 0.0, dict[str, Any]()
+    trend, long_trend = stationarity.trend(chosen), stationarity.trend(whole)
+    if trend and long_trend and (trend.p_value < _CHANCE or (long_trend.p_value < _CHANCE and trend.p_value < 0.2)):
+        told.append(
+            f"The annual mean wind has a trend of {change(trend.change_per_decade)} a decade in the study's years"
+            + ("." if trend.significant else ", which only the whole record shows to be significant.")
+        )
+        size = trend.change_per_decade * (chosen.index[-1] - chosen.index[0]) / 20
+        years = {"first_year": int(chosen.index[len(chosen) // 2]), "last_year": int(whole.index[-1])}
+    if len(level) and not chosen.index.isin(level.index).all():
+        listed = ", ".join(f"{change(step.change, 0)} in {step.year}" for step in steps)
+        told.append(f"The record has step changes ({listed}), as when an instrument is moved or the climate shifts.")
+        if campaign is not None:
+            told.append("The campaign and some of the resampled years lie on different sides of one.")
+        size = max(size, level.mean() / chosen.mean() - 1, key=abs)
+        years = {"first_year": int(level.index[0]), "last_year": int(level.index[-1])}
+    if told and abs(size := size * resource.sensitivity) > 0.01:
+        yield Finding(
+            "trend", " ".join(told), size, remedy="Use another record, or the years of one level: {}.", settings=years
+        )
+    elif not told:
+        yield from _of_scale(resource)
 
 
 def of_outliers(resource: Resource) -> Iterator[Finding]:
@@ -53,7 +117,7 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     if not (found := inputs.reference_set):
         return
     for name in found.unrelated:
-        seen = f"The reference {name} shares under three years, or too little weather, with the long-term record."
+        seen = f"The reference {name} is a copy, or shares under three years or little weather with the main one."
         yield Finding("references", seen, None, "It is not used.", "Check its dates and its place.")
     levels = references.departures(found.monthly_ms)
     for name in found.odd:
@@ -61,8 +125,8 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         moved = percent(apart.max() - apart.min(), 0)
         seen = f"The reference {name} drifts or steps: it moves by {moved} against the others."
         yield Finding("references", seen, resource.sensitivity * apart.std(), "Its level is not used.", corrected=True)
-    error = references.disagreement(found.monthly_ms, found.sound, resource.campaign)
-    if resource.sensitivity * error > 0.03:
+    views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)
+    if resource.sensitivity * (error := (views - views.mean()).abs().max()) > 0.025:
         seen, did = (
             "The references disagree over the years, and none stands out.",
             "Their mean is used, with a wider P90.",

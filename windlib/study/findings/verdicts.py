@@ -10,6 +10,7 @@ from ...finding import Finding
 from ...wording import percent
 from ..conditions import Conditions
 from ..cost import Cost
+from . import timing
 
 
 def _of_units(cost: Cost) -> Iterator[Finding]:
@@ -25,7 +26,7 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
         if amount > limit * settings.capex_per_kw:
             seen = f"Beside the investment, a figure of {getattr(settings, name):,g} is very high."
             yield Finding("cost", seen, remedy=f"Check {name}: it is not {slip}.")
-    if 0 < settings.opex_per_kwh * kwh_per_kw + settings.opex_per_kw_year < 0.002 * settings.capex_per_kw:
+    if settings.opex_per_kwh * kwh_per_kw + settings.opex_per_kw_year < 0.002 * settings.capex_per_kw:
         seen = "Beside the investment, the running cost is almost nothing."
         yield Finding("cost", seen, remedy="Check opex_per_kwh and opex_per_kw_year, and capex_per_kw.")
     if 0 < settings.wacc < settings.inflation:
@@ -75,6 +76,7 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
                 remedy="Check prices.price_per.",
             )
     yield from _of_units(cost)
+    yield from timing.of_prices(cost)
 
 
 def of_conditions(conditions: Conditions) -> Iterator[Finding]:

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
-from ... import aep, seasons, shear, stationarity, timegrid
+from ... import aep, seasons, shear, timegrid
 from ...finding import Finding
 from ...wind import Wind
 from ...wording import change, counted
@@ -17,7 +16,6 @@ from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
 from . import given, metered, sources
 
-_CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
 
 
@@ -88,49 +86,6 @@ def of_overlap(resource: Resource) -> Iterator[Finding]:
             f"changes its energy by {change(effect)}.",
             effect,
             remedy="A finer long-term record would avoid it.",
-        )
-
-
-def _steps(annual_ms: pd.Series) -> list[stationarity.Step]:
-    steps = stationarity.steps(annual_ms)
-    return steps if any(step.p_value < _CHANCE for step in steps) else []
-
-
-def _level_years(annual_ms: pd.Series, steps: list[stationarity.Step], year: int) -> pd.Series:
-    """The annual means between the steps on either side of a year."""
-    first = max((step.year for step in steps if step.year <= year), default=0)
-    return annual_ms.loc[first : min((step.year for step in steps if step.year > year), default=9999) - 1]
-
-
-def of_years(resource: Resource) -> Iterator[Finding]:
-    """Trends and steps. A campaign ties the site to the level that the record had while it ran."""
-    whole, chosen = seasons.annual_means(resource.reference.speed_ms), resource.annual_means_ms
-    if chosen.empty:
-        return
-    steps = _steps(chosen) or _steps(whole)
-    campaign = None if resource.campaign is None else resource.campaign.year
-    if campaign is not None and not chosen.index[0] <= campaign[len(campaign) // 2] <= chosen.index[-1]:
-        steps = _steps(whole) or steps
-    level = _level_years(whole, steps, chosen.index[-1] if campaign is None else campaign[len(campaign) // 2])
-    told, size, years = [], 0.0, dict[str, Any]()
-    trend, long_trend = stationarity.trend(chosen), stationarity.trend(whole)
-    if trend and long_trend and (trend.p_value < _CHANCE or (long_trend.p_value < _CHANCE and trend.p_value < 0.2)):
-        told.append(
-            f"The annual mean wind has a trend of {change(trend.change_per_decade)} a decade in the study's years"
-            + ("." if trend.significant else ", which only the whole record shows to be significant.")
-        )
-        size = trend.change_per_decade * (chosen.index[-1] - chosen.index[0]) / 20
-        years = {"first_year": int(chosen.index[len(chosen) // 2]), "last_year": int(whole.index[-1])}
-    if len(level) and not chosen.index.isin(level.index).all():
-        listed = ", ".join(f"{change(step.change, 0)} in {step.year}" for step in steps)
-        told.append(f"The record has step changes ({listed}), as when an instrument is moved or the climate shifts.")
-        if campaign is not None:
-            told.append("The campaign and some of the resampled years lie on different sides of one.")
-        size = max(size, level.mean() / chosen.mean() - 1, key=abs)
-        years = {"first_year": int(level.index[0]), "last_year": int(level.index[-1])}
-    if told and abs(size := size * resource.sensitivity) > 0.01:
-        yield Finding(
-            "trend", " ".join(told), size, remedy="Use another record, or the years of one level: {}.", settings=years
         )
 
 
@@ -214,7 +169,7 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     for check in (
         of_record_length,
         of_overlap,
-        of_years,
+        sources.of_years,
         of_air,
         given.of_density,
         metered.of_meter,

@@ -8,7 +8,7 @@ import pandas as pd
 from ... import long_term, production, qc, timegrid
 from ...errors import WindlibError
 from ...farm import downtime, fleet
-from ...mast import drift
+from ...mast import drift, symptoms
 from ...settings import ProductionRecord
 from .measurements import Measurements
 
@@ -23,7 +23,7 @@ def _expected_ms(record: Measurements, reference: Measurements, step: pd.Timedel
     except WindlibError:  # the long-term correction will say so
         return None
     far = far.shift(-round(60 * correlations.idxmax()), freq="min").reindex(own.index)
-    return far * (own / far).where(own > drift.STILL_MS).median() if correlations.max() > 0.5 else None
+    return far * (own / far).where(own > symptoms.STILL_MS).median() if correlations.max() > 0.5 else None
 
 
 def _mark(flags: pd.DataFrame, record: Measurements, column: tuple[str, str], mask: object, reason: str) -> None:
@@ -51,7 +51,10 @@ def reviewed(record: Measurements, reference: Measurements | None) -> Measuremen
     expected_ms = _expected_ms(record, reference, step) if reference else None
     on_own_step = None if expected_ms is None else expected_ms.reindex(flags.index.floor(step)).set_axis(flags.index)
     for name, speed_ms in record.clean["speed"].items():
-        _mark(flags, record, ("speed", name), drift.standstill(speed_ms, on_own_step), "standstill")
+        _mark(flags, record, ("speed", name), symptoms.standstill(speed_ms, on_own_step), "standstill")
+        if expected_ms is not None and not is_farm:
+            days = symptoms.filled_days(timegrid.average(speed_ms, step), expected_ms)
+            _mark(flags, record, ("speed", name), flags.index.floor("D").isin(days), "filled")
     record = replace(record, expected_ms=on_own_step)
     if is_farm:
         _review_farm(record, flags, reference is not None)

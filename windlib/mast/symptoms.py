@@ -1,0 +1,66 @@
+"""Faults of a cup that have a mark of their own: standstills, shadows, filled gaps and ice."""
+
+import numpy as np
+import pandas as pd
+
+from .. import directions, timegrid
+from ..arrays import Array
+
+STILL_MS = 1.0
+
+
+def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
+    """Spells under 1 m/s that no calm explains, since they last too long for the wind that is expected.
+
+    That is six hours in 5 m/s, or a day in 3 m/s, or three days in any wind. A sudden drop to nothing
+    from over 4 m/s, and straight back, is a logger's doing however short.
+    """
+    starts, lengths = timegrid.runs((speed_ms.ffill(limit=3) < STILL_MS).to_numpy())
+    hours, mask = lengths * (timegrid.step_of(speed_ms) / timegrid.HOUR), np.zeros(len(speed_ms), dtype=bool)
+    for start, length, span in zip(starts[hours >= 6], lengths[hours >= 6], hours[hours >= 6], strict=True):
+        spell = slice(start, start + length)
+        wind_ms = 0 if expected_ms is None else expected_ms.iloc[spell].mean()
+        flat = speed_ms.iloc[spell].std() < 0.1  # a real calm still stirs
+        mask[spell] = length >= 6 and (wind_ms > 5 or (flat and (span >= 72 or (span >= 24 and wind_ms > 3))))
+    values = speed_ms.to_numpy()
+    if timegrid.step_of(speed_ms) <= timegrid.HOUR:
+        starts, lengths = timegrid.runs(values < STILL_MS / 2)
+        around = np.pad(values, 1)
+        mask[values < STILL_MS / 2] |= np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)
+    return mask
+
+
+def shadow(speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series) -> tuple[float, float]:
+    """The share of wind that a cup lacks in narrow dips against another height, and the direction of the deepest."""
+    sums = pd.DataFrame({"own": speed_ms, "other": witness_ms}).dropna()
+    groups = sums.groupby(directions.sector(direction_deg[sums.index], 36))
+    sums = groups.sum()[groups.size() >= 30].reindex(range(36))
+    ratio = sums["own"] / sums["other"]
+    usual = pd.concat([ratio] * 3).rolling(13, 7, center=True).median().iloc[36:72]
+    lacking = (usual * sums["other"] - sums["own"]).where(ratio < 0.93 * usual, 0)
+    return float(lacking.sum() / max(sums["own"].sum(), 1e-9)), 10.0 * lacking.idxmax()
+
+
+def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeIndex:
+    """The days on which hourly wind is a straight line of the reference's, in a record whose other days are not."""
+    both = pd.DataFrame({"own": speed_ms, "far": reference_ms}).dropna()
+    days = both.groupby(both.index.floor("D"))
+    scores = (both - days.transform("mean")) / days.transform("std", ddof=0)
+    alike = (scores["own"] * scores["far"]).groupby(both.index.floor("D")).mean()[days.size() >= 20]
+    exact = alike > 0.999
+    return alike.index[exact & (exact.sum() >= 5) & (alike[~exact].median() < 0.95) & (exact.mean() < 0.8)]
+
+
+def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:
+    """The share of wind that a mast lacks on frosty days that read far too low, beyond what mild days lack so."""
+    both = pd.DataFrame({"own": speed_ms, "expected": expected_ms, "temperature": temperature_c}).dropna()
+    days = both.resample("D").mean().query("expected > 3")
+    ratios, frosty = days["own"] / days["expected"], days["temperature"] < 1
+    if min(frosty.sum(), (~frosty).sum()) < 15:
+        return 0.0
+    usual = ratios.mask(frosty).rolling(45, 8, center=True).median().interpolate(limit_direction="both")  # by season
+    lacking = (1 - ratios / usual).where(lambda share: share > 0.25, 0)
+    by_chance = max((lacking[~frosty] > 0).mean(), 0.02) * frosty.sum()
+    if (lacking[frosty] > 0).sum() < by_chance + 5 * by_chance**0.5:
+        return 0.0
+    return float(((lacking - lacking[~frosty].mean()) * days["expected"])[frosty].sum() / days["expected"].sum())

@@ -1,0 +1,108 @@
+"""Chapter 7: findings about the layout and the flow model."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from ... import shear
+from ...files import catalogue
+from ...files.farm import kml
+from ...finding import Finding
+from ..inputs import Inputs
+from ..net import Net
+from . import curves
+
+_MERCATOR_RADIUS_M = 6_378_137
+
+
+def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Iterator[Finding]:
+    def is_the_site(north_deg: float, east_deg: float) -> bool:
+        return abs(north_deg - latitude) < 1 and abs((east_deg - longitude + 180) % 360 - 180) < 1
+
+    if "latitude" in own:
+        if not is_the_site(*own[["latitude", "longitude"]].iloc[0]):
+            seen = "The layout lies far from the study's latitude and longitude, as if the two were swapped."
+            yield Finding("layout", seen, remedy="Mend one of them: the wakes rest on the layout.")
+        return
+    east, north = own[["x_m", "y_m"]].iloc[0] / _MERCATOR_RADIUS_M
+    if abs(latitude) > 20 and is_the_site(np.degrees(np.arctan(np.sinh(north))), np.degrees(east)):
+        seen = f"The layout seems to be in Web Mercator, whose metres are {np.cos(np.radians(latitude)):.2f} m here."
+        yield Finding("layout", seen, remedy="The wakes are too weak: give UTM, or latitude and longitude.")
+
+
+def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    if inputs.layout_file is None or not net.plant.has_layout:
+        return
+    own = net.plant.own
+    if 0 < len(others := [name for name in own.index if kml.is_no_turbine(name)]) < len(own):
+        seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
+        yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
+    points = own[["x_m", "y_m"]].to_numpy()
+    apart = np.median(KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]])
+    if len(own) > 3 and apart > 11:
+        seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
+        yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
+    if inputs.settings.latitude is not None and inputs.settings.longitude is not None:
+        yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
+
+
+def _of_ground(column: str, ground_m: float, net: Net) -> Iterator[Finding]:
+    settings, used_m = net.settings, net.resource.air.elevation_m
+    ground_m *= 0.3048 if re.search(r"(?i)\b(ft|feet)\b", column) else 1
+    if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
+        seen = f"The layout's '{column}' is about {ground_m:,.0f} m, but the air density is that of {used_m:,.0f} m."
+        size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
+        yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
+
+
+def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    if not inputs.flow_model:
+        return
+    (climates, mast), plant, remedy = inputs.flow_model, net.plant, "Export both for the hub's height."
+    gain = net.farm.sensitivity * (plant.own_speed_ups.mean() - 1)
+    if (climates["height_m"] / mast["height_m"] - 1).abs().min() > 0.1:
+        seen = f"The flow model has the mast at {mast['height_m']:g} m and the turbines at another height."
+        yield Finding("layout", seen, None, "Between the two, its shear stands in for the study's.", remedy)
+    elif abs(np.log(mast["height_m"] / plant.own["hub_height"].mean())) > 0.25:
+        seen = f"The flow model is for {mast['height_m']:g} m, far from the hubs, and speed-ups change with height."
+        yield Finding("layout", seen, gain, "They are used as they stand.", remedy)
+    if (away_m := np.hypot(plant.own["x_m"] - mast["x_m"], plant.own["y_m"] - mast["y_m"]).min()) > 5000:
+        seen = f"The flow model's mast stands {away_m / 1000:.0f} km from the nearest turbine."
+        yield Finding("layout", seen, gain, remedy="Check that flow_model_mast is for the study's own mast.")
+    if plant.rose.direction_deg is None:
+        seen = "No record has a direction, so the flow model's sectors count alike."
+        yield Finding("layout", seen, remedy="Name one.")
+
+
+def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    settings, plant = inputs.settings, net.plant
+    for column, (key, values) in inputs.layout_doubts.items():
+        if key == "elevation_m":
+            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
+            continue
+        same = {"hub_height": f"{settings.hub_height:g}", "speed_up": "1"}.get(key)
+        other_type = key == "turbine_type" and values[0] in set(catalogue.entries()) - {settings.turbine}
+        if len(values) > 1 or column == key or other_type or (same and values != [same]):
+            seen = f"The layout's column '{column}' looks like {key}, but is not understood."
+            remedy = (
+                "Use names from `windlib turbines`, or curve files." if column == key else f"Name it {key} if it is."
+            )
+            yield Finding("layout", seen, None, "It is ignored.", remedy)
+    for machine in {each.name: each for each in plant.own["machine"] if each is not plant.turbine}.values():
+        share = sum(each is machine for each in plant.own["machine"]) / len(plant.own)
+        for found in curves.of_published(machine, plant.wind, can_run_on=False):
+            yield replace(found, size=share * (found.size or 0))
+    if abs(apart := np.log(plant.own["hub_height"] / settings.hub_height).mean()) > 0.15:
+        mean_m = round(plant.own["hub_height"].mean())
+        seen = f"The layout's hubs are at about {mean_m} m, but the profile is checked at {settings.hub_height:g} m."
+        size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
+        yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
+    yield from _of_places(inputs, net)
+    yield from _of_flow_model(inputs, net)
+    if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:
+        seen = f"The layout has neighbours, but the wake loss is not modelled ({net.wake_loss[1]})."
+        yield Finding("layout", seen, remedy="Make sure that wake_loss holds their wakes.")

@@ -1,0 +1,67 @@
+"""Chapters 7 and 8: whether the long-term wind comes at the hours, and from the sides, that the site's own does.
+
+The correction gives it the site's speeds, but it keeps much of the reference's daily cycle and wind rose.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ... import timegrid
+from ...finding import Finding
+from ...wording import change, percent
+from ..cost import Cost
+from ..net import Net
+
+_MATTERS = 0.02
+
+
+def _campaign(net: Net) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """The campaign's steps for the rules with one turbine's `power_kw`: as corrected, and as measured."""
+    resource, index = net.resource, net.wind.speed_ms.index
+    if not (correction := resource.correction):
+        return None
+    corrected = net.output.steps.set_axis(index).reindex(correction.pairs.index).dropna(subset="speed_ms")
+    measured = corrected.assign(speed_ms=correction.pairs["site"] * resource.to_hub)
+    if (vane := correction.site_direction_deg) is not None:
+        measured["direction_deg"] = vane.reindex(measured.index).fillna(corrected["direction_deg"])
+    if len(corrected) * resource.step < 90 * timegrid.DAY:
+        return None
+    corrected["power_kw"], measured["power_kw"] = (
+        net.turbine.power(each["speed_ms"]) for each in (corrected, measured)
+    )
+    return corrected, measured
+
+
+def _rule_loss(net: Net, steps: pd.DataFrame) -> float:
+    names, rules = net.plant.own.index, [(rule, rule.holds(steps)) for rule in net.output.rules]
+    held = pd.Series([tuple(name in (rule.turbines or names) for rule, _ in rules) for name in names])
+    left = 0.0
+    for applies, share in held.value_counts(normalize=True).items():
+        caps_kw = [np.where(holds & on, rule.cap_kw, np.inf) for (rule, holds), on in zip(rules, applies, strict=True)]
+        left += share * np.minimum(steps["power_kw"], np.min(caps_kw, axis=0)).sum()
+    return float(1 - left / max(steps["power_kw"].sum(), 1e-9))
+
+
+def of_rules(net: Net) -> Iterator[Finding]:
+    if net.output.rules and (campaign := _campaign(net)):
+        corrected, measured = (_rule_loss(net, steps) for steps in campaign)
+        if abs(size := (1 - measured) / max(1 - corrected, 1e-9) - 1) > _MATTERS:
+            seen = (
+                f"During the campaign the rules take {percent(measured)} of the site's measured energy, but "
+                f"{percent(corrected)} of the long-term wind's, whose hours and directions are the reference's."
+            )
+            remedy = f"Use a reference more like the site, or replace the rules by curtailment_loss = {measured:.3f}."
+            yield Finding("rules", seen, size, "The long-term wind's loss is deducted.", remedy)
+
+
+def of_prices(cost: Cost) -> Iterator[Finding]:
+    if cost.capture and cost.settings.price_per_kwh is None and (campaign := _campaign(cost.net)):
+        price = cost.shared["price"].reindex(campaign[0].index).dropna()
+        if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:
+            corrected, measured = (np.average(price, weights=each["power_kw"][price.index]) for each in campaign)
+            if abs(off := measured / corrected - 1) > _MATTERS:
+                seen = f"The site's measured wind earns {change(off)} for each kWh against the long-term wind's hours."
+                setting = {"price_per_kwh": float(cost.capture * (1 + off))}
+                yield Finding("prices", seen, None, "The latter give the capture price.", "Set {}.", setting)
