@@ -72,6 +72,20 @@ def dead(values: pd.Series, kind: str) -> Array:
     return long & (beyond_chance | ~_coarsely_logged(values, kind)) if long.any() else long
 
 
+def coded(values: pd.Series, kind: str) -> Array:
+    """A logger's codes among plausible values.
+
+    A speed is one if it is ten times as common as the others. A power is one if it stands alone, far over the rest.
+    """
+    counts = values[values > CALM_MS].value_counts()
+    if len(counts) < 50:
+        return np.zeros(len(values), dtype=bool)
+    if kind == "speed":
+        return values.isin(counts.index[counts > max(10 * counts.iloc[3], 0.005 * counts.sum())]).to_numpy()
+    alone = counts[counts.index > 1.2 * counts.index.sort_values()[-4]]
+    return values.isin(alone.index[alone < 0.05 * counts.sum()]).to_numpy()
+
+
 def stuck(values: pd.Series, kind: str, wind_ms: pd.Series) -> Array:
     """One value for three hours and six steps (a vane: 18), unless it is calm or the logging is coarse.
 
@@ -152,7 +166,7 @@ def first_valid(table: pd.DataFrame) -> pd.Series:
 def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Mapping[str, float]) -> Array | bool:
     values, speeds = table[kind, name], of_kind(table, "speed")
     if reason == "range":
-        return out_of_range(values, kind)
+        return out_of_range(values, kind) | (kind in ("speed", "power") and coded(values, kind))
     if reason == "dead" and kind not in ("power", "humidity"):  # an outage and a fog can last for days
         return dead(values, kind)
     if reason == "stuck" and kind in ("speed", "direction"):

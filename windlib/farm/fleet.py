@@ -80,6 +80,15 @@ def copies(powers_kw: pd.DataFrame) -> dict[str, str]:
     return found
 
 
+def mean_of_the_rest(powers_kw: pd.DataFrame) -> str | None:
+    """The name whose output is the others' mean, while those scatter about it."""
+    sample = powers_kw.iloc[:: len(powers_kw) // 5000 + 1]
+    mean_kw = sample.mean(axis=1)
+    ratios = sample.div(mean_kw, axis=0)[mean_kw.between(0.1 * mean_kw.max(), 0.8 * mean_kw.max())]
+    spread = (ratios - ratios.median()).abs().quantile(0.8).dropna()
+    return str(spread.idxmin()) if len(spread) > 2 and spread.min() < 0.02 * (spread.median() - 0.02) else None
+
+
 def days_in_mw(powers_kw: pd.DataFrame) -> pd.DatetimeIndex:
     """The days on which a turbine peaks at about a thousandth of its full output, and does so for a week or more."""
     daily = powers_kw.resample("D").max() / tops_kw(powers_kw)

@@ -37,13 +37,40 @@ def _waves(months: pd.DatetimeIndex) -> Array:
     return np.column_stack([wave(2 * np.pi * months.month / 12) for wave in (np.sin, np.cos)])
 
 
+def _lasting(months: pd.DataFrame) -> pd.Series:
+    return ~months["unusual"] | (months["unusual"].rolling(5, center=True, min_periods=1).sum() >= 3)
+
+
 def levels(months: pd.DataFrame, slope: float, offset_kw: float) -> pd.Series:
     """Each month's power over the line's, less any yearly wave. Lone `unusual` months are left out."""
     ratios = (months["power_kw"] / (offset_kw + slope * months["speed_ms"]).clip(lower=1e-9)).clip(upper=3)
-    ratios = ratios[~months["unusual"] | (months["unusual"].rolling(5, center=True, min_periods=1).sum() >= 3)]
+    ratios = ratios[_lasting(months)]
     if len(ratios) < 24:
         return ratios
     return ratios - _waves(ratios.index) @ np.linalg.lstsq(_waves(ratios.index), ratios - ratios.mean())[0]
+
+
+def step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, float] | None:
+    """The first month of another level of output in the same wind, and that change, if it is beyond chance.
+
+    ln(power) is fitted to a step, with two years a yearly wave, and ln of what a curve makes of each month's hours,
+    which explains more than the mean speed does. Lone unusual months are left out.
+    """
+    from scipy import stats
+
+    months = months[_lasting(months) & (months["power_kw"] > 0)]
+    count, values = len(months), np.log(months["power_kw"].to_numpy())
+    if count < 10:
+        return None
+    known = [np.ones(count), np.log(by_curve_kw[months.index]), *(_waves(months.index).T if count >= 20 else [])]
+    basis, after = np.linalg.qr(np.column_stack(known))[0], 1.0 * (np.arange(count) >= np.arange(3, count - 2)[:, None])
+    values, after = values - basis @ (basis.T @ values), after - after @ basis @ basis.T
+    sizes, norms = after @ values / (after**2).sum(axis=1), (after**2).sum(axis=1)
+    best, dof = int(np.argmax(sizes**2 * norms)), count - len(known) - 1
+    left = values - sizes[best] * after[best]
+    if abs(sizes[best]) < stats.t.isf(0.02 / len(after), dof) * np.sqrt(left @ left / dof / norms[best]):
+        return None
+    return months.index[best + 3], float(np.expm1(sizes[best]))
 
 
 def error_of_mean(months: pd.DataFrame, long_term_ms: float) -> float:

@@ -78,7 +78,9 @@ def check_against_rotor(turbine: Turbine) -> None:
 def _density_kg_m3(text: str) -> float | None:
     """An air density that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
-    match = re.search(rf"{number} ?kg|(?:density|rho|ρ|dichte)(?:[^\w\n]|kg/m\^?3)*{number}", units.fold(text))
+    match = re.search(
+        rf"{number} ?kg|(?:density|rho|ρ|dichte)(?:[^\w\n]|kg/m\^?3|\b(?:of|air|is)\b)*{number}", units.fold(text)
+    )
     return float((match[1] or match[2]).replace(",", ".")) if match else None
 
 
@@ -121,14 +123,18 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     if (lost := ~points & points[::-1].cummax() & found.texts(power.name).str.contains(r"\d")).any():
         raise WindlibError(f"{found.name}, line {lost.idxmax()}: the power has no speed. Mend or delete it.")
     thrust = found.search(r"^c ?t\b|thrust.?co|schubbeiwert")
+    notes = " ".join(text for column in found.cells for text in found.texts(column)[~points])
+    if column := found.search(r"^(air |luft)?(density|dichte)|^rho\b"):
+        notes += f" density {found.texts(column)[points].iloc[0]}"
     # Without any closing notes, or columns whose units say nothing of these.
     found.cells = found.cells.loc[points, found.cells.columns.isin([speed.name, power.name, thrust])]
     speeds_ms = channels.values(found, speed, "speed", ReadOptions())[0]
     powers_kw, thrusts = found.numbers(power.name) * unit.factor, found.numbers(thrust) if thrust else None
     if found.warnings:
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
-    density = _density_kg_m3(" ".join(power.text)) or _density_kg_m3(found.preamble)
-    density = density or _density_kg_m3(path.stem.replace("_", " "))
+    bare = re.sub(r"(?i)\bpower(?= [01][.,]\d{2,3}(?! ?mw))", "density", power.name)
+    texts = [" ".join(power.text), bare, found.preamble, notes, path.stem.replace("_", " ")]
+    density = next(filter(None, map(_density_kg_m3, texts)), None)
     return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density or STANDARD_DENSITY_KG_M3)
 
 

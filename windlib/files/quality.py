@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Array
 from . import units
@@ -32,8 +33,22 @@ def _columns(table: Table, name: str) -> list[str]:
     return unnamed + [other for other, about in marks.items() if about and about <= subjects[name][0]]
 
 
+def _low_availability(table: Table, name: str, values: Array) -> None:
+    """A lidar gives a value even where it had few echoes."""
+    heights = set(re.findall(r"\d+", name))
+    for column in (each for each in table.cells if re.search(r"(?i)avail", each) and each != name):
+        if heights and set(re.findall(r"\d+", column)) == heights:
+            shares = pd.to_numeric(table.texts(column), errors="coerce")[np.isfinite(values)]
+            if (low := (shares < shares.max() / 2).mean()) > 0.05:
+                table.warnings.append(
+                    f"{table.name}: column '{column}' is under half for {100 * low:.0f} % of the values of '{name}', "
+                    "which are used all the same. Blank them in the file."
+                )
+
+
 def apply(table: Table, name: str, values: Array) -> None:
     """Blank the values that the file rejects. Codes differ between makers, so unknown ones are only reported."""
+    _low_availability(table, name, values)
     for column in _columns(table, name):
         marks = table.texts(column).str.lower()
         codes = set(marks[np.isfinite(values)].unique())

@@ -95,7 +95,7 @@ def _reach(pair: tuple[str, str], heights_m: Mapping[str, float]) -> float | Non
 
 def _least_change(reach: float | None) -> float:
     """Sound sensors differ by this much from one season to the next: least on paired booms."""
-    return 0.03 if reach is None else 0.015 + 0.04 * reach
+    return 0.03 if reach is None else 0.015 + 0.025 * reach
 
 
 def _off_profile(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float]) -> dict[str, float]:
@@ -135,7 +135,7 @@ class _Mast:
             best, size, error = _fit(ratio, shapes, reach != 0)
             share = (shapes[best] > 0).mean()
             matters = abs(size) * (max(share, 1 - share) if shapes[best, -1] else share) > 0.004
-            if abs(size) > max(least_t * error, _least_change(reach)) and matters:
+            if abs(size) > max(least_t * error, _least_change(reach) / shapes[best].max()) and matters:
                 return abs(size) / error, size, pd.Series(shapes[best], ratio.index)
         return None
 

@@ -71,8 +71,13 @@ def odd_one(monthly_ms: pd.DataFrame) -> str | None:
 
 
 def level(monthly_ms: pd.DataFrame, sound: list[str]) -> pd.Series:
-    """For each month, the factor that brings the main record to the mean of the sound ones."""
-    return np.exp(departures(monthly_ms)[sound].mean(axis=1).interpolate(limit_direction="both").fillna(0))
+    """For each month, the factor that brings the main record to the mean of the sound ones.
+
+    A month that none of them has takes the mean of the two nearest years, since one month is mostly noise.
+    """
+    found = departures(monthly_ms)[sound].mean(axis=1)
+    around = found.dropna().rolling(48, 1, center=True).mean().reindex(found.index)
+    return np.exp(found.fillna(around.interpolate(limit_direction="both")).fillna(0))
 
 
 def campaign_levels(monthly_ms: pd.DataFrame, sound: list[str], campaign: pd.DatetimeIndex | None) -> pd.Series:

@@ -13,7 +13,7 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
     """Spells under 1 m/s that no calm explains, since they last too long for the wind that is expected.
 
     That is six hours in 5 m/s, or a day in 3 m/s, or three days in any wind. A sudden drop to nothing
-    from over 4 m/s, and straight back, is a logger's doing however short.
+    from over 4 m/s, and straight back, is a logger's doing however short; in coarse steps, only if it is common.
     """
     starts, lengths = timegrid.runs((speed_ms.ffill(limit=3) < STILL_MS).to_numpy())
     hours, mask = lengths * (timegrid.step_of(speed_ms) / timegrid.HOUR), np.zeros(len(speed_ms), dtype=bool)
@@ -23,10 +23,10 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
         flat = speed_ms.iloc[spell].std() < 0.1  # a real calm still stirs
         mask[spell] = length >= 6 and (wind_ms > 5 or (flat and (span >= 72 or (span >= 24 and wind_ms > 3))))
     values = speed_ms.to_numpy()
-    if timegrid.step_of(speed_ms) <= timegrid.HOUR:
-        starts, lengths = timegrid.runs(values < STILL_MS / 2)
-        around = np.pad(values, 1)
-        mask[values < STILL_MS / 2] |= np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)
+    (starts, lengths), around = timegrid.runs(values < STILL_MS / 2), np.pad(values, 1)
+    sudden = np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)
+    if timegrid.step_of(speed_ms) <= timegrid.HOUR or sudden.sum() > max(0.005 * speed_ms.count(), 0.15 * len(sudden)):
+        mask[values < STILL_MS / 2] |= sudden
     return mask
 
 
@@ -45,7 +45,7 @@ def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeInde
     """The days on which hourly wind is a straight line of the reference's, in a record whose other days are not."""
     both = pd.DataFrame({"own": speed_ms, "far": reference_ms}).dropna()
     days = both.groupby(both.index.floor("D"))
-    scores = (both - days.transform("mean")) / days.transform("std", ddof=0)
+    scores = (both - days.transform("mean")) / days.transform("std", ddof=0).where(lambda sd: sd > 1e-6)
     alike = (scores["own"] * scores["far"]).groupby(both.index.floor("D")).mean()[days.size() >= 20]
     exact = alike > 0.999
     return alike.index[exact & (exact.sum() >= 5) & (alike[~exact].median() < 0.95) & (exact.mean() < 0.8)]

@@ -72,6 +72,7 @@ def _elevation(site: Measurements, reference: Measurements, settings: Settings) 
             return given_m, "", given_m
         return given_m, "reduced" if like_sea else "mismatch", own_m
     near, far = (_series(record, "temperature") for record in (site, reference))
+    rise_m = 0.0
     if (own_m is None or like_sea) and far_m is not None and near is not None and far is not None:
         rise_m = reference.settings.temperature_height - site.settings.temperature_height
         rise_m -= _excess(near, far) / density.LAPSE_K_M
@@ -80,7 +81,17 @@ def _elevation(site: Measurements, reference: Measurements, settings: Settings) 
     found_m = far_m if own_m is None else own_m
     if found_m is None:
         return None, "" if near is None and far is None else "unknown", 0.0
-    return found_m, "like sea level" if like_sea else "borrowed" if own_m is None and near is None else "", found_m
+    is_borrowed = own_m is None and (near is None or rise_m > _COLDER_M / 2)
+    return found_m, "like sea level" if like_sea else "borrowed" if is_borrowed else "", found_m
+
+
+def apart_from_reference(site: Measurements, reference: Measurements, ground_m: float) -> tuple[float, float] | None:
+    """How much warmer the site is than the reference, and what the lapse rate makes of their heights."""
+    near, far, far_m = _series(site, "temperature"), _series(reference, "temperature"), _ground_m(reference)
+    if site is reference or near is None or far is None:
+        return None
+    rise_m = site.settings.temperature_height - reference.settings.temperature_height
+    return _excess(near, far), -density.LAPSE_K_M * (rise_m + (0 if far_m is None else ground_m - far_m))
 
 
 def _at_hub(record: Measurements, kind: str, ground_m: float, hub_m: float, own: bool) -> pd.Series | None:

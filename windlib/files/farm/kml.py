@@ -11,7 +11,11 @@ from .. import source, units
 
 def is_no_turbine(name: str) -> bool:
     """Whether a place's name is that of something else in a farm."""
-    return bool(re.search(r"mast(?![a-z])|lidar|sodar|sub.?station|met.?tower|umspannwerk", units.fold(str(name))))
+    return bool(
+        re.search(
+            r"mast(?![a-z])|lidar|sodar|sub.?station|met.?tower|umspannwerk|^mm ?\d$|^#(?!\d)", units.fold(str(name))
+        )
+    )
 
 
 def is_map(content: bytes) -> bool:

@@ -7,17 +7,21 @@ import numpy as np
 import pandas as pd
 
 from ...errors import WindlibError
-from .. import places, units
+from .. import catalogue, places, units
 from ..table import Table
 
 # Each column's accepted spellings, and the words of a column that may be meant as it.
 _COLUMNS = {
-    "turbine_type": (r"turbine ?type", r"\b(type|typ|model|modell|curve|machine|rated|rating|rotor)\b"),
+    "turbine_type": (r"turbine ?type", r"\b(type|typ|model|modell|curve|machine|rated|rating|rotor|capacity|[km]w)\b"),
     "hub_height": (r"hub ?height( ?[(\[]?m[)\]]?)?", r"hub|\b(hh|height|tower)\b|nabenh"),
     "speed_up": (r"speed[ -]?up", r"speed|\bws\b|factor|\bratio\b"),
-    "neighbour": (r"neighbou?r", r"neigh|existing|external|nachbar|\b(own\w*|status|farm)\b"),
+    "neighbour": (
+        r"neighbou?r",
+        r"neigh|existing|external|nachbar|\b(own\w*|status|farm|active|enabled|included?|built)\b",
+    ),
 }
 _OF_THE_GROUND = r"foundation|soil|road|cable|land|terrain|forest|tree"
+_NOT_BUILT = r"(?i)\bmast\b|lidar|substation|cancel|remov|decommis|dropped|reserve|spare"
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
 _FLAGS = {"1": True, "true": True, "yes": True, "x": True, "0": False, "false": False, "no": False, "": False}
 
@@ -58,6 +62,14 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         for key, (_, like) in _COLUMNS.items()
         if not own[key] and re.search(like, units.fold(column)) and not re.search(_OF_THE_GROUND, units.fold(column))
     }
+    for column in found.cells:
+        texts = found.texts(column)
+        if 0 < (marked := texts.str.contains(_NOT_BUILT)).sum() < len(texts) and list(texts) != list(turbines.index):
+            doubts[column] = ("no turbine", list(turbines.index[marked]))
+        elif texts.str.fullmatch("(?i)ft|feet").all():
+            doubts[column] = ("feet", [])
+        elif texts.isin(catalogue.entries()).any():
+            doubts[column] = ("turbine_type", list(texts.unique()))
     if column := found.search(places.ELEVATION):
         doubts[column] = ("elevation_m", list(found.texts(column)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

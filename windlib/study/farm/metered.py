@@ -22,6 +22,7 @@ class Metered:
     ) -> None:
         assert settings.meter and settings.rated_power_kw
         self.wind, self._adopted_mwh, self._density = wind, adopted_mwh, whole.mean_density_kg_m3
+        self._whole = whole
         self.n_turbines = settings.n_turbines or 1
         self.rated_kw = settings.rated_power_kw * self.n_turbines
         months = readings_kw.reindex(columns=["energy", "lost_energy", "curtailed_energy"], fill_value=0.0)
@@ -76,6 +77,11 @@ class Metered:
         return remembered(
             meter.effective_curve, self.wind, self.rated_kw / self.n_turbines, self.mean_mwh / self.n_turbines
         )
+
+    @property
+    def by_curve_kw(self) -> pd.Series:
+        """What that curve makes of each month's wind."""
+        return self.turbine.power(self._equivalent_ms(self._whole)).resample("MS").mean()
 
     @property
     def losses(self) -> dict[str, float]:

@@ -71,23 +71,34 @@ class Operation:
         return downtime.has_ended(self.caps.any(axis=1))
 
     @cached_property
-    def _curtailed_mwh(self) -> pd.DataFrame:
-        """The last twelve months' `possible` and `lost` energy; or only since the start of a new and lasting limit."""
+    def _readings_mwh(self) -> list[pd.DataFrame]:
+        """The last twelve months' `possible` and `lost` energy; or only since the start of a new and lasting limit.
+
+        If the record has no earlier year of that season, the limit may be seasonal, and both are given. The likelier
+        is first: stops by the hour go with a season as a rule, and caps last.
+        """
         months = self.losses_mwh.groupby("month").sum()
         months["lost"] = months["regular stops"] + (0.0 if self.caps_ended else months["caps"])
         limited = months["lost"] > 0.01 * months["possible"]
-        since = months.loc[limited.idxmax() :]
-        is_new = len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7
-        return since if is_new else months.tail(12)
+        since, year = months.loc[limited.idxmax() :], months.tail(12)
+        if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
+            return [year]
+        if len(months) > 12 + len(since) / 2:
+            return [since]
+        return [year, since] if since["regular stops"].sum() > since["lost"].sum() / 2 else [since, year]
+
+    @property
+    def curtailment_losses(self) -> list[float]:
+        """What regular stops, and caps that go on, take by each of those readings."""
+        return [float(each["lost"].sum() / max(each["possible"].sum(), 1e-9)) for each in self._readings_mwh]
 
     @property
     def curtailed_since(self) -> pd.Timestamp:
-        return self._curtailed_mwh.index[0]
+        return self._readings_mwh[0].index[0]
 
     @property
     def curtailment_loss(self) -> float:
-        """What regular stops, and caps that go on, have taken since then."""
-        return float(self._curtailed_mwh["lost"].sum() / max(self._curtailed_mwh["possible"].sum(), 1e-9))
+        return self.curtailment_losses[0]
 
     @cached_property
     def curve_changes(self) -> list[drift.Fault]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ... import aep, production
+from ...farm import fleet
 from ...finding import Finding
 from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, USUAL_CUT_OUT_MS, Turbine
 from ...wind import Wind
@@ -71,6 +72,8 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
         index = farm.powers_kw.index
         during, lasts = (index >= fault.start) & (index < fault.stop), fault.stop > index[-1]
         gone = index[~during if lasts and not during.all() else during]
+        if abs(fault.change) * len(gone) < 0.01 * len(index):
+            continue
         yield Finding(
             "curve",
             f"From about {max(fault.start, index[0]).date()} to {min(fault.stop, index[-1]).date()}, the turbines "
@@ -91,6 +94,27 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
         yield Finding("curve", seen, share, "That loss is in the measured curve.", remedy)
 
 
+def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
+    """The investment goes by the rating, and the energy by the curve."""
+    settings, farm = inputs.settings, inputs.operation
+    if settings.turbine == "measured" and farm:
+        top_kw = fleet.tops_kw(farm.powers_kw).mean()
+        if top_kw > 1.08 * turbine.rated_kw:
+            seen = (
+                f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
+            )
+            yield Finding("curve", seen, None, "The cost rests on the latter.", "Set production.rated_power_kw.")
+        if (nacelle_m := farm.record.height_m) != settings.hub_height:
+            seen = (
+                f"The measured curve is for nacelles at {nacelle_m:g} m, and the hub is at {settings.hub_height:g} m."
+            )
+            yield Finding("curve", seen, None, "The wind is carried to the hub.", "For the running farm, mend one.")
+    elif settings.rated_power_kw and not settings.meter and abs(turbine.rated_kw / turbine.max_kw - 1) > 0.035:
+        seen = f"rated_power_kw is {turbine.rated_kw:g}, but the curve peaks at {turbine.max_kw:,.0f} kW."
+        did, remedy = "The cost goes by the first, and the energy by the curve.", "Unset it, or give the derated curve."
+        yield Finding("curve", seen, turbine.rated_kw / turbine.max_kw - 1, did, remedy)
+
+
 def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     settings, turbine, best = inputs.settings, gross.turbine, gross.turbine.best_power_coefficient
     if inputs.operation and settings.turbine == "measured":
@@ -99,6 +123,7 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
         found = of_published(turbine, gross.wind, can_run_on=True)
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
         yield from given.of_cut_out(inputs, gross)
+    yield from _of_rating(inputs, turbine)
     if best and _BEST_MADE < best <= BETZ_LIMIT and "turbine" in inputs.files():
         seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
         yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")

@@ -35,6 +35,13 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("stops", seen, share - used, did, "Unless that has ended, set {}.", {name: round(share, 3)})
     if inputs.settings.turbine != "measured":
         return
+    if "curtailment_loss" in net.measured_losses and np.ptp(shares := farm.curtailment_losses) > 0.02:
+        seen = (
+            f"The record cannot show whether the curtailment of its last months is seasonal ({percent(min(shares))} "
+            f"of a year) or goes on all year ({percent(max(shares))})."
+        )
+        did = f"The study deducts {percent(shares[0])}."
+        yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         yield Finding(
@@ -79,6 +86,13 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
             f"The rules' hours are read on {net.output.clock}.",
             remedy="Set local_timezone to confirm or mend that.",
         )
+    for rule in inputs.rules:
+        if 3 <= rule.min_speed_ms <= 8 and rule.max_speed_ms > 25 and not rule.cap_kw and not rule.sector:
+            seen = f"The rule '{rule.name}' stops the turbines in all wind over {rule.min_speed_ms:g} m/s."
+            yield Finding("rules", seen, remedy="For a raised cut-in, as for bats, give that speed as max_speed_ms.")
+        if any((end - start) % 360 > 180 for start, end in rule.sector):
+            seen = f"The rule '{rule.name}' holds for over half the compass."
+            yield Finding("rules", seen, remedy="Check its sector, which runs clockwise.")
     for name, loss in net.losses.items():
         if name.startswith("rule: ") and not loss.mode:
             yield Finding(

@@ -10,11 +10,14 @@ from ...wording import change, counted, percent
 from .. import air
 from ..gross import Gross
 from ..inputs import Inputs
-from ..net import Net
+from ..net import DEFAULT_WAKE_LOSS, Net
 from ..resource import Resource
 
 _MATTERS = 0.025  # of the yield
 _HIGH = {"electrical_loss": 0.08, "performance_loss": 0.15, "availability_loss": 0.2, "environmental_loss": 0.2}
+_HIGH |= {"curtailment_loss": 0.25}
+_SPEED_SDS = ("measurement", "long_term", "vertical", "horizontal", "climate")
+_HIGH_SDS = {f"{name}_uncertainty": 0.15 for name in (*_SPEED_SDS, "power_curve")} | {"annual_speed_sd": 0.2}
 
 
 def _contradicted(name: str, value: float, found: str, size: float) -> Iterator[Finding]:
@@ -65,6 +68,13 @@ def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
 
 def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
     """A large farm is not checked, since a set loss is the way to spare its slow model."""
+    settings, wake_loss = inputs.settings, net.losses["turbine interaction"].mean
+    if net.n_turbines >= 5 and wake_loss < 0.01 and net.layout is None and not (inputs.from_nacelles or settings.meter):
+        seen = f"The study has {net.n_turbines} turbines, and sets almost no wake loss."
+        yield Finding("settings", seen, DEFAULT_WAKE_LOSS, remedy="Unless they stand far apart, give a layout instead.")
+    if net.wakes_are_modelled and (used := settings.turbulence_intensity) and (own := net.plant.measured_turbulence):
+        size = 0.6 * wake_loss * math.log(used / own[0])
+        yield from _contradicted("turbulence_intensity", used, f"the site's record has {own[0]:.2f}", size)
     if (
         inputs.settings.wake_loss is not None
         and not inputs.from_nacelles
@@ -112,6 +122,13 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
             remedy = "Give the share that is lost, not what is left, and any spread as a share too: 1 % is 0.01."
             by_hour = group not in losses.GROUPS.values()
             yield Finding("losses", seen, loss.mean, remedy="Check that limit, and its unit." if by_hour else remedy)
+        elif loss.sd > 0.12 and group != losses.GROUPS["wake_loss"]:
+            seen = f"The {group} loss has a standard deviation of {percent(loss.sd, 0)}, which lowers the P90 far."
+            yield Finding("losses", seen, remedy="Give it as a share of the energy: 1 % is 0.01.")
+    for name, limit in _HIGH_SDS.items():
+        if (sd := getattr(inputs.settings, name) or 0) > limit:
+            seen = f"The {name} of {percent(sd, 0)} is very high, and lowers the P90 far."
+            yield Finding("settings", seen, sd, remedy="Check it: 2 % is 0.02.")
     if (ageing := net.degradation_per_year) > 0.02 and not inputs.settings.meter:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."

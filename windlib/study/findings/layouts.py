@@ -12,6 +12,7 @@ from ... import shear
 from ...files import catalogue
 from ...files.farm import kml
 from ...finding import Finding
+from ...turbine import Turbine
 from ..inputs import Inputs
 from ..net import Net
 from . import curves
@@ -46,6 +47,9 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if len(own) > 3 and apart > 11:
         seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
         yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
+    if 1e5 < points[0, 1] < 1e6 < points[0, 0] < 1e7:
+        seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
+        yield Finding("layout", seen, remedy="Name the columns easting and northing.")
     if inputs.settings.latitude is not None and inputs.settings.longitude is not None:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 
@@ -78,12 +82,29 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("layout", seen, remedy="Name one.")
 
 
+def _of_machine(column: str, value: float, turbine: Turbine) -> Iterator[Finding]:
+    """A rotor or a rating, in kW or MW, that all of a layout's rows share."""
+    own = turbine.rotor_diameter_m if "rotor" in column.lower() else None
+    if re.search(r"(?i)rat(ed|ing)|capac|[km]w\b", column) and "rotor" not in column.lower():
+        own = turbine.rated_kw / (1000 if value < 30 else 1)
+    if own and abs(value / own - 1) > 0.05:
+        seen = f"The layout's '{column}' is {value:g}, but the study's turbine has {own:.4g}."
+        yield Finding("layout", seen, value / own - 1, "The study's is used.", "Check turbine and its rating.")
+
+
 def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
             yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
             continue
+        if key in ("no turbine", "feet"):
+            what = f"that '{values[0]}' is no turbine to count" if values else "that the places are in feet"
+            remedy = "Delete such rows." if values else "Write (ft) after x and y."
+            yield Finding("layout", f"The layout's column '{column}' suggests {what}.", None, "It is ignored.", remedy)
+            continue
+        if key == "turbine_type" and len(values) == 1:
+            yield from _of_machine(column, pd.to_numeric(values[0], errors="coerce"), net.turbine)
         same = {"hub_height": f"{settings.hub_height:g}", "speed_up": "1"}.get(key)
         other_type = key == "turbine_type" and values[0] in set(catalogue.entries()) - {settings.turbine}
         if len(values) > 1 or column == key or other_type or (same and values != [same]):
@@ -96,6 +117,9 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         share = sum(each is machine for each in plant.own["machine"]) / len(plant.own)
         for found in curves.of_published(machine, plant.wind, can_run_on=False):
             yield replace(found, size=share * (found.size or 0))
+    if settings.turbine == "measured" and any(each is not plant.turbine for each in plant.own["machine"]):
+        seen = "The layout's turbine_type puts a published curve, which expects the free wind, in the nacelles' wind."
+        yield Finding("nacelles", seen, remedy="Leave turbine_type empty for the running turbines.")
     if abs(apart := np.log(plant.own["hub_height"] / settings.hub_height).mean()) > 0.15:
         mean_m = round(plant.own["hub_height"].mean())
         seen = f"The layout's hubs are at about {mean_m} m, but the profile is checked at {settings.hub_height:g} m."

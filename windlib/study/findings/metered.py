@@ -88,14 +88,10 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
 def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
     """A step and a drift look alike, so both may be found."""
     kept = meter.levels(metered.months, metered.slope, metered.offset)
-    steps = [
-        step
-        for step in stationarity.steps(pd.Series(kept.to_numpy()))
-        if step.p_value < 0.002 and abs(step.change) > 0.05
-    ]
-    if steps and min(steps[-1].year, len(kept) - steps[-1].year) >= 4:
-        since, change_of = kept.index[steps[-1].year], kept.iloc[steps[-1].year :].mean() / kept.mean() - 1
-        seen = f"From {since:%B %Y} the meter shows {change(steps[-1].change, 0)} in the same wind, like another farm."
+    if (step := meter.step(metered.months, metered.by_curve_kw)) and abs(step[1]) > 0.05:
+        since, later = step[0], (metered.months.index >= step[0]).mean()
+        change_of = (1 + step[1]) / (1 + later * step[1]) - 1
+        seen = f"From {since:%B %Y} the meter shows {change(step[1], 0)} in the same wind, like another farm."
         remedy = "For the present one alone, set {}."
         yield Finding(
             "meter", seen, change_of, "Both states are used.", remedy, _without_months_before(since, metered, settings)

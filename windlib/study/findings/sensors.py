@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import qc, seasons, stationarity, timegrid
 from ...finding import Finding
-from ...mast import drift, symptoms
+from ...mast import drift, profile, symptoms
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, percent
@@ -78,7 +78,8 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
     alike = defaultdict(list)
     for fault in record.faults:
         alike[fault.sensor, fault.witness, fault.clear, fault.always, fault.change > 0].append(fault)
-    yield from (_fault(role, record, spells, sensitivity) for spells in alike.values())
+    found = (_fault(role, record, spells, sensitivity) for spells in alike.values())
+    yield from (each for each in found if each.corrected or abs(each.size or 0) > 0.006)
     temperature_c = record.mean_of("temperature")
     if role == "on_site" and record.expected_ms is not None and temperature_c is not None:
         size = sensitivity * symptoms.frost_deficit(record.speed_ms, record.expected_ms, temperature_c)
@@ -97,18 +98,22 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
             )
             yield Finding("sensor", seen, remedy="Give measured values only.")
             break
-    if record.direction_deg is not None and len(others.columns) and not record.is_modelled:
-        share, towards_deg = max(
-            symptoms.shadow(record.speed_ms, other, record.direction_deg) for _, other in others.items()
-        )
-        if share > 0.005:
-            seen = f"The sensor at {record.height_m:g} m reads low from {towards_deg:.0f}°, as in a shadow."
-            yield Finding(
-                "sensor",
-                seen,
-                sensitivity * share,
-                remedy="Name a cup on the opposite boom too, or use another height.",
-            )
+
+
+def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """At the main height, and at the one that gives the shear with it."""
+    speeds_ms, main_m = record.covered_speeds_ms, record.height_m
+    if record.direction_deg is None or speeds_ms.shape[1] < 2 or record.is_modelled:
+        return
+    (other_m,) = set(profile.pair(speeds_ms, main_m, record.hub_m)) - {main_m}
+    lever = math.log(record.hub_m / main_m) / math.log(main_m / other_m)
+    for height_m, weight in {main_m: max(1 + lever, 1), other_m: abs(lever) * (record.title == "on-site")}.items():
+        others = speeds_ms.drop(columns=height_m).items()
+        share, towards_deg = max(symptoms.shadow(speeds_ms[height_m], each, record.direction_deg) for _, each in others)
+        if share * weight > 0.005:
+            seen = f"The sensor at {height_m:g} m reads low from {towards_deg:.0f}°, as in a tower's shadow or a wake."
+            remedy = "Name any cup on the opposite boom too, or use another height."
+            yield Finding("sensor", seen, sensitivity * share * weight, remedy=remedy)
 
 
 def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
@@ -161,6 +166,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 "reading", seen, min(record.repeats / record.raw["speed"].size, 1), "The first row of each is used."
             )
         yield from _flags(role, record, sensitivity)
+        yield from _shadows(record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
     yield from _missing_hours(inputs.resampled_record, inputs.turbine())

@@ -125,6 +125,9 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         moved = percent(apart.max() - apart.min(), 0)
         seen = f"The reference {name} drifts or steps: it moves by {moved} against the others."
         yield Finding("references", seen, resource.sensitivity * apart.std(), "Its level is not used.", corrected=True)
+    if found.sound[1:] + found.odd and resource.campaign is not None and found.checks(resource.campaign) < 0.5:
+        seen = "The other references lack most of the campaign's months, so none checks the level that it is tied to."
+        yield Finding("references", seen, remedy="Extend them to the campaign's end.")
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)
     if resource.sensitivity * (error := (views - views.mean()).abs().max()) > 0.025:
         seen, did = (

@@ -73,6 +73,9 @@ def _of_power(farm: Operation) -> Iterator[Finding]:
     if 0 < len(copies) < standing.shape[1] - 1:  # all alike is a farm's mean, shared out
         seen = "'{}' has the very power of '{}', as if one turbine had two names.".format(*next(iter(copies.items())))
         yield Finding("fleet", seen, len(copies) / max(count - len(copies), 1), "Both count.", "Take one's rows out.")
+    if not copies and (name := fleet.mean_of_the_rest(farm.powers_kw)):
+        seen = f"'{name}' has the very mean of the other turbines' power, so it seems to be none."
+        yield Finding("fleet", seen, 1 / max(count - 1, 1), "It counts as one.", "Take its rows out.")
     frozen = (record.flags["power"] == qc.code("stuck")).sum()
     if frozen.sum() > 0.003 * record.raw["power"].count().sum():
         days = round(frozen.max() * (record.step / timegrid.DAY))

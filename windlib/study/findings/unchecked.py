@@ -11,20 +11,29 @@ from ..resource import Resource
 def sentences(inputs: Inputs, resource: Resource) -> list[str]:
     found, site, annual_ms, per_speed = [], resource.site, resource.annual_means_ms, abs(resource.sensitivity)
     others = inputs.reference_set
-    several = others and (others.monthly_ms[others.sound].count(axis=1) > 1).mean() > 0.7
+    spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
+    several = others and min(map(others.checks, spans)) > 0.7
     if not several and len(annual_ms) >= stationarity.MIN_YEARS:
         step = stationarity.least_step(annual_ms)
         found.append(
             f"No second record checks the {resource.reference.title} one: a step of under {percent(step, 0)} could "
             f"pass, and move the yield by up to {percent(per_speed * step / 2, 0)}."
         )
-    if site.title == "on-site" and list(site.heights_m.values()).count(site.height_m) == 1:
-        lever = 1.0
-        if (two := resource.height.two) and two.record is site and inputs.settings.shear_exponent is None:
-            lower_m, upper_m = resource.height.speeds_ms.columns
-            lever += math.log(resource.height.hub_m / site.height_m) / math.log(upper_m / lower_m)
-        found.append(
-            f"The sensor at {site.height_m:g} m has no partner: each 1 % that it is off moves the yield by "
-            f"{percent(abs(lever) * per_speed / 100)}."
-        )
+    if metered := resource.metered:
+        scatter = (metered.usual["power_kw"] / metered.by_curve_kw).dropna()
+        least = 5 * scatter.std() / scatter.mean() / math.sqrt(6)
+        found.append(f"In the meter's last six months, a lasting change of under {percent(least, 0)} could pass.")
+    if site.title != "on-site":
+        return found
+    levers = {site.height_m: 1.0}
+    if (two := resource.height.two) and two.record is site and inputs.settings.shear_exponent is None:
+        lower_m, upper_m = resource.height.speeds_ms.columns
+        lever = math.log(resource.height.hub_m / site.height_m) / math.log(upper_m / lower_m)
+        levers = {upper_m: levers.get(upper_m, 0) + lever, lower_m: levers.get(lower_m, 0) - lever}
+    alone = {
+        z: abs(each) for z, each in levers.items() if list(site.heights_m.values()).count(z) == 1 and abs(each) > 0.4
+    }
+    if alone:
+        effects = [f"{percent(lever * per_speed / 100)} at {z:g} m" for z, lever in alone.items()]
+        found.append(f"Each 1 % that a sensor with no partner is off moves the yield by {' and by '.join(effects)}.")
     return found

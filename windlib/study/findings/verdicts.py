@@ -18,9 +18,9 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
     settings, kwh_per_kw = cost.settings, 1000 * cost.central_mwh.mean() / cost.net.rated_kw
     # Each with what it amounts to for a kW, the share of the investment that is too much, and the likely slip.
     for name, amount, limit, slip in (
-        ("opex_per_kwh", settings.opex_per_kwh * kwh_per_kw, 0.2, "per MWh, or in cents"),
+        ("opex_per_kwh", settings.opex_per_kwh * kwh_per_kw, 0.14, "per MWh, or in cents"),
         ("price_per_kwh", (settings.price_per_kwh or 0) * kwh_per_kw, 1.5, "per MWh, or in cents"),
-        ("opex_per_kw_year", settings.opex_per_kw_year, 0.2, "per MW, or for the farm"),
+        ("opex_per_kw_year", settings.opex_per_kw_year, 0.14, "per MW, or for the farm"),
         ("decommissioning_per_kw", settings.decommissioning_per_kw, 0.5, "per MW, or for the farm"),
     ):
         if amount > limit * settings.capex_per_kw:

@@ -1,4 +1,4 @@
-"""Chapters 2 and 3: findings about the way to the hub, the long term and the air."""
+"""Chapters 2 and 3: findings about the way to the hub and the long term."""
 
 import math
 from collections.abc import Iterator
@@ -8,13 +8,13 @@ import pandas as pd
 from ... import aep, seasons, shear, timegrid
 from ...finding import Finding
 from ...wind import Wind
-from ...wording import change, counted
-from .. import air
+from ...wording import change, counted, percent
 from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION
 from ..inputs import Inputs
+from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
-from . import given, metered, sources
+from . import atmosphere, given, metered, sources
 
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
 
@@ -32,6 +32,9 @@ def of_height(resource: Resource) -> Iterator[Finding]:
         seen = resource.height.weakness or "The site has one height, so its own shear is not measured."
         if abs(size) > 0.005:
             yield Finding("shear", seen, size, did, _SET_SHEAR)
+    if settings.shear_exponent is None and (unseen := resource.height.unseen_share) > MOSTLY_SEEN and abs(size) > 0.01:
+        seen = f"The shear rests on {percent(1 - unseen, 0)} of the campaign, since one of its heights lacks the rest."
+        yield Finding("shear", seen, size, "The P90 allows for it.", _SET_SHEAR)
     if not 0 <= exponent <= 0.25:
         yield Finding(
             "shear",
@@ -121,56 +124,12 @@ def of_record_length(resource: Resource) -> Iterator[Finding]:
         yield Finding("level", seen, remedy="Check the unit, the heights and the shear.")
 
 
-def of_air(resource: Resource) -> Iterator[Finding]:
-    found, settings = resource.air, resource.settings
-    if settings.meter:  # the metered energy holds the site's air
-        return
-
-    worth = resource.worth_of_rise
-    shown_m, barometer_m = (f"{round(found.elevation_m - rise_m, -1):z,.0f} m" for rise_m in (0, found.rise_m))
-    remedy = "Set elevation_m: each 500 m costs about " + f"{-100 * worth(500):.0f} %."
-    if found.doubt == "unknown":
-        seen = "The air density is unknown, since the records have a temperature but not the site's own pressure."
-        yield Finding("air", seen, None, "The curve is read as it stands.", remedy)
-    if found.doubt == "like sea level":
-        seen = "The pressure is like that at sea level, and may have been reduced to it."
-        yield Finding("air", seen, None, "The air density is that of a site near sea level.", remedy)
-    if found.doubt == "borrowed":
-        seen = "The site has no barometer or thermometer of its own."
-        yield Finding("air", seen, None, f"The air density is the long-term record's, at about {shown_m}.", remedy)
-    if found.doubt in ("colder", "warmer"):
-        seen, did = (
-            f"The site is much {found.doubt} than the long-term record.",
-            f"The air density is that of a site at {shown_m}.",
-        )
-        yield Finding("air", seen, worth(found.rise_m), did, "Set elevation_m to be sure.", corrected=True)
-    if found.doubt in ("reduced", "mismatch"):
-        kind = "reduced to sea level" if found.doubt == "reduced" else "from another place, or off"
-        yield Finding(
-            "air",
-            f"The {resource.site.title} record's pressure is that of {barometer_m}, but elevation_m is "
-            f"{settings.elevation_m:g}, so it is {kind}.",
-            worth(found.rise_m),
-            "It is carried to the site's elevation.",
-            "If the pressure is right, mend elevation_m.",
-            corrected=True,
-        )
-    mean, expected = resource.wind.mean_density_kg_m3, air.stated(settings)
-    if mean and expected and abs(mean / expected - 1) > 0.07:
-        yield Finding(
-            "air",
-            f"The records give an air density of {mean:.3f} kg/m³, but {expected:.3f} is usual at this elevation.",
-            resource.sensitivity * ((mean / expected) ** (1 / 3) - 1),
-            remedy="Check the temperature and the pressure, or set air_density_kg_m3.",
-        )
-
-
 def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     for check in (
         of_record_length,
         of_overlap,
         sources.of_years,
-        of_air,
+        atmosphere.of_air,
         given.of_density,
         metered.of_meter,
         sources.of_outliers,

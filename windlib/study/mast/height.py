@@ -16,6 +16,8 @@ from ..inputs import Inputs
 from ..memo import remembered
 from .measurements import Measurements
 
+MOSTLY_SEEN = 0.3  # the share of the wind that may lack the shear's other height
+
 
 @dataclass(frozen=True, eq=False)
 class Heights:
@@ -166,6 +168,13 @@ class Height:
         return remembered(profile.hidden_top, speeds_ms, self.site.direction_deg, displacement_m)
 
     @property
+    def unseen_share(self) -> float:
+        """The share of the site's wind that lacks the other height. Shear changes with the season."""
+        if not self.two or self.two.record is not self.site:
+            return 0.0
+        return max(1 - len(self.speeds_ms) / self.site.speed_ms.count(), 0)
+
+    @property
     def exponent_sd(self) -> float:
         """The exponent's standard error: from the sensors' own, and from a bend of the profile above the mast.
 
@@ -178,6 +187,8 @@ class Height:
             miss = errors[self.method] / math.log(max(self.site.covered_speeds_ms) / errors.name)
             bend_sd = math.sqrt((bend_sd**2 + miss**2) / 2)
         own_sd = math.hypot(
-            (shear.SENSORS_SD if two.record else shear.PLACES_SD) / math.log(upper_m / lower_m), bend_sd
+            (shear.SENSORS_SD if two.record else shear.PLACES_SD) / math.log(upper_m / lower_m),
+            bend_sd,
+            shear.ASSUMED_EXPONENT_SD * self.unseen_share * (self.unseen_share > MOSTLY_SEEN),
         )
         return own_sd if two.record is self.site else max(own_sd, shear.ASSUMED_EXPONENT_SD)

@@ -26,6 +26,11 @@ class ReferenceSet:
             self.odd.append(odd)
         self.sound = [name for name in self.monthly_ms if name not in self.odd]
 
+    def checks(self, stamps: pd.DatetimeIndex) -> float:
+        """The share of these times' months that a sound record other than the main one has."""
+        others = self.monthly_ms[[name for name in self.sound if name != MAIN]].notna().any(axis=1)
+        return float(others[others.index.to_period("M").isin(stamps.to_period("M"))].mean())
+
     @cached_property
     def combined(self) -> Measurements:
         return replace(self._main, levels=references.level(self.monthly_ms, self.sound))

@@ -1,0 +1,72 @@
+"""Slips in layouts, rules, curves and settings, each of which moves a result by over 3 %."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import pytest
+
+from windlib import Study, load_turbine
+from windlib.files import curves
+
+ROW = "name,x,y,{}\nA,0,0,{}\nB,0,500,{}\nC,0,1000,{}\n"
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return made_up.study(tmp_path_factory.mktemp("slips"), made_up.wind(1), "turbulence_intensity = 0.1")
+
+
+def new_findings(path, **given):
+    usual = {each.seen[:30] for each in Study(path).findings()}
+    return [each.sentence for each in Study(path, **given).findings() if each.seen[:30] not in usual]
+
+
+@pytest.mark.parametrize(
+    ("setting", "text", "words"),
+    [
+        ("layout", ROW.format("kind", "turbine", "turbine", "met mast"), "'C' is no turbine"),
+        ("layout", ROW.format("remark", "", "cancelled", ""), "'B' is no turbine"),
+        ("layout", ROW.format("active", 1, 1, 0), "'active'"),
+        ("layout", ROW.format("unit", "ft", "ft", "ft"), "in feet"),
+        ("layout", ROW.format("MW", 3, 3, 2), "'MW'"),
+        ("layout", ROW.format("Rated_power", 2000, 2000, 2000), "is 2000, but"),
+        ("layout", ROW.format("foundation type", "piles", "slab", "slab"), None),
+        ("layout", ROW.format("rotor (m)", 82, 82, 82), None),
+        ("layout", "x,y\n5800000,500000\n5800500,500000\n", "like a northing"),
+        ("operating_rules", "name,months,hours,min_speed_ms\nbats,5-9,20-6,6\n", "as max_speed_ms"),
+        ("operating_rules", "name,months,sector\nwake,5,30-330\n", "clockwise"),
+    ],
+)
+def test_a_slip_in_a_table(path, setting, text, words):
+    path.with_name("table.csv").write_text(text)
+    found = [each for each in new_findings(path, **{setting: "table.csv"}) if "hours are read" not in each]
+    assert [words in each for each in found] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"climate_uncertainty": 0.2}, "climate_uncertainty of 20 %"),
+        ({"electrical_loss": "normal(mean=0.02, sd=0.3)"}, "standard deviation of 30 %"),
+        ({"curtailment_loss": 0.3}, "very high"),
+        ({"rated_power_kw": 2700}, "the curve peaks at"),
+        ({"n_turbines": 18, "wake_loss": 0}, "almost no wake loss"),
+        ({"elevation_m": 0, "latitude": 5, "longitude": 0}, "tropics"),
+    ],
+)
+def test_a_slip_in_a_setting(path, given, words):
+    assert any(words in each for each in new_findings(path, **given))
+
+
+@pytest.mark.parametrize("form", ["column", "footer", "words", "title"])
+def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
+    speeds = np.arange(3, 26)
+    table = pd.DataFrame({"speed (m/s)": speeds, "power (kW)": load_turbine("V112/3450").power(speeds)})
+    text = {
+        "column": table.assign(**{"air density (kg/m3)": 1.06}).to_csv(index=False),
+        "footer": table.to_csv(index=False) + "Air density 1.06 kg/m3,\n",
+        "words": "Density of air is 1.06\n" + table.to_csv(index=False),
+        "title": table.to_csv(index=False).replace("power", "power 1.06"),
+    }[form]
+    (tmp_path / "curve.csv").write_text(text)
+    assert curves.read(tmp_path / "curve.csv").density_kg_m3 == 1.06

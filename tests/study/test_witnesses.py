@@ -1,0 +1,112 @@
+"""Records whose fault only another sensor, another record or their own distribution shows."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+from windlib import Study, qc, timegrid
+from windlib.farm import fleet, meter
+from windlib.mast import references, symptoms
+
+V112 = planted.TURBINE
+
+
+def seen(site, words):
+    return [each for each in site.findings() if words in each.sentence]
+
+
+@pytest.fixture(scope="module")
+def mast(tmp_path_factory):
+    return planted.Site(tmp_path_factory.mktemp("mast"), "sound mast", 1)
+
+
+def two_heights(mast, change=None, **given):
+    cups = pd.read_csv(mast.folder / "site.csv", index_col=0, parse_dates=True)
+    cups["vane"] = np.arange(len(cups)) * 7.0 % 360
+    (change(cups) if change else cups).to_csv(mast.folder / "two.csv")
+    record = {"file": "two.csv", "speeds": {100: "north", 70: "middle"}, "direction": "vane"}
+    return Study(mast.path, hub_height=140, **{f"on_site.{key}": each for key, each in (record | given).items()})
+
+
+@pytest.mark.parametrize(
+    ("lower", "words"),
+    [
+        (lambda cups: cups["middle"][:"2019-02"], "The shear rests on 8 %"),
+        (lambda cups: cups["middle"] * np.where(cups["vane"].between(165, 195), 0.8, 1), "at 70 m reads low from 1"),
+        (lambda cups: cups["middle"] * np.linspace(1, 0.95, len(cups)), "sensor middle reads"),
+    ],
+)
+def test_the_lower_cup_of_the_shear_is_checked_too(mast, lower, words):
+    assert not seen(two_heights(mast), words)
+    assert seen(two_heights(mast, lambda cups: cups.assign(middle=lower(cups))), words)
+
+
+def test_a_lidars_poor_availability_is_named(mast):
+    def change(cups):
+        return cups.assign(ws100=cups["north"], **{"Avail100 (%)": np.resize([100] * 9 + [20], len(cups))})
+
+    assert seen(two_heights(mast, change, speeds={100: "ws100", 70: "middle"}), "under half for 10 %")
+
+
+def test_a_thermometer_far_from_the_references(tmp_path):
+    wind, rng = made_up.wind(1), np.random.default_rng(0)
+    air = {"t (C)": rng.normal(8, 2, len(wind)), "p (hPa)": rng.normal(980, 3, len(wind))}
+    named = 'temperature = "t (C)"\npressure = "p (hPa)"\n'
+    on_site = f'{named}[on_site]\nfile = "mast.csv"\nspeeds = {{ 60 = "speed (m/s)" }}\n{named}'
+    path = made_up.study(tmp_path, wind, record=on_site, **air)
+    for offset, count in ((2, 0), (20, 1)):
+        made_up.write_wind(tmp_path / "mast.csv", wind, **air | {"t (C)": air["t (C)"] + offset})
+        assert len(seen(Study(path), "Check the thermometers")) == count
+
+
+def test_codes_among_plausible_speeds_and_powers():
+    wind = made_up.wind(1).round(2)
+    power, wrong = V112.power(wind), np.arange(len(wind)) % 50 == 0
+    for kind, values, code in (("speed", wind, 9.99), ("power", power, 6553.5)):
+        assert not qc.coded(values, kind).any()
+        assert np.array_equal(qc.coded(values.mask(wrong, code), kind), wrong | (values == code))
+    assert not qc.coded(wind.round(), "speed").any()
+
+
+def test_zeros_for_gaps_in_a_three_hourly_record():
+    wind = made_up.wind(2, "3h", correlation=0.85)
+    zeroed = wind.mask(np.random.default_rng(0).random(len(wind)) < 0.08, 0)
+    assert not symptoms.standstill(wind, None).any()
+    kept = timegrid.bridge(zeroed.mask(symptoms.standstill(zeroed, None)))  # as a study does
+    assert V112.power(kept).mean() == pytest.approx(V112.power(wind).mean(), rel=0.02)
+
+
+def test_references_that_end_early_leave_a_level_and_not_one_months_noise():
+    months = pd.date_range("2001", periods=144, freq="MS")
+    other = pd.Series(np.random.default_rng(0).normal(1, 0.03, 144), months).mask(months >= "2010-07")
+    other["2010-06"] = 1.1
+    level = references.level(pd.DataFrame({"main": 1.0, "other": other}), ["other"])
+    assert level["2011":].to_numpy() == pytest.approx(1, abs=0.015)
+
+
+def test_a_row_that_is_the_mean_of_the_others():
+    wind, rng = made_up.wind(1), np.random.default_rng(0)
+    powers = pd.DataFrame({name: V112.power(wind * rng.normal(1, 0.04, len(wind))) for name in "ABC"})
+    assert fleet.mean_of_the_rest(powers) is None
+    assert fleet.mean_of_the_rest(powers.assign(D=powers.mean(axis=1))) == "D"
+
+
+def test_a_meter_that_lost_a_turbine_half_a_year_ago():
+    by_curve = V112.power(made_up.wind(2)).resample("MS").mean()
+    months = pd.DataFrame({"power_kw": by_curve * np.random.default_rng(0).normal(1, 0.04, 24), "unusual": False})
+    assert meter.step(months, by_curve) is None
+    months.loc["2002-07":, "power_kw"] *= 0.75
+    assert meter.step(months, by_curve) == (pd.Timestamp("2002-07"), pytest.approx(-0.25, abs=0.04))
+
+
+def test_summer_stops_at_the_end_of_an_only_year_are_not_taken_for_the_whole_year(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)["2019-09":"2020-08"]
+    stopped = rows.index.month.isin([6, 7, 8]) & (rows.index.hour < 8)
+    rows.assign(**{"power (kW)": rows["power (kW)"].mask(stopped, 0)}).to_csv(tmp_path / "site.csv")
+    site = Study(farm.path)
+    true_loss = rows["power (kW)"][stopped].sum() / rows["power (kW)"].sum()
+    assert site.results()["curtailment_loss"] == pytest.approx(true_loss, abs=0.005)
+    assert seen(site, "goes on all year")[0].size == pytest.approx(1 / 3 - true_loss, abs=0.03)

@@ -1,0 +1,75 @@
+"""Chapter 3: findings about the air density."""
+
+from collections.abc import Iterator
+
+from ... import density
+from ...finding import Finding
+from .. import air
+from ..resource import Resource
+
+_TROPICS_DEG, _TROPICS_K = 25, 11  # warmer than the standard atmosphere
+
+
+def _of_temperature(resource: Resource) -> Iterator[Finding]:
+    per_k, latitude = -resource.sensitivity / 3 / 288, resource.settings.latitude
+    if "temperature" not in resource.air.origin and latitude is not None and abs(latitude) < _TROPICS_DEG:
+        seen = "No record has a temperature, and the tropics are warmer than the standard atmosphere."
+        yield Finding("air", seen, per_k * _TROPICS_K, remedy="Name a temperature column, or set air_density_kg_m3.")
+    if not (apart := air.apart_from_reference(resource.site, resource.reference, resource.air.elevation_m)):
+        return
+    found_k, expected_k = apart
+    seen = (
+        f"The site's temperature is {found_k:+.0f} °C from the long-term record's, where {expected_k:+z.0f} °C is due."
+    )
+    if abs(found_k - expected_k) > 10:
+        yield Finding("air", seen, per_k * (found_k - expected_k), remedy="Check the thermometers, and their units.")
+    elif expected_k < -3 and found_k > expected_k / 4 and resource.site.mean_of("pressure") is None:
+        size = resource.worth_of_rise((found_k - expected_k) / density.LAPSE_K_M)
+        yield Finding("air", seen, size, remedy="Check that elevation_m is in metres.")
+
+
+def of_air(resource: Resource) -> Iterator[Finding]:
+    found, settings = resource.air, resource.settings
+    if settings.meter:  # the metered energy holds the site's air
+        return
+
+    worth = resource.worth_of_rise
+    shown_m, barometer_m = (f"{round(found.elevation_m - rise_m, -1):z,.0f} m" for rise_m in (0, found.rise_m))
+    remedy = "Set elevation_m: each 500 m costs about " + f"{-100 * worth(500):.0f} %."
+    if found.doubt == "unknown":
+        seen = "The air density is unknown, since the records have a temperature but not the site's own pressure."
+        yield Finding("air", seen, None, "The curve is read as it stands.", remedy)
+    if found.doubt == "like sea level":
+        seen = "The pressure is like that at sea level, and may have been reduced to it."
+        yield Finding("air", seen, None, "The air density is that of a site near sea level.", remedy)
+    if found.doubt == "borrowed":
+        seen = "The site has no barometer of its own."
+        yield Finding("air", seen, None, f"The air density is the long-term record's, at about {shown_m}.", remedy)
+    if found.doubt in ("colder", "warmer"):
+        seen, did = (
+            f"The site is much {found.doubt} than the long-term record.",
+            f"The air density is that of a site at {shown_m}.",
+        )
+        yield Finding("air", seen, worth(found.rise_m), did, "Set elevation_m to be sure.", corrected=True)
+    if found.doubt in ("reduced", "mismatch"):
+        kind = "reduced to sea level" if found.doubt == "reduced" else "from another place, or off"
+        yield Finding(
+            "air",
+            f"The {resource.site.title} record's pressure is that of {barometer_m}, but elevation_m is "
+            f"{settings.elevation_m:g}, so it is {kind}.",
+            worth(found.rise_m),
+            "It is carried to the site's elevation.",
+            "If the pressure is right, mend elevation_m.",
+            corrected=True,
+        )
+    if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
+        return
+    yield from _of_temperature(resource)
+    expected = float(density.air_density(*density.standard_atmosphere(found.elevation_m + settings.hub_height)))
+    if abs(mean / expected - 1) > (0.1 if settings.elevation_m is None else 0.07):
+        yield Finding(
+            "air",
+            f"The records give an air density of {mean:.3f} kg/m³, but {expected:.3f} is usual at this elevation.",
+            resource.sensitivity * ((mean / expected) ** (1 / 3) - 1),
+            remedy="Check the temperature and the pressure, or set air_density_kg_m3.",
+        )
