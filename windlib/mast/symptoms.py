@@ -47,8 +47,8 @@ def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeInde
     days = both.groupby(both.index.floor("D"))
     scores = (both - days.transform("mean")) / days.transform("std", ddof=0).where(lambda sd: sd > 1e-6)
     alike = (scores["own"] * scores["far"]).groupby(both.index.floor("D")).mean()[days.size() >= 20]
-    exact = alike > 0.999
-    return alike.index[exact & (exact.sum() >= 5) & (alike[~exact].median() < 0.95) & (exact.mean() < 0.8)]
+    exact, near = alike > 0.999, alike.between(0.995, 0.999)  # two close sensors have more near days than exact ones
+    return alike.index[exact & (max(4, 2 * near.sum()) < exact.sum() < 0.8 * len(exact))]
 
 
 def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:
