@@ -19,6 +19,16 @@ def sector(direction_deg: ArrayLike, n_sectors: int) -> Array:
     return np.where(known, np.where(known, position, 0).astype(np.int64) % n_sectors, -1)
 
 
+def spread(direction_deg: pd.Series, rng: np.random.Generator) -> pd.Series:
+    """Directions in 8 to 18 compass points, each spread over its sector. Others are left as they are."""
+    shares = (direction_deg.round(1) % 360).value_counts(normalize=True)
+    points = shares[shares > 0.005]
+    if not 7 <= len(points) <= 18 or points.sum() < 0.9:
+        return direction_deg
+    width_deg = np.median(np.diff(np.sort(points.index)))
+    return (direction_deg + width_deg * rng.uniform(-0.5, 0.5, len(direction_deg))) % 360
+
+
 def from_components(east: ArrayLike, north: ArrayLike) -> Array:
     """The direction of a wind whose velocity has these eastward and northward components."""
     return np.round(np.degrees(np.arctan2(np.negative(east), np.negative(north))), 9) % 360

@@ -89,7 +89,7 @@ def coded(values: pd.Series, kind: str) -> Array:
 def stuck(values: pd.Series, kind: str, wind_ms: pd.Series) -> Array:
     """One value for three hours and six steps (a vane: 18), unless it is calm or the logging is coarse.
 
-    A speed that was filled in counts too: a straight line for a day, or the same day three times over.
+    A speed that was filled in counts too: a straight line for a day, or the same day three times.
     """
     step = timegrid.step_of(values)
     long = _steps_unchanged(values) >= max(3 * timegrid.HOUR // step, 6 if kind == "speed" else 18)
@@ -97,6 +97,10 @@ def stuck(values: pd.Series, kind: str, wind_ms: pd.Series) -> Array:
         per_day = timegrid.DAY // step
         filled = timegrid.run_lengths((values.diff().diff().abs() < 0.025).to_numpy()) >= per_day
         filled |= timegrid.run_lengths((values.diff(per_day) == 0).to_numpy()) >= 2 * per_day
+        days = values.to_numpy()[(start := -(values.index[0] - values.index[0].floor("D")) // step % per_day) :]
+        days = pd.DataFrame(days[: len(days) // per_day * per_day].reshape(-1, per_day))
+        again = days.groupby(pd.util.hash_pandas_object(days, index=False)).transform("size") > 2
+        filled[start : start + days.size] |= np.repeat((again & days.notna().all(axis=1)).to_numpy(), per_day)
         long |= filled & (filled.sum() < values.count() / 2)  # or the whole record is made up, and meant so
     return long & (wind_ms > CALM_MS).to_numpy() & ~_coarsely_logged(values, kind)
 

@@ -104,9 +104,22 @@ def scale_step(speed_ms: pd.Series) -> tuple[pd.Timestamp, float] | None:
     return halves.index[split], float(np.expm1(shift["scale"]))
 
 
-def least_step(annual: pd.Series) -> float:
-    """About the smallest step in the middle of a record that `steps` finds nine times in ten, as a share."""
-    return float(4.4 * 2 * annual.std() / annual.mean() / np.sqrt(len(annual)))
+def least_step(annual: pd.Series, n_after: float) -> float:
+    """About the smallest step, so many years from a record's end, that is found nine times in ten, as a share."""
+    n_after = np.clip(n_after, 1, len(annual) / 2)
+    return float(4.4 * annual.std() / annual.mean() * np.sqrt(1 / n_after + 1 / (len(annual) - n_after)))
+
+
+def odd_period(monthly_ms: pd.Series, during: Array) -> float | None:
+    """How far some months lie from the others' level, as a share, if chance gives that under once in 200 times."""
+    usual_ms = monthly_ms[~during].groupby(monthly_ms.index.month[~during]).mean()
+    ratios = monthly_ms / usual_ms.reindex(monthly_ms.index.month).to_numpy()
+    inside, others = ratios[during].dropna(), ratios[~during].dropna()
+    years = others.groupby(np.arange(len(others)) // 12).mean()[: len(others) // 12]
+    if len(years) < MIN_YEARS - 1 or len(inside) < 6:
+        return None
+    error = years.std() * np.sqrt(12 / len(inside) + 1 / len(years))
+    return float(inside.mean() - 1) if abs(inside.mean() - 1) > stats.t.isf(0.0025, len(years) - 1) * error else None
 
 
 def odd_months(monthly_ms: pd.Series) -> pd.Series:

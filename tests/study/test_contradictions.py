@@ -225,10 +225,11 @@ def test_a_meters_error_codes_are_no_energy(tmp_path):
     assert Study(path).results()["net_p50_mwh"] == pytest.approx(8.76 * V112.power(wind).mean(), rel=0.02)
 
 
-def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast):
+@pytest.mark.parametrize("n_after", [10, 2])
+def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast, n_after):
     years = np.random.default_rng(0).normal(1, 0.04, (150, 20))
-    least = np.mean([stationarity.least_step(pd.Series(each)) for each in years])
-    found = [bool(stationarity.steps(pd.Series(each + least * (np.arange(20) >= 10)))) for each in years]
+    least = np.mean([stationarity.least_step(pd.Series(each), n_after) for each in years])
+    found = [bool(stationarity.steps(pd.Series(each + least * (np.arange(20) >= 20 - n_after)))) for each in years]
     assert np.mean(found) == pytest.approx(0.9, abs=0.06)
     (sentence,) = Study(mast.path).results()["unchecked"]
     assert sentence.startswith("No second record checks the long-term one")

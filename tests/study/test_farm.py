@@ -1,5 +1,6 @@
 """Each turbine's own wind, the losses by the hour, and the money, against plain calculations."""
 
+import itertools
 import math
 import warnings
 
@@ -100,12 +101,16 @@ def test_each_hourly_loss_agrees_with_a_step_by_step_calculation(farm):
     stages.append(power.sum().sum())
     power.loc[local.month.isin([11, 12, 1, 2]) & (direction.between(200, 259) | ~direction.between(10, 349)), "c"] = 0
     stages.append(power.sum().sum())
-    at_meter = 0.97 * 0.98 * power.sum(axis=1)
-    expected = [*(1 - np.divide(stages[1:], stages[:-1])), 1 - at_meter.clip(upper=7000).sum() / at_meter.sum()]
+    sent = sum(
+        np.prod(np.where(running, 0.97, 0.03)) * (0.98 * power @ np.array(running)).clip(upper=7000).sum()
+        for running in itertools.product([0, 1], repeat=3)
+    )
+    expected = [*(1 - np.divide(stages[1:], stages[:-1])), 1 - sent / (0.97 * 0.98 * stages[-1])]
     assert list(site.net.output.losses) == ["cold or heat", "rule: bats", "rule: noise", "rule: wake", "grid limit"]
     assert list(site.net.output.losses.values()) == pytest.approx(expected, abs=0.0005)
     waterfall_mwh = site.net.gross_mwh * math.prod(1 - loss.mean for loss in site.net.losses.values())
-    assert (8.76 * seasons.mean(site.net.net_kw), site.net.net_kw.max()) == pytest.approx((waterfall_mwh, 7000))
+    assert 8.76 * seasons.mean(site.net.net_kw) == pytest.approx(waterfall_mwh)
+    assert 7000 * 0.97**3 < site.net.net_kw.max() <= 7000
     assert site.results()["net_p50_mwh"] == pytest.approx(waterfall_mwh, rel=0.02)
 
 

@@ -24,8 +24,13 @@ def new_findings(path, **given):
 @pytest.mark.parametrize(
     ("setting", "text", "words"),
     [
-        ("layout", ROW.format("kind", "turbine", "turbine", "met mast"), "'C' is no turbine"),
-        ("layout", ROW.format("remark", "", "cancelled", ""), "'B' is no turbine"),
+        ("layout", ROW.format("kind", "turbine", "turbine", "met mast"), "'C' is none of"),
+        ("layout", ROW.format("remark", "", "cancelled", ""), "'B' is none of"),
+        ("layout", ROW.format("comment", "", "", "existing"), "'C' is none of"),
+        ("layout", ROW.format("type", *["Vestas V90 2MW"] * 3), "is Vestas V90 2MW, but"),
+        ("layout", ROW.format("turbine_type", *["V112/3450"] * 3), "that setting moves nothing"),
+        ("layout", ROW.format("hub_height", 85, 85, 85), "wins over hub_height"),
+        ("operating_rules", "name,hours\nnoise,22-6\n", "very high"),
         ("layout", ROW.format("active", 1, 1, 0), "'active'"),
         ("layout", ROW.format("unit", "ft", "ft", "ft"), "in feet"),
         ("layout", ROW.format("MW", 3, 3, 2), "'MW'"),
@@ -33,7 +38,7 @@ def new_findings(path, **given):
         ("layout", ROW.format("foundation type", "piles", "slab", "slab"), None),
         ("layout", ROW.format("rotor (m)", 82, 82, 82), None),
         ("layout", "x,y\n5800000,500000\n5800500,500000\n", "like a northing"),
-        ("operating_rules", "name,months,hours,min_speed_ms\nbats,5-9,20-6,6\n", "as max_speed_ms"),
+        ("operating_rules", "name,months,hours,min_speed_ms\nbats,7-8,20-6,6\n", "as max_speed_ms"),
         ("operating_rules", "name,months,sector\nwake,5,30-330\n", "clockwise"),
     ],
 )

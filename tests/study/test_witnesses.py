@@ -6,8 +6,8 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, qc, timegrid
-from windlib.farm import fleet, meter
+from windlib import Study, qc, stationarity, timegrid
+from windlib.farm import fleet, hourly, meter
 from windlib.mast import references, symptoms
 
 V112 = planted.TURBINE
@@ -110,3 +110,36 @@ def test_summer_stops_at_the_end_of_an_only_year_are_not_taken_for_the_whole_yea
     true_loss = rows["power (kW)"][stopped].sum() / rows["power (kW)"].sum()
     assert site.results()["curtailment_loss"] == pytest.approx(true_loss, abs=0.005)
     assert seen(site, "goes on all year")[0].size == pytest.approx(1 / 3 - true_loss, abs=0.03)
+
+
+def test_an_export_limit_against_turbines_that_stop_at_random():
+    power, rng = V112.power(made_up.wind(5)).to_numpy(), np.random.default_rng(0)
+    simulated = np.minimum(power * rng.binomial(3, 0.9, len(power)), 9000).mean()
+    assert hourly.under_limit(2.7 * power, 9000, 3, 0.9).mean() == pytest.approx(simulated, rel=0.004)
+    assert np.minimum(2.7 * power, 9000).mean() > 1.025 * simulated
+
+
+def test_eight_compass_points_give_the_wakes_of_exact_directions(tmp_path):
+    wind, vane = made_up.wind(1), np.random.default_rng(0).normal(240, 60, 8760) % 360
+    (tmp_path / "row.csv").write_text("x,y\n0,0\n300,0\n600,0\n900,0\n")
+    exact, coarse = (
+        Study(made_up.study(tmp_path, wind, 'layout = "row.csv"', direction=each)).net.modelled_wake_loss
+        for each in (vane, np.round(vane / 45) * 45)
+    )
+    assert coarse == pytest.approx(exact, abs=0.006)
+
+
+def test_a_reference_that_is_far_off_in_a_one_year_campaign_only():
+    monthly = made_up.wind(20).resample("MS").mean()
+    during = monthly.index.year == 2020
+    assert stationarity.odd_period(monthly, during) is None
+    assert stationarity.odd_period(monthly.mask(during, 0.8 * monthly), during) == pytest.approx(-0.2, abs=0.06)
+
+
+def test_days_that_were_filled_with_one_profile_or_interpolated(tmp_path):
+    wind = made_up.wind(2).round(2)["2001-01-01 05:00":]
+    gaps = wind.index.day % 4 == 0
+    filled = wind.mask(gaps, wind.groupby([wind.index.month, wind.index.hour]).transform("mean"))
+    assert np.array_equal(qc.stuck(filled, "speed", filled), gaps)
+    smooth = wind.resample("D").mean().resample("h").interpolate("pchip")
+    assert seen(Study(made_up.study(tmp_path, smooth)), "far smoother")

@@ -114,3 +114,15 @@ def output_kw(
                 lost_kw[steps] += taken_kw
                 row[rule.name] += weights[steps] @ taken_kw
     return np.maximum(farm_kw[places] - lost_kw, 0), pd.DataFrame(means_kw).T
+
+
+def under_limit(farm_kw: Array, limit_kw: float, n_turbines: int, running: float) -> Array:
+    """The mean output under an export limit, where each turbine runs for this share of the time, independently.
+
+    `farm_kw` has the stops spread evenly. That hides the hours in which all run, and in which the limit takes most.
+    """
+    from scipy import stats
+
+    counts, levels_kw = np.arange(n_turbines + 1), np.linspace(0, farm_kw.max(), 2000)
+    sent_kw = np.minimum(np.outer(levels_kw, counts / (n_turbines * running)), limit_kw)
+    return np.minimum(np.interp(farm_kw, levels_kw, sent_kw @ stats.binom.pmf(counts, n_turbines, running)), limit_kw)

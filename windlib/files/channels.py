@@ -33,7 +33,7 @@ _WORDS = {
 _STATISTICS = {
     "sd": r"\b(sd|std|st ?dev|std ?dev|sigma)\b|standard ?(dev|abw)|dispersion|ecart.type|desviacion",
     "other": (
-        r"\b(max\w*|minim\w*|gst|peak|hi|high(est)?|low(est)?|boe\w*|rafales?|rachas?|rajada|raffica)\b"
+        r"\b([uvf]?max\w*|mx|fx|minim\w*|gst|peak|hi|high(est)?|low(est)?|boe\w*|rafales?|rachas?|rajada|raffica)\b"
         r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최대"
         r"|(?<!\b[1235][ -])(?<!\b[136]0[ -])(?<!\b15[ -])(?<!/)\bmin\b|\bmin$"  # but not '10 min mean'
         r"|\bvert(ical)?\b|\bz.wind|^w \(|spect|rotor|generator|turbulence|availab|dew|chill|sound|friction"

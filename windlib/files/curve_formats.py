@@ -25,6 +25,7 @@ class Stated:
     rotor_diameter_m: float
     density_kg_m3: float = STANDARD_DENSITY_KG_M3
     cut_out_ms: float = math.inf
+    n_modes: int = 1
 
 
 def _wtg(text: str, density_kg_m3: float) -> Stated:
@@ -39,7 +40,8 @@ def _wtg(text: str, density_kg_m3: float) -> Stated:
     rotor_m, density = float(root.attrib["RotorDiameter"]), float(nearest.attrib["AirDensity"])
     strategy = nearest.find("{*}StartStopStrategy")
     cut_out_ms = float("inf" if strategy is None else strategy.get("HighSpeedCutOut", "inf"))
-    return Stated(root.get("Description"), speeds, watts / 1000, thrusts, rotor_m, density, cut_out_ms)
+    n_modes = sum(float(table.attrib["AirDensity"]) == density for table in tables)
+    return Stated(root.get("Description"), speeds, watts / 1000, thrusts, rotor_m, density, cut_out_ms, n_modes)
 
 
 def _pow(text: str, _density_kg_m3: float) -> Stated:

@@ -1,6 +1,7 @@
 """Power curves from tables and from other programs' turbine files."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from .channels import Channel
 from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
+_LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<!\d)\d{3,4}_?k?gm"
 
 
 def build(
@@ -78,9 +80,8 @@ def check_against_rotor(turbine: Turbine) -> None:
 def _density_kg_m3(text: str) -> float | None:
     """An air density that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
-    match = re.search(
-        rf"{number} ?kg|(?:density|rho|ρ|dichte)(?:[^\w\n]|kg/m\^?3|\b(?:of|air|is)\b)*{number}", units.fold(text)
-    )
+    named = r"(?:densi[td]\w*|rho|ρ|dichte|volumique|\bad)(?:[^\d\n]|m\W{0,2}3){0,25}?"
+    match = re.search(rf"{number} ?kg|{named}{number}", units.fold(text))
     return float((match[1] or match[2]).replace(",", ".")) if match else None
 
 
@@ -132,7 +133,7 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     powers_kw, thrusts = found.numbers(power.name) * unit.factor, found.numbers(thrust) if thrust else None
     if found.warnings:
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
-    bare = re.sub(r"(?i)\bpower(?= [01][.,]\d{2,3}(?! ?mw))", "density", power.name)
+    bare = re.sub(r"(?i)\bp(ower)?(?=[ _][01][.,]\d{2,3}(?! ?mw))", "density", power.name)
     texts = [" ".join(power.text), bare, found.preamble, notes, path.stem.replace("_", " ")]
     density = next(filter(None, map(_density_kg_m3, texts)), None)
     return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density or STANDARD_DENSITY_KG_M3)
@@ -164,3 +165,14 @@ def read(path: Path, density_kg_m3: float = STANDARD_DENSITY_KG_M3, power_unit: 
     if path.suffix.lower() in curve_formats.BY_SUFFIX:
         return _from_program(path, density_kg_m3)
     return _from_table(path, density_kg_m3, power_unit)
+
+
+def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
+    """What a file that was read for this density leaves open, each with its remedy."""
+    if path.suffix.lower() in curve_formats.BY_SUFFIX:
+        text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
+        if (count := curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3).n_modes) > 1:
+            yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
+    elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and (found := re.search(_LIKE_A_DENSITY, path.stem)):
+        seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
+        yield seen, "If it is, write it above the table, like 'density 1.06'."

@@ -20,7 +20,8 @@ _COLDER_M = 400  # a site that is colder by this much of the lapse rate stands h
 class Air:
     """The density at each step, a clause that says where it comes from, and the name of any `doubt` about it.
 
-    `elevation_m` is the site's, and `rise_m` how far that lies above the one that a barometer shows.
+    `elevation_m` is the site's, and `rise_m` how far that lies above the one that a barometer shows. It
+    `is_borrowed` if neither the study nor the site's own barometer gives it.
     """
 
     density_kg_m3: pd.Series | None
@@ -28,6 +29,7 @@ class Air:
     doubt: str = ""
     elevation_m: float = 0.0
     rise_m: float = 0.0
+    is_borrowed: bool = False
 
 
 def stated(settings: Settings) -> float | None:
@@ -143,8 +145,9 @@ def at_hub(site: Measurements, reference: Measurements, settings: Settings, grid
     air = density.at_hub(temperature, pressure, 0.0, hub_m)
     if humidity is not None:
         air *= density.humid_share(temperature, pressure, humidity)
+    origin += f", at about {round(ground_m, -1):z,.0f} m above the sea"
     return Air(
-        air, f"{origin}, at about {round(ground_m, -1):z,.0f} m above the sea", doubt, ground_m, ground_m - barometer_m
+        air, origin, doubt, ground_m, ground_m - barometer_m, settings.elevation_m is None and _ground_m(site) is None
     )
 
 

@@ -179,7 +179,15 @@ class Candidates:
         ratios = self.left_out["observed_ms"] / self.left_out["estimated_ms"]
         if not 1 / _ODD_LEVEL < ratios[name := np.log(ratios).abs().idxmax()] < _ODD_LEVEL:
             found.append(
-                f"{name} has {ratios[name]:.2g} times the wind that the other stations suggest: check its unit."
+                f"{name} has {ratios[name]:.2g} times the wind that the others suggest: check its unit, and theirs."
+            )
+        annual = self.speeds_ms.apply(seasons.annual_means, calendar=True)
+        relative = annual / annual.median()
+        moved = np.log(relative.div(relative.median(axis=1), axis=0)).apply(lambda each: each.max() - each.min())
+        if moved.max() > 0.35:
+            found.append(
+                f"From year to year, {moved.idxmax()} moves by a factor of {np.exp(moved.max()):.1f} against the other "
+                "stations, as with a new unit or zeros for gaps. Mend it, or leave it out."
             )
         if (top_m := self.stations["height_m"].max()) > 60:
             found.append(f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")

@@ -96,7 +96,9 @@ class Net:
         """The losses that a meter shows, and that the study sets lower."""
         shown = self.resource.metered.losses if self.resource.metered else {}
         given = shown.keys() & self.settings.model_fields_set
-        return {name: shown[name] for name in sorted(given) if shown[name] > self.losses[losses.GROUPS[name]].mean}
+        return {
+            name: shown[name] for name in sorted(given) if shown[name] > self.losses[losses.GROUPS[name]].mean + 0.002
+        }
 
     @property
     def degradation_per_year(self) -> float:
@@ -136,7 +138,8 @@ class Net:
         wake, *others = (loss.mean for loss in self._flat_losses.values())
         kept = losses.efficiency(others) * losses.ageing(self.degradation_per_year, self.settings.lifetime_years).mean()
         left = self.plant.wind_left(self.settings.wake_model) if self.wakes_are_modelled else self._even_wakes(wake)
-        return Output(self.inputs, self.resource, self.plant, left, self.gross_mwh / 8.76 * (1 - wake), kept)
+        mean_kw, electrical = self.gross_mwh / 8.76 * (1 - wake), self._flat_losses[losses.GROUPS["electrical_loss"]]
+        return Output(self.inputs, self.resource, self.plant, left, mean_kw, kept, electrical.mean)
 
     @cached_property
     def losses(self) -> dict[str, losses.Loss]:

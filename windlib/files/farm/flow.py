@@ -52,4 +52,7 @@ def read(path: Path) -> pd.DataFrame:
             )
     if len(set(map(len, rows))) != 1:
         raise WindlibError(f"{path.name} has no wind, or lines with different numbers of sectors. Export it again.")
-    return pd.DataFrame(rows, columns=[*PLACE, *range(len(rows[0]) - len(PLACE))])
+    found = pd.DataFrame(rows, columns=[*PLACE, *range(len(rows[0]) - len(PLACE))])
+    if found.drop_duplicates().duplicated(PLACE).any():
+        raise WindlibError(f"{path.name} has two different lines for one point and height. Keep one run's.")
+    return found

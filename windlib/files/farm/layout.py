@@ -9,6 +9,7 @@ import pandas as pd
 from ...errors import WindlibError
 from .. import catalogue, places, units
 from ..table import Table
+from . import kml
 
 # Each column's accepted spellings, and the words of a column that may be meant as it.
 _COLUMNS = {
@@ -21,7 +22,9 @@ _COLUMNS = {
     ),
 }
 _OF_THE_GROUND = r"foundation|soil|road|cable|land|terrain|forest|tree"
-_NOT_BUILT = r"(?i)\bmast\b|lidar|substation|cancel|remov|decommis|dropped|reserve|spare"
+_NOT_BUILT = (
+    r"(?i)\bmast\b|lidar|substation|cancel|remov|decommis|dropped|reserve|spare|existing|neighbo|\balt(?:ern\w*)?\b"
+)
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
 _FLAGS = {"1": True, "true": True, "yes": True, "x": True, "0": False, "false": False, "no": False, "": False}
 
@@ -64,7 +67,8 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     }
     for column in found.cells:
         texts = found.texts(column)
-        if 0 < (marked := texts.str.contains(_NOT_BUILT)).sum() < len(texts) and list(texts) != list(turbines.index):
+        marked = texts.str.contains(_NOT_BUILT) & ~values.get("neighbour", np.zeros(len(texts))).astype(bool)
+        if 0 < marked.sum() < len(texts) and not any(map(kml.is_no_turbine, turbines.index[marked])):
             doubts[column] = ("no turbine", list(turbines.index[marked]))
         elif texts.str.fullmatch("(?i)ft|feet").all():
             doubts[column] = ("feet", [])

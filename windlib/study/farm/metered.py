@@ -91,9 +91,8 @@ class Metered:
     def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
         """What the unusual months fell short of the line is a loss, like the lost energy."""
         days = months.index.days_in_month.to_numpy()
-        short_kw = (self.offset + self.slope * months["speed_ms"] - months["power_kw"]).clip(lower=0) * months[
-            "unusual"
-        ]
+        off_kw = (self.offset + self.slope * months["speed_ms"] - months["power_kw"]) * months["unusual"]
+        short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
         possible = (months["power_kw"] + short_kw) @ days
         lost, curtailed = (months["lost_energy"] + short_kw) @ days, months["curtailed_energy"] @ days
         return {

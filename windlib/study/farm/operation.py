@@ -2,9 +2,10 @@
 
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from ... import production, timegrid
+from ... import production, seasons, timegrid
 from ...farm import downtime, fleet
 from ...mast import drift
 from ...turbine import Turbine
@@ -70,6 +71,16 @@ class Operation:
     def caps_ended(self) -> bool:
         return downtime.has_ended(self.caps.any(axis=1))
 
+    def _in_a_years_wind(self, start: pd.Timestamp) -> float:
+        """How much more a cap takes in the whole record's wind than it has since then, as one seen only in summer."""
+        held_kw = self.powers_kw.where(self.caps)[start:]
+        if self.caps_ended or not held_kw.count().sum():
+            return 1.0
+        free_kw = self.curve.power(self.record.speed_ms)
+        over_kw = (free_kw - np.nanmedian(held_kw)).clip(lower=0)
+        lately = over_kw[start:].sum() / free_kw[start:].sum()
+        return float(np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3))
+
     @cached_property
     def _readings_mwh(self) -> list[pd.DataFrame]:
         """The last twelve months' `possible` and `lost` energy; or only since the start of a new and lasting limit.
@@ -83,9 +94,10 @@ class Operation:
         since, year = months.loc[limited.idxmax() :], months.tail(12)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
             return [year]
+        since = since.assign(lost=since["lost"] + since["caps"] * (self._in_a_years_wind(since.index[0]) - 1))
         if len(months) > 12 + len(since) / 2:
             return [since]
-        return [year, since] if since["regular stops"].sum() > since["lost"].sum() / 2 else [since, year]
+        return [year, since] if since["regular stops"].sum() > since["caps"].sum() else [since, year]
 
     @property
     def curtailment_losses(self) -> list[float]:

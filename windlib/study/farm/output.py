@@ -24,14 +24,23 @@ class Output:
     """`left` is what any wakes leave of the wind.
 
     `mean_kw` is the farm's mean after the wakes, and `kept` the share that the losses which are the same in every
-    hour leave of it. They come before the grid limit, which acts on what reaches the meter.
+    hour leave of it. They come before the grid limit, which acts on what reaches the meter. For it, all but
+    the electrical loss are stops, since a turbine that runs still reaches its full power.
     """
 
     def __init__(
-        self, inputs: Inputs, resource: Resource, plant: Plant, left: Array | None, mean_kw: float, kept: float
+        self,
+        inputs: Inputs,
+        resource: Resource,
+        plant: Plant,
+        left: Array | None,
+        mean_kw: float,
+        kept: float,
+        electrical_loss: float,
     ) -> None:
         self.settings, self.resource, self.plant, self._left = inputs.settings, resource, plant, left
         self._mean_kw, self._kept, self.wind, self.rules = mean_kw, kept, plant.wind, list(inputs.rules)
+        self._running = min(kept / (1 - electrical_loss), 1)
         if (cold_c := self.settings.min_temperature_c) is not None:
             self.rules.insert(0, hourly.Rule(TEMPERATURE, max_temperature_c=cold_c))
         if (hot_c := self.settings.max_temperature_c) is not None:
@@ -101,7 +110,9 @@ class Output:
     @cached_property
     def net_kw(self) -> pd.Series:
         """A gap in the wind stays a gap."""
-        limited_kw = np.minimum(self._before_grid[0], self.settings.grid_limit_kw or np.inf)
+        limited_kw = self._before_grid[0]
+        if limit_kw := self.settings.grid_limit_kw:
+            limited_kw = hourly.under_limit(limited_kw, limit_kw, self.plant.n_turbines, self._running)
         return pd.Series(limited_kw, self.wind.speed_ms.index, name="net_kw").where(self.wind.speed_ms.notna())
 
     @cached_property

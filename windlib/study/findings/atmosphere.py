@@ -65,6 +65,17 @@ def of_air(resource: Resource) -> Iterator[Finding]:
     if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
         return
     yield from _of_temperature(resource)
+    if settings.elevation_m is None and found.elevation_m > 2500:
+        seen = f"The pressure puts the site at {shown_m}."
+        yield Finding("air", seen, None, remedy="Set elevation_m, or pressure_unit if that is wrong.")
+    near, far = (record.mean_of("pressure") for record in (resource.site, resource.reference))
+    if near is not None and far is not None:
+        apart = near.resample("MS").median() - far.resample("MS").median()
+        if (drift_hpa := apart.max() - apart.min()) > 40:
+            seen = (
+                f"The site's pressure moves by {drift_hpa:.0f} hPa against the long-term record's, as if one drifted."
+            )
+            yield Finding("air", seen, resource.sensitivity * drift_hpa / 6000, remedy="Leave that barometer out.")
     expected = float(density.air_density(*density.standard_atmosphere(found.elevation_m + settings.hub_height)))
     if abs(mean / expected - 1) > (0.1 if settings.elevation_m is None else 0.07):
         yield Finding(

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from ... import aep, production
 from ...farm import fleet
+from ...files import curves as curve_files
 from ...finding import Finding
 from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, USUAL_CUT_OUT_MS, Turbine
 from ...wind import Wind
@@ -41,6 +42,7 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         seen = f"{name} jumps to {power_kw:,.10g} kW at {speed_ms:g} m/s and back, like a slip of the pen."
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
     rises = np.diff(powers_kw, prepend=0) / turbine.max_kw
+    rises *= np.where(np.diff(turbine.speeds_ms, prepend=turbine.speeds_ms[0]) >= 4, 4, 1)  # a hole at the knee
     if not (off_kw > 0.06 * smooth_kw.max()).any() and (rises[0] > 0.12 or rises.max() > 0.6):
         speed_ms = turbine.speeds_ms[0 if rises[0] > 0.12 else rises.argmax()]
         seen = f"{name} seems to lack points under {speed_ms:g} m/s."
@@ -104,6 +106,9 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
                 f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
             )
             yield Finding("curve", seen, None, "The cost rests on the latter.", "Set production.rated_power_kw.")
+        if turbine.max_kw < 0.85 * turbine.rated_kw:
+            seen = f"The measured curve peaks at {turbine.max_kw:,.0f} kW, and the rating is {turbine.rated_kw:g} kW."
+            yield Finding("curve", seen, None, "That cap is taken to last.", "If there is none, check power_unit.")
         if (nacelle_m := farm.record.height_m) != settings.hub_height:
             seen = (
                 f"The measured curve is for nacelles at {nacelle_m:g} m, and the hub is at {settings.hub_height:g} m."
@@ -124,6 +129,9 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
         yield from given.of_cut_out(inputs, gross)
     yield from _of_rating(inputs, turbine)
+    for path in inputs.files().get("turbine", []):
+        for seen, remedy in curve_files.doubts(path, turbine.density_kg_m3):
+            yield Finding("curve", seen, remedy=remedy)
     if best and _BEST_MADE < best <= BETZ_LIMIT and "turbine" in inputs.files():
         seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
         yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")

@@ -56,10 +56,13 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     blank = farm.record.raw["power"].isna()
     if farm.record.expected_ms is None:
         blank |= (farm.powers_kw <= 0) & farm.speeds_ms.isna().all(axis=1).to_numpy()[:, None]
-    if (silent := (blank & expected).sum().sum() / expected.sum()) > 0.03:
+    wind_ms = farm.record.speed_ms.fillna(0 if farm.record.expected_ms is None else farm.record.expected_ms)
+    by_curve_kw, counts = farm.curve.power(wind_ms).fillna(0), (blank & expected).sum(axis=1)
+    silent = counts.sum() / expected.sum()
+    if (size := max(silent, by_curve_kw @ counts / max(by_curve_kw @ expected.sum(axis=1), 1e-9))) > 0.03:
         seen = f"The turbines report nothing for {percent(silent, 0)} of the time, and may have stood still then."
         remedy = "Compare with the meter, and set availability_loss."
-        yield Finding("stops", seen, silent, "That time counts as normal operation.", remedy)
+        yield Finding("stops", seen, size, "That time counts as normal operation.", remedy)
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:

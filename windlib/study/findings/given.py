@@ -47,6 +47,14 @@ def of_shear(resource: Resource) -> Iterator[Finding]:
         )
 
 
+def of_method(resource: Resource) -> Iterator[Finding]:
+    if resource.correction and (given := resource.settings.long_term_method):
+        biases = resource.cross_validation["energy_bias"]
+        if abs(size := biases[given] - biases[best := resource.cross_validation["score"].idxmin()]) > _MATTERS:
+            seen = f"In held-out months, long_term_method = {given} gives {change(size)} of energy against {best}."
+            yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
+
+
 def of_density(resource: Resource) -> Iterator[Finding]:
     settings = resource.settings
     if not (given := settings.air_density_kg_m3) or settings.meter:
@@ -117,7 +125,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("losses", seen, size, remedy="Unless that is new, or lies beyond the record, unset it.")
     limits = {losses.GROUPS[name]: _HIGH[name] for name in _HIGH.keys() & inputs.settings.model_fields_set}
     for group, loss in net.losses.items():
-        if loss.mean > limits.get(group, 0.35):
+        if loss.mean > limits.get(group, 0.12 if group.startswith("rule: ") else 0.35):
             seen = f"The {group} loss of {percent(loss.mean, 0)} is very high."
             remedy = "Give the share that is lost, not what is left, and any spread as a share too: 1 % is 0.01."
             by_hour = group not in losses.GROUPS.values()

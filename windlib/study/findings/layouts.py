@@ -82,13 +82,15 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("layout", seen, remedy="Name one.")
 
 
-def _of_machine(column: str, value: float, turbine: Turbine) -> Iterator[Finding]:
+def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
     """A rotor or a rating, in kW or MW, that all of a layout's rows share."""
-    own = turbine.rotor_diameter_m if "rotor" in column.lower() else None
-    if re.search(r"(?i)rat(ed|ing)|capac|[km]w\b", column) and "rotor" not in column.lower():
+    model = re.search(r"\b[A-Z]{1,3}[- ]?(\d{2,3})\b", text)  # as a rule, that number is the rotor's
+    value = float(model[1]) if model else pd.to_numeric(text, errors="coerce")
+    own = turbine.rotor_diameter_m if model or "rotor" in column.lower() else None
+    if re.search(r"(?i)rat(ed|ing)|capac|[km]w\b", column) and not own:
         own = turbine.rated_kw / (1000 if value < 30 else 1)
     if own and abs(value / own - 1) > 0.05:
-        seen = f"The layout's '{column}' is {value:g}, but the study's turbine has {own:.4g}."
+        seen = f"The layout's '{column}' is {text}, but the study's turbine has {own:.4g}."
         yield Finding("layout", seen, value / own - 1, "The study's is used.", "Check turbine and its rating.")
 
 
@@ -99,12 +101,12 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
             continue
         if key in ("no turbine", "feet"):
-            what = f"that '{values[0]}' is no turbine to count" if values else "that the places are in feet"
-            remedy = "Delete such rows." if values else "Write (ft) after x and y."
+            what = f"that '{values[0]}' is none of the farm's turbines" if values else "that the places are in feet"
+            remedy = "Delete such rows, or mark them as neighbour." if values else "Write (ft) after x and y."
             yield Finding("layout", f"The layout's column '{column}' suggests {what}.", None, "It is ignored.", remedy)
             continue
         if key == "turbine_type" and len(values) == 1:
-            yield from _of_machine(column, pd.to_numeric(values[0], errors="coerce"), net.turbine)
+            yield from _of_machine(column, values[0], net.turbine)
         same = {"hub_height": f"{settings.hub_height:g}", "speed_up": "1"}.get(key)
         other_type = key == "turbine_type" and values[0] in set(catalogue.entries()) - {settings.turbine}
         if len(values) > 1 or column == key or other_type or (same and values != [same]):
@@ -120,9 +122,20 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if settings.turbine == "measured" and any(each is not plant.turbine for each in plant.own["machine"]):
         seen = "The layout's turbine_type puts a published curve, which expects the free wind, in the nacelles' wind."
         yield Finding("nacelles", seen, remedy="Leave turbine_type empty for the running turbines.")
-    if abs(apart := np.log(plant.own["hub_height"] / settings.hub_height).mean()) > 0.15:
+    if (
+        plant.has_layout
+        and all(each is not plant.turbine for each in plant.own["machine"])
+        and settings.turbine != "measured"
+    ):
+        seen = f"The layout gives every turbine another type than {plant.turbine.name}, so that setting moves nothing."
+        yield Finding("layout", seen, remedy="Set turbine to one of them, or empty turbine_type.")
+    if (far := np.abs(np.log(plant.own["speed_up"] / plant.own["speed_up"].median()))).max() > 0.25:
+        seen = f"The speed_up of {far.idxmax()} is far from the other turbines'."
+        yield Finding("layout", seen, net.farm.sensitivity * far.max() / len(far), remedy="Check it.")
+    apart = np.log(plant.own["hub_height"] / settings.hub_height).mean()
+    if abs(apart) > 0.15 or (plant.own["hub_height"].nunique() == 1 and abs(apart) > 0.02):
         mean_m = round(plant.own["hub_height"].mean())
-        seen = f"The layout's hubs are at about {mean_m} m, but the profile is checked at {settings.hub_height:g} m."
+        seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
         yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
     yield from _of_places(inputs, net)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ... import qc, seasons, stationarity, timegrid
 from ...finding import Finding
@@ -117,6 +118,9 @@ def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
 
 
 def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
+    if (qc.of_kind(record.raw, "temperature").apply(pd.Series.between, args=(52, 110)).mean() > 0.02).any():
+        seen = f"The {record.title} record's temperature is often over 52 °C, as if it were in °F."
+        yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": "F"})
     for kind, limit, unit in (("pressure", 60, "hPa"), ("temperature", 35, "°C")):
         if (values := record.mean_of(kind)) is not None and len(found := stationarity.jumps(values, limit)):
             seen = (
@@ -131,15 +135,25 @@ def _gaps(record: Measurements, turbine: Turbine, weight: float = 1) -> Iterator
     speed_ms = record.speed_ms.to_numpy()
     starts, lengths = timegrid.runs(np.isnan(speed_ms))
     short = (
-        (lengths * record.step.to_timedelta64() <= 2 * timegrid.DAY) & (starts > 0) & (starts + lengths < len(speed_ms))
+        (lengths * record.step.to_timedelta64() <= 4 * timegrid.DAY) & (starts > 0) & (starts + lengths < len(speed_ms))
     )
-    if short.sum() >= 30 and (usual_kw := np.nanmean(turbine.power(speed_ms))) > 0:
+    if short.sum() >= 20 and (usual_kw := np.nanmean(turbine.power(speed_ms))) > 0:
         edge_kw = turbine.power((speed_ms[starts[short] - 1] + speed_ms[(starts + lengths)[short]]) / 2)
-        share, ratio = lengths[short].sum() / len(speed_ms), np.average(edge_kw, weights=lengths[short]) / usual_kw
-        if abs(size := weight * share * (ratio - 1)) > 0.02 and not 0.6 < ratio < 1.5:
+        told = np.minimum(lengths[short], 2 * timegrid.DAY / record.step)  # the edges tell nothing of a long middle
+        share, ratio = told.sum() / len(speed_ms), np.average(edge_kw, weights=told) / usual_kw
+        by_chance = 4 * edge_kw.std() / usual_kw * np.linalg.norm(told) / told.sum()
+        if abs(size := weight * share * (ratio - 1)) > 0.02 and abs(ratio - 1) > np.clip(by_chance, 0.15, 0.45):
             kind = "light wind, as if calms were left blank" if ratio < 1 else "strong wind"
             seen = f"The {record.title} record lacks {percent(share, 0)} of its values, mostly in {kind}."
             yield Finding("gaps", seen, size, remedy="Fill in those values, or use another record.")
+
+
+def _smoothness(record: Measurements) -> Iterator[Finding]:
+    if record.step <= timegrid.HOUR:
+        hourly_ms = timegrid.average(record.speed_ms, timegrid.HOUR)
+        if 0 < hourly_ms.diff().diff().abs().mean() < 0.008 * hourly_ms.mean():
+            seen = f"The {record.title} record is far smoother than wind, as if it were interpolated from long means."
+            yield Finding("coverage", seen, remedy="Give the values as they were measured.")
 
 
 def _missing_hours(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
@@ -166,6 +180,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 "reading", seen, min(record.repeats / record.raw["speed"].size, 1), "The first row of each is used."
             )
         yield from _flags(role, record, sensitivity)
+        yield from _smoothness(record)
         yield from _shadows(record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from _gaps(inputs.resampled_record, inputs.turbine())

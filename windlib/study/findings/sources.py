@@ -10,9 +10,11 @@ from ...finding import Finding
 from ...mast import references
 from ...wording import change, counted, percent
 from ..inputs import Inputs
+from ..mast.reference_set import MAIN
 from ..resource import Resource
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
+_ANOTHER = "Use another record, or check it with two under [references]."
 
 
 def _steps(annual_ms: pd.Series) -> list[stationarity.Step]:
@@ -39,7 +41,19 @@ def _of_scale(resource: Resource) -> Iterator[Finding]:
                 f"About {day:%B %Y}, the {record.title} record's wind and its changes from hour to hour step by "
                 f"{change(step, 0)}, as when an instrument is replaced."
             )
-            yield Finding("trend", seen, size, remedy="Use another record, or check it with two under [references].")
+            yield Finding("trend", seen, size, remedy=_ANOTHER)
+
+
+def _of_campaign(resource: Resource) -> Iterator[Finding]:
+    if resource.campaign is None:
+        return
+    monthly_ms = references.monthly_means(resource.reference.speed_ms)
+    during = monthly_ms.index.to_period("M").isin(resource.campaign.to_period("M"))
+    if (off := stationarity.odd_period(monthly_ms, during)) and abs(
+        size := resource.sensitivity * off * (~during).mean()
+    ) > 0.03:
+        seen = f"During the campaign the long-term record has {change(off, 0)} of its usual wind, which is very rare."
+        yield Finding("trend", seen, size, "The site is corrected for all of that.", _ANOTHER)
 
 
 def of_years(resource: Resource) -> Iterator[Finding]:
@@ -73,7 +87,7 @@ def of_years(resource: Resource) -> Iterator[Finding]:
             "trend", " ".join(told), size, remedy="Use another record, or the years of one level: {}.", settings=years
         )
     elif not told:
-        yield from _of_scale(resource)
+        yield from list(_of_scale(resource)) or _of_campaign(resource)
 
 
 def of_outliers(resource: Resource) -> Iterator[Finding]:
@@ -125,7 +139,7 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         moved = percent(apart.max() - apart.min(), 0)
         seen = f"The reference {name} drifts or steps: it moves by {moved} against the others."
         yield Finding("references", seen, resource.sensitivity * apart.std(), "Its level is not used.", corrected=True)
-    if found.sound[1:] + found.odd and resource.campaign is not None and found.checks(resource.campaign) < 0.5:
+    if set(found.sound) - {MAIN} and resource.campaign is not None and found.checks(resource.campaign) < 0.5:
         seen = "The other references lack most of the campaign's months, so none checks the level that it is tied to."
         yield Finding("references", seen, remedy="Extend them to the campaign's end.")
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)

@@ -14,11 +14,19 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
     spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
     several = others and min(map(others.checks, spans)) > 0.7
     if not several and len(annual_ms) >= stationarity.MIN_YEARS:
-        step = stationarity.least_step(annual_ms)
+        years = (
+            len(annual_ms) / 2
+            if resource.campaign is None
+            else (resource.campaign[-1] - resource.campaign[0]).days / 365
+        )
+        step, before = stationarity.least_step(annual_ms, years), max(1 - years / len(annual_ms), 0.5)
         found.append(
             f"No second record checks the {resource.reference.title} one: a step of under {percent(step, 0)} could "
-            f"pass, and move the yield by up to {percent(per_speed * step / 2, 0)}."
+            f"pass, and move the yield by up to {percent(per_speed * step * before, 0)}."
         )
+    if resource.air.is_borrowed and not resource.air.doubt and not resource.metered:
+        cost = percent(-resource.worth_of_rise(500), 0)
+        found.append(f"The elevation is the long-term record's: each 500 m that the site lies higher costs {cost}.")
     if metered := resource.metered:
         scatter = (metered.usual["power_kw"] / metered.by_curve_kw).dropna()
         least = 5 * scatter.std() / scatter.mean() / math.sqrt(6)

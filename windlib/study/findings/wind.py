@@ -72,6 +72,14 @@ def of_overlap(resource: Resource) -> Iterator[Finding]:
             "The long-term uncertainty allows for it.",
             "Measure through the missing seasons.",
         )
+    site, far = resource.site, resource.reference
+    far_ms = shear.power_law(correction.pairs["lowest"].mean(), min(far.covered_speeds_ms), site.height_m, 0.18)
+    if (
+        "speed" in site.assumed_units | far.assumed_units
+        and not 0.55 < (ratio := correction.pairs["site"].mean() / far_ms) < 1.7
+    ):
+        seen = f"At one height the site has {ratio:.2g} times the long-term record's wind, and a unit is only assumed."
+        yield Finding("level", seen, remedy="Set speed_unit for both.")
     by_hour = correction.pairs.index.hour.value_counts()
     if len(by_hour) < min(timegrid.DAY // resource.step, 24) or by_hour.min() < 0.5 * by_hour.max():
         seen = "The overlap lacks many values at some hours of the day, and the two records may differ most then."
@@ -131,6 +139,7 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         sources.of_years,
         atmosphere.of_air,
         given.of_density,
+        given.of_method,
         metered.of_meter,
         sources.of_outliers,
     ):
