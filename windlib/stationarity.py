@@ -77,12 +77,11 @@ def steps(annual: pd.Series) -> list[Step]:
     return [*steps(before), step, *steps(after)]
 
 
-def scale_step(speed_ms: pd.Series) -> tuple[pd.Timestamp, float] | None:
-    """When an hourly record's scale shifts, and by what share, if the same test finds that at the 1 % level.
+def scales(speed_ms: pd.Series) -> pd.DataFrame | None:
+    """ln of an hourly record's monthly `mean` and `scale`, less the usual for the season. It needs five years.
 
     A new sensor or mast scales the changes from hour to hour as it does the mean, but a windy year moves them
-    about a third as far. So the test is on half-years of the blend of both that varies least. The mean alone must
-    not contradict it, since a new way of logging moves only the changes.
+    about a third as far. The scale is the blend of both that varies least.
     """
     months = pd.DataFrame({"mean": speed_ms, "change": speed_ms.diff().abs()}).resample("MS")
     found = np.log(months.mean().where((months.count() > 500) & (months.mean() > 0))).dropna()
@@ -91,7 +90,16 @@ def scale_step(speed_ms: pd.Series) -> tuple[pd.Timestamp, float] | None:
     if len(found) < 10 * MIN_YEARS or not apart.std() > 1e-6:
         return None
     weight = np.clip(found["mean"].diff().cov(apart) / apart.var(), 0, 1.5)
-    found["scale"] = (1 - weight) * found["mean"] + weight * found["change"]
+    return found.assign(scale=(1 - weight) * found["mean"] + weight * found["change"])
+
+
+def scale_step(speed_ms: pd.Series) -> tuple[pd.Timestamp, float] | None:
+    """When that scale shifts, and by what share, if the same test on half-years finds it at the 1 % level.
+
+    The mean alone must not contradict it, since a new way of logging moves only the changes.
+    """
+    if (found := scales(speed_ms)) is None:
+        return None
     starts = found.index.map(lambda month: month.replace(month=1 if month.month < 7 else 7))
     halves = found.groupby(starts).mean()[found.groupby(starts).size() > 3]
     if len(halves) < MIN_YEARS:

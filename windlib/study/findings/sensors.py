@@ -118,7 +118,7 @@ def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
 
 
 def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
-    if (qc.of_kind(record.raw, "temperature").apply(pd.Series.between, args=(52, 110)).mean() > 0.02).any():
+    if (qc.of_kind(record.raw, "temperature").apply(pd.Series.between, args=(52, 110)).mean() > 0.005).any():
         seen = f"The {record.title} record's temperature is often over 52 °C, as if it were in °F."
         yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": "F"})
     for kind, limit, unit in (("pressure", 60, "hPa"), ("temperature", 35, "°C")):

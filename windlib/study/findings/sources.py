@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ... import seasons, stationarity, timegrid
@@ -17,9 +18,9 @@ _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises ei
 _ANOTHER = "Use another record, or check it with two under [references]."
 
 
-def _steps(annual_ms: pd.Series) -> list[stationarity.Step]:
+def _steps(annual_ms: pd.Series, chance: float) -> list[stationarity.Step]:
     steps = stationarity.steps(annual_ms)
-    return steps if any(step.p_value < _CHANCE for step in steps) else []
+    return steps if any(step.p_value < chance for step in steps) else []
 
 
 def _level_years(annual_ms: pd.Series, steps: list[stationarity.Step], year: int) -> pd.Series:
@@ -47,12 +48,21 @@ def _of_scale(resource: Resource) -> Iterator[Finding]:
 def _of_campaign(resource: Resource) -> Iterator[Finding]:
     if resource.campaign is None:
         return
-    monthly_ms = references.monthly_means(resource.reference.speed_ms)
+    record = resource.reference
+    monthly_ms = references.monthly_means(record.speed_ms)
     during = monthly_ms.index.to_period("M").isin(resource.campaign.to_period("M"))
-    if (off := stationarity.odd_period(monthly_ms, during)) and abs(
-        size := resource.sensitivity * off * (~during).mean()
-    ) > 0.03:
-        seen = f"During the campaign the long-term record has {change(off, 0)} of its usual wind, which is very rare."
+    off = stationarity.odd_period(monthly_ms, during)
+    if (
+        not off
+        and record.step <= timegrid.HOUR
+        and (scales := stationarity.scales(record.speed_ms.resample("h").mean())) is not None
+    ):
+        scales = scales.reindex(monthly_ms.index)
+        by_scale = stationarity.odd_period(np.exp(scales["scale"]), during)
+        by_mean = np.expm1(scales["mean"][during].mean() - scales["mean"][~during].mean())
+        off = by_mean if by_scale and by_mean / by_scale > 0.5 else None
+    if off and abs(size := resource.sensitivity * off * (~during).mean()) > 0.03:
+        seen = f"In the campaign, the long-term record is {change(off, 0)} off its usual wind, which is rare weather."
         yield Finding("trend", seen, size, "The site is corrected for all of that.", _ANOTHER)
 
 
@@ -61,10 +71,11 @@ def of_years(resource: Resource) -> Iterator[Finding]:
     whole, chosen = seasons.annual_means(resource.reference.speed_ms), resource.annual_means_ms
     if chosen.empty:
         return
-    steps = _steps(chosen) or _steps(whole)
+    chance = 0.01 if resource.reference.step <= timegrid.HOUR else _CHANCE  # the test of scale takes its share
+    steps = _steps(chosen, chance) or _steps(whole, chance)
     campaign = None if resource.campaign is None else resource.campaign.year
     if campaign is not None and not chosen.index[0] <= campaign[len(campaign) // 2] <= chosen.index[-1]:
-        steps = _steps(whole) or steps
+        steps = _steps(whole, chance) or steps
     level = _level_years(whole, steps, chosen.index[-1] if campaign is None else campaign[len(campaign) // 2])
     told, size, years = [], 0.0, dict[str, Any]()
     trend, long_trend = stationarity.trend(chosen), stationarity.trend(whole)
