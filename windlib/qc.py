@@ -77,7 +77,8 @@ def coded(values: pd.Series, kind: str) -> Array:
 
     A speed is one if it is ten times as common as the others. A power is one if it stands alone, far over the rest.
     """
-    counts = values[values > CALM_MS].value_counts()
+    sample = values if kind == "power" else values.iloc[:: len(values) // 100_000 + 1]
+    counts = sample[sample > 2.5].value_counts()  # a cup's calm may read up to that
     if len(counts) < 50:
         return np.zeros(len(values), dtype=bool)
     if kind == "speed":
@@ -98,11 +99,12 @@ def stuck(values: pd.Series, kind: str, wind_ms: pd.Series) -> Array:
         filled = timegrid.run_lengths((values.diff().diff().abs() < 0.025).to_numpy()) >= per_day
         filled |= timegrid.run_lengths((values.diff(per_day) == 0).to_numpy()) >= 2 * per_day
         days = values.to_numpy()[(start := -(values.index[0] - values.index[0].floor("D")) // step % per_day) :]
-        days = pd.DataFrame(days[: len(days) // per_day * per_day].reshape(-1, per_day))
-        again = days.groupby(pd.util.hash_pandas_object(days, index=False)).transform("size") > 2
-        filled[start : start + days.size] |= np.repeat((again & days.notna().all(axis=1)).to_numpy(), per_day)
+        days = days[: len(days) // per_day * per_day].reshape(-1, per_day)
+        marks = pd.Series((days * np.sqrt(np.arange(2, per_day + 2))).sum(axis=1))  # equal only for equal days
+        filled[start : start + days.size] |= np.repeat((marks.map(marks.value_counts()) > 2).to_numpy(), per_day)
         long |= filled & (filled.sum() < values.count() / 2)  # or the whole record is made up, and meant so
-    return long & (wind_ms > CALM_MS).to_numpy() & ~_coarsely_logged(values, kind)
+    zeroed = (values == 0).to_numpy() & (_steps_unchanged(values) * step >= timegrid.DAY) & (kind == "direction")
+    return long & (wind_ms > CALM_MS).to_numpy() & (zeroed | ~_coarsely_logged(values, kind))
 
 
 def spikes(values: pd.Series, kind: str) -> Array:

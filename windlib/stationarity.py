@@ -102,7 +102,7 @@ def scale_step(speed_ms: pd.Series) -> tuple[pd.Timestamp, float] | None:
         return None
     starts = found.index.map(lambda month: month.replace(month=1 if month.month < 7 else 7))
     halves = found.groupby(starts).mean()[found.groupby(starts).size() > 3]
-    if len(halves) < MIN_YEARS:
+    if len(halves) < MIN_YEARS or not halves["scale"].std() > 1e-9:
         return None
     split, p_value = _best_split(halves["scale"].to_numpy())
     shift = halves[split:].mean() - halves[:split].mean()

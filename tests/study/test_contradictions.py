@@ -293,7 +293,7 @@ def test_a_grid_limit_takes_as_much_after_a_set_wake_loss_as_after_a_modelled_on
 def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(mast):
     for number, month in enumerate([3, 9]):
         (mast.folder / f"log{number}.csv").write_text(f"start,stop\n2019-0{month}-01,2019-0{month}-10\n")
-        (mast.folder / f"rules{number}.csv").write_text(f"name,months\nstop {month},{month}\n#old,1-12\n")
+        (mast.folder / f"rules{number}.csv").write_text(f"name,months\nstop {month},{month}\n")
     site = Study(mast.path, operating_rules="rules?.csv", **{"on_site.exclusions": "log?.csv"})
     assert (site.resource.site.flags["speed", "north"] == qc.code("excluded")).sum() == 20 * 24
     assert [rule.name for rule in site.inputs.rules] == ["stop 3", "stop 9"]
@@ -303,7 +303,12 @@ def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(ma
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("months\nx,9-May", "9-May"), ('hours\nx,"22,6"', "22,6"), ("hours,remarks\nx,1-5,1500", "bare number")],
+    [
+        ("months\nx,9-May", "9-May"),
+        ('hours\nx,"22,6"', "22,6"),
+        ("months\n#old,1-12", "starts with #"),
+        ("hours,remarks\nx,1-5,1500", "bare number"),
+    ],
 )
 def test_a_rule_that_a_spreadsheet_or_a_slip_has_changed(mast, text, words):
     (mast.folder / "slip.csv").write_text(f"name,{text}\n")

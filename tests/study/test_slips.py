@@ -36,6 +36,9 @@ def new_findings(path, **given):
         ("layout", ROW.format("MW", 3, 3, 2), "'MW'"),
         ("layout", ROW.format("Rated_power", 2000, 2000, 2000), "is 2000, but"),
         ("layout", ROW.format("foundation type", "piles", "slab", "slab"), None),
+        ("layout", ROW.format("remark", "next to existing track", "", "300 m from met mast"), None),
+        ("layout", ROW.format("rated voltage (V)", 690, 690, 690), None),
+        ("layout", "easting,northing\n5800000,500000\n5800500,500000\n", None),
         ("layout", ROW.format("rotor (m)", 82, 82, 82), None),
         ("layout", "x,y\n5800000,500000\n5800500,500000\n", "like a northing"),
         ("operating_rules", "name,months,hours,min_speed_ms\nbats,7-8,20-6,6\n", "as max_speed_ms"),
@@ -75,3 +78,42 @@ def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
     }[form]
     (tmp_path / "curve.csv").write_text(text)
     assert curves.read(tmp_path / "curve.csv").density_kg_m3 == 1.06
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after"),
+    [
+        ("curve.csv", "# Adapted from datasheet v1.0\n", ""),
+        ("curve.csv", "# Standard air density, revision 1.1\n", ""),
+        ("curve.csv", "", "valid for air densities from 0.95 to 1.30,\n"),
+        ("curve.csv", "", "For 1.10 kg/m3 see the other sheet,\n"),
+        ("V112_standard_density_v1.0.csv", "", ""),
+        ("V112_issue_1.02.csv", "# density 1.225\n", ""),
+    ],
+)
+def test_other_numbers_are_no_density(tmp_path, name, before, after):
+    (tmp_path / name).write_text(f"{before}speed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n{after}")
+    assert (curves.read(tmp_path / name).density_kg_m3, list(curves.doubts(tmp_path / name, 1.225))) == (1.225, [])
+
+
+def test_directions_from_minus_180_to_180(tmp_path):
+    wind, vane = made_up.wind(1), np.random.default_rng(0).integers(0, 360, 8760) + 0.5
+    site = Study(made_up.study(tmp_path, wind, direction=(vane + 180) % 360 - 180))
+    np.testing.assert_array_equal(site.resource.site.direction_deg, vane)
+
+
+@pytest.mark.parametrize(
+    ("record", "given", "words"),
+    [
+        ("", {}, "has the column 'p (hPa)'"),
+        ("", {"long_term.direction": "wd_std", "elevation_m": 0}, "looks like a standard deviation"),
+        ('sds = { "speed (m/s)" = "TI" }', {"elevation_m": 0}, "looks like an intensity"),
+        ("", {"long_term.speeds": {60: "ERA5 ws (m/s)"}, "elevation_m": 0}, "only a first look"),
+    ],
+)
+def test_a_column_that_says_what_it_is(tmp_path, record, given, words):
+    wind, noise = made_up.wind(1), np.random.default_rng(0).random(8760)
+    columns = {"p (hPa)": 900 + noise, "wd_std": 60 * noise, "TI": 0.1 + noise / 10, "ERA5 ws (m/s)": wind}
+    assert any(
+        words in each for each in Study(made_up.study(tmp_path, wind, record=record, **columns), **given).warnings()
+    )

@@ -143,3 +143,21 @@ def test_days_that_were_filled_with_one_profile_or_interpolated(tmp_path):
     assert np.array_equal(qc.stuck(filled, "speed", filled), gaps)
     smooth = wind.resample("D").mean().resample("h").interpolate("pchip")
     assert seen(Study(made_up.study(tmp_path, smooth)), "far smoother")
+
+
+def test_a_named_turbine_against_what_the_running_ones_make(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    farm.cup(100).round(2).rename_axis("time").to_frame("ws (m/s)").to_csv(tmp_path / "mast.csv")
+    given = {"on_site": {"file": "mast.csv", "speeds": {100: "ws (m/s)"}}, "wake_loss": 0}
+    assert not seen(Study(farm.path, turbine=V112.name, **given), "running turbines make")
+    error, findings = farm.run(turbine="V126/3450", **given)
+    (found,) = [each for each in findings if "running turbines make" in each.seen]
+    assert found.size == pytest.approx(1 / (1 + error) - 1, abs=0.02)
+    assert abs(farm.run(**given | found.settings)[0]) < 0.02
+
+
+def test_two_heights_that_never_overlap(mast):
+    def change(cups):
+        return cups.assign(north=cups["north"]["2020":], middle=cups["middle"][:"2019"])
+
+    assert not seen(two_heights(mast, change), "shadow")

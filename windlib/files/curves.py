@@ -14,7 +14,7 @@ from .channels import Channel
 from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
-_LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<!\d)\d{3,4}_?k?gm"
+_LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])\d{3,4}_?k?gm"
 
 
 def build(
@@ -80,8 +80,9 @@ def check_against_rotor(turbine: Turbine) -> None:
 def _density_kg_m3(text: str) -> float | None:
     """An air density that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
-    named = r"(?:densi[td]\w*|rho|ρ|dichte|volumique|\bad)(?:[^\d\n]|m\W{0,2}3){0,25}?"
-    match = re.search(rf"{number} ?kg|{named}{number}", units.fold(text))
+    fillers = r"[^\w\n]|kg\W?m\W{0,2}3|\b(?:of|air|is|at|the|hub|height|site|del?|l|aire)\b"
+    named = rf"(?:density|densite|densidade?|rho|ρ|dichte|volumique|\bad\b)(?:{fillers})*"
+    match = re.search(rf"{number} ?kg|{named}{number}(?!\d| ?(?:to|-|–) ?\d)", units.fold(text))
     return float((match[1] or match[2]).replace(",", ".")) if match else None
 
 
@@ -124,7 +125,8 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     if (lost := ~points & points[::-1].cummax() & found.texts(power.name).str.contains(r"\d")).any():
         raise WindlibError(f"{found.name}, line {lost.idxmax()}: the power has no speed. Mend or delete it.")
     thrust = found.search(r"^c ?t\b|thrust.?co|schubbeiwert")
-    notes = " ".join(text for column in found.cells for text in found.texts(column)[~points])
+    closing = found.cells.apply(lambda cells: found.texts(cells.name))[~points].apply(" ".join, axis=1)
+    notes = " ".join(line for line in ([] if points.all() else closing) if re.match(r"(?i)\W*(air )?density", line))
     if column := found.search(r"^(air |luft)?(density|dichte)|^rho\b"):
         notes += f" density {found.texts(column)[points].iloc[0]}"
     # Without any closing notes, or columns whose units say nothing of these.
@@ -173,6 +175,10 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
         if (count := curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3).n_modes) > 1:
             yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
-    elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and (found := re.search(_LIKE_A_DENSITY, path.stem)):
+    elif (
+        density_kg_m3 == STANDARD_DENSITY_KG_M3
+        and (found := re.search(_LIKE_A_DENSITY, path.stem))
+        and not re.search(rb"1[.,]225", source.read_bytes(path, 2000))
+    ):
         seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
         yield seen, "If it is, write it above the table, like 'density 1.06'."

@@ -66,7 +66,7 @@ _TOA5 = Format(
 _LCD = {"hourlywinddirection": "direction (degrees)", "hourlyrelativehumidity": "humidity"}
 _NOAA_SUMMARIES = ("^report type$", "SO[DM]")
 _MODELLED = {
-    "reanalysis": r"merra|era-?5|era.interim|cfsr|jra-?55|reanalys",
+    "reanalysis": r"(?<![a-z])(merra|era-?5|era.interim)|cfsr|jra-?55|reanalys",
     "model": r"\b(newa|wrf|wtk|nora3)\b|new european wind atlas|wind toolkit|vortex",
 }
 _FORMATS = [
@@ -334,7 +334,8 @@ def source_of(format: Format, file_name: str, preamble: str) -> str | None:
     if format.source or not (format.name == "plain" or format.typical):
         return format.source
     name = file_name.lower().replace("_", " ")
-    said = (kind for kind, words in _MODELLED.items() if re.match(words, name) or re.search(words, preamble.lower()))
+    in_name = re.match if re.search(r"mast|lidar|sodar|scada|measur|\b(vs|with|and)\b", name) else re.search
+    said = (kind for kind, words in _MODELLED.items() if in_name(words, name) or re.search(words, preamble.lower()))
     return next(said, None)
 
 

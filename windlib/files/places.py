@@ -16,7 +16,7 @@ _NUMBERS = {
     "longitude": r"^(lon|lng)",
     "x_m": r"^((utm|point|pos\w*|coord\w*) ?)?(x\b|east)|\beasting|^rechtswert",
     "y_m": r"^((utm|point|pos\w*|coord\w*) ?)?(y\b|north)|\bnorthing|^hochwert",
-    "height_m": r"^((anemometer|mast|sensor|station|measur\w*|wind) ?)?height(?!.*(sea|asl|msl))",
+    "height_m": r"^((anemometer|mast|sensor|measur\w*|wind) ?)?height(?!.*(sea|asl|msl))",
     "shear_exponent": r"^(shear|exponent|alpha)",
 }
 ELEVATION = r"^(ground )?(elevation|elev|altitude|z)\b"

@@ -40,6 +40,7 @@ class Record:
     date_order: str | None
     readings: dict[str, str]
     warnings: list[str]
+    unused_barometer: str = ""
 
     @property
     def repeated(self) -> np.ndarray:
@@ -159,7 +160,17 @@ def read_channel(
         raise WindlibError(f"{place} holds directions, not speeds. Name a column of mean wind speed.")
     if kind == "speed" and (channel.statistic != "mean" or channel.kind not in ("speed", None)):
         part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
+    if kind == "direction" and channel.statistic == "sd":
+        part.warnings.append(f"{place} looks like a standard deviation, yet it is used as the direction.")
+    if kind == "speed_sd" and re.search(r"\bti\b|intensit", units.words(name)):
+        part.warnings.append(f"{place} looks like an intensity, yet it is used as m/s. Multiply it by the speed.")
     values, channel = channels.values(part, channel, kind.removesuffix("_sd"), options)
+    if (
+        kind == "direction"
+        and not (values > 180).any()
+        and len(np.unique(values[(values < -90) & (values >= -180)])) > 10
+    ):
+        values = np.where(values >= -180, values % 360, values)  # from −180 to 180, and no nacelle's yaw error
     if kind == "speed":
         _check_speed(part, channel, values)
     if kind == "direction" and channel.unit_source == "assumed":
@@ -197,7 +208,7 @@ def _check_speed(part: table.Table, channel: Channel, speed_ms: np.ndarray) -> N
 
 def _check_direction(part: table.Table, channel: Channel, degrees: np.ndarray) -> None:
     """Over many days, no wind stays between north and 36 degrees."""
-    if np.count_nonzero(degrees > 0) > 1000 and not (degrees > 36).any() and np.nanstd(degrees) > 0.5:
+    if np.count_nonzero(degrees > 0) > 1000 and not (degrees > 36).any() and len(np.unique(degrees[degrees > 0])) > 4:
         part.warnings.append(
             f"{part.name}: column '{channel.name}' never passes 36, so it may not be in degrees. "
             "Set direction_unit to 'degrees', 'tens of degrees' or 'radians'."
@@ -326,9 +337,13 @@ def read(
         "stamps mark": f"the {'end' if ends[0] else 'start'} of each interval",
         "step": timegrid.describe_step(step),
     }
-    if modelled := formats.source_of(first.format, first.name, first.preamble):
+    speeds = " ".join(column for kind, column in wanted if kind == "speed")
+    if modelled := formats.source_of(first.format, first.name, f"{first.preamble} {speeds}"):
         readings["source"] = modelled
-    record = Record(name, whole.rows, whole.own_clock, step, whole.channels, whole.groups, order, readings, warnings)
+    barometers = [each.name for each in channels.describe(first, columns) if each.kind == "pressure"]
+    unused = next(iter(barometers), "") if all(kind != "pressure" for kind, _ in wanted) else ""
+    facts = (whole.channels, whole.groups, order, readings, warnings, unused)
+    record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)
     return record
 

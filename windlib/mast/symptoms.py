@@ -13,7 +13,7 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
     """Spells under 1 m/s that no calm explains, since they last too long for the wind that is expected.
 
     That is six hours in 5 m/s, or a day in 3 m/s, or three days in any wind. A sudden drop to nothing
-    from over 4 m/s, and straight back, is a logger's doing however short; in coarse steps, only if it is common.
+    from over 4 m/s, and straight back, is a logger's doing however short; in coarse steps, only if most calms are such.
     """
     starts, lengths = timegrid.runs((speed_ms.ffill(limit=3) < STILL_MS).to_numpy())
     hours, mask = lengths * (timegrid.step_of(speed_ms) / timegrid.HOUR), np.zeros(len(speed_ms), dtype=bool)
@@ -25,7 +25,7 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
     values = speed_ms.to_numpy()
     (starts, lengths), around = timegrid.runs(values < STILL_MS / 2), np.pad(values, 1)
     sudden = np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)
-    if timegrid.step_of(speed_ms) <= timegrid.HOUR or sudden.sum() > max(0.005 * speed_ms.count(), 0.15 * len(sudden)):
+    if timegrid.step_of(speed_ms) <= timegrid.HOUR or sudden.sum() > max(0.005 * speed_ms.count(), 0.4 * len(sudden)):
         mask[values < STILL_MS / 2] |= sudden
     return mask
 
@@ -48,7 +48,8 @@ def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeInde
     scores = (both - days.transform("mean")) / days.transform("std", ddof=0).where(lambda sd: sd > 1e-6)
     alike = (scores["own"] * scores["far"]).groupby(both.index.floor("D")).mean()[days.size() >= 20]
     exact, near = alike > 0.999, alike.between(0.995, 0.999)  # two close sensors have more near days than exact ones
-    return alike.index[exact & (max(4, 2 * near.sum()) < exact.sum() < 0.8 * len(exact))]
+    stand_out = max(4, 2 * near.sum()) < exact.sum() < 0.8 * len(exact) and alike[~exact].median() < 0.99
+    return alike.index[exact & stand_out]
 
 
 def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:

@@ -56,7 +56,7 @@ def _excess(near: pd.Series, far: pd.Series) -> float:
     )
 
 
-def _ground_m(record: Measurements) -> float | None:
+def shown_ground_m(record: Measurements) -> float | None:
     """The elevation that a record's barometer shows, if it is not reduced to sea level."""
     pressure = _series(record, "pressure")
     if pressure is None or record.pressure_at_sea_level:
@@ -66,8 +66,8 @@ def _ground_m(record: Measurements) -> float | None:
 
 def _elevation(site: Measurements, reference: Measurements, settings: Settings) -> tuple[float | None, str, float]:
     """The site's elevation, any doubt about it, and the elevation that a barometer shows."""
-    own_m, far_m, given_m = _ground_m(site), _ground_m(reference), settings.elevation_m
-    best = next((record for record in (site, reference) if _ground_m(record) is not None), None)
+    own_m, far_m, given_m = shown_ground_m(site), shown_ground_m(reference), settings.elevation_m
+    best = next((record for record in (site, reference) if shown_ground_m(record) is not None), None)
     like_sea = bool(best and _SEA_LEVEL_HPA[0] < best.clean["pressure"].mean(axis=None) < _SEA_LEVEL_HPA[1])
     if given_m is not None:
         if own_m is None or abs(own_m - given_m) <= SAME_ELEVATION_M:
@@ -89,7 +89,7 @@ def _elevation(site: Measurements, reference: Measurements, settings: Settings) 
 
 def apart_from_reference(site: Measurements, reference: Measurements, ground_m: float) -> tuple[float, float] | None:
     """How much warmer the site is than the reference, and what the lapse rate makes of their heights."""
-    near, far, far_m = _series(site, "temperature"), _series(reference, "temperature"), _ground_m(reference)
+    near, far, far_m = _series(site, "temperature"), _series(reference, "temperature"), shown_ground_m(reference)
     if site is reference or near is None or far is None:
         return None
     rise_m = site.settings.temperature_height - reference.settings.temperature_height
@@ -98,7 +98,7 @@ def apart_from_reference(site: Measurements, reference: Measurements, ground_m: 
 
 def _at_hub(record: Measurements, kind: str, ground_m: float, hub_m: float, own: bool) -> pd.Series | None:
     """A record's temperature at the hub; or its pressure at the site's ground, which is `ground_m` above the sea."""
-    values, shown_m = _series(record, kind), _ground_m(record)
+    values, shown_m = _series(record, kind), shown_ground_m(record)
     if values is None:
         return None
     apart_m = 0.0 if shown_m is None or abs(ground_m - shown_m) <= SAME_ELEVATION_M else ground_m - shown_m
@@ -147,7 +147,12 @@ def at_hub(site: Measurements, reference: Measurements, settings: Settings, grid
         air *= density.humid_share(temperature, pressure, humidity)
     origin += f", at about {round(ground_m, -1):z,.0f} m above the sea"
     return Air(
-        air, origin, doubt, ground_m, ground_m - barometer_m, settings.elevation_m is None and _ground_m(site) is None
+        air,
+        origin,
+        doubt,
+        ground_m,
+        ground_m - barometer_m,
+        settings.elevation_m is None and shown_ground_m(site) is None,
     )
 
 

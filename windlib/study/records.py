@@ -146,7 +146,14 @@ def _read(given: Source) -> Measurements:
     at_sea_level = any(channel.kind == "pressure" and channel.at_sea_level for channel in found.channels)
     facts = (found.readings, channels, int(found.repeated.sum()), at_sea_level, found.warnings)
     return Measurements(
-        TITLES.get(role, role.partition(".")[2]), raw, flags, heights_m, settings, *facts, strangers=strangers
+        TITLES.get(role, role.partition(".")[2]),
+        raw,
+        flags,
+        heights_m,
+        settings,
+        *facts,
+        strangers=strangers,
+        unused_barometer=found.unused_barometer,
     )
 
 

@@ -28,7 +28,9 @@ def _sentences(check: Callable[[Any], Iterable[Finding]]) -> Callable[[Any], lis
 
 def _of_correction(step: Correction, turbine: Turbine, to_hub: float) -> list[str]:
     facts = {"settings": step.settings, "step": step.step, "turbine": turbine, "to_hub": to_hub, "sensitivity": 0}
-    return _sentences(wind.of_overlap)(SimpleNamespace(correction=step, **facts))
+    return _sentences(wind.of_overlap)(
+        SimpleNamespace(correction=step, site=step.site, reference=step.reference, **facts)
+    )
 
 
 def attach() -> None:

@@ -21,9 +21,10 @@ _COLUMNS = {
         r"neigh|existing|external|nachbar|\b(own\w*|status|farm|active|enabled|included?|built)\b",
     ),
 }
-_OF_THE_GROUND = r"foundation|soil|road|cable|land|terrain|forest|tree"
+_NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|radius|area|grid|total"
 _NOT_BUILT = (
-    r"(?i)\bmast\b|lidar|substation|cancel|remov|decommis|dropped|reserve|spare|existing|neighbo|\balt(?:ern\w*)?\b"
+    r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
+    r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d\W?alt(?:ern\w*)?$"
 )
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
 _FLAGS = {"1": True, "true": True, "yes": True, "x": True, "0": False, "false": False, "no": False, "": False}
@@ -63,7 +64,7 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         column: (key, list(found.texts(column).unique()))
         for column in found.cells
         for key, (_, like) in _COLUMNS.items()
-        if not own[key] and re.search(like, units.fold(column)) and not re.search(_OF_THE_GROUND, units.fold(column))
+        if not own[key] and re.search(like, units.fold(column)) and not re.search(_NOT_THE_TURBINE, units.fold(column))
     }
     for column in found.cells:
         texts = found.texts(column)
@@ -74,6 +75,13 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
             doubts[column] = ("feet", [])
         elif texts.isin(catalogue.entries()).any():
             doubts[column] = ("turbine_type", list(texts.unique()))
+    if (
+        found.search(r"^x\b")
+        and "x_m" in turbines
+        and 1e5 < turbines["y_m"].max() < 1e6
+        and 4e6 < turbines["x_m"].max() < 1e7
+    ):
+        doubts[str(found.search(r"^x\b"))] = ("northing", [])
     if column := found.search(places.ELEVATION):
         doubts[column] = ("elevation_m", list(found.texts(column)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

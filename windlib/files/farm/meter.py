@@ -124,7 +124,8 @@ def _with_catching_up(energy: pd.Series, hours: Array) -> Array:
     after, values = spans > 1.6, energy.to_numpy()[known]
     if not after.any() or after.mean() > 0.5:
         return hours
-    gained = (values[after].sum() / values[~after].mean() - after.sum()) / (spans[after] - 1).sum()
+    usual = max(values[~after].mean(), values[np.roll(after, -1)].mean())  # gaps may lie in strong wind
+    gained = (values[after].sum() / usual - after.sum()) / (spans[after] - 1).sum()
     by_chance = 3.5 * values[~after].std() / values[~after].mean() * after.sum() ** 0.5 / (spans[after] - 1).sum()
     if gained < max(0.4, by_chance):
         return hours

@@ -25,9 +25,8 @@ _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.mont
 def _spans(key: str, text: str) -> tuple[tuple[float, float], ...]:
     """Spans such as '4-6 9', each as its start and the value that it stays under."""
     # A spreadsheet makes '9-May' of '5-9', and '22,6' may mean a night.
-    if re.search(r"(?i)\d ?[-–] ?[a-z]|[a-z] ?[-–] ?\d", text) or (
-        key == "hours" and re.fullmatch(r"\d+[ ,;]+\d+", text)
-    ):
+    two = re.fullmatch(r"(\d+)[ ,;]+(\d+)", text) if key == "hours" else None
+    if re.search(r"(?i)\d ?[-–] ?[a-z]|[a-z] ?[-–] ?\d", text) or (two and int(two[1]) > int(two[2])):
         raise ValueError(text)
     text = re.sub(r"[a-z]+", lambda word: _MONTHS.get(word[0][:3], word[0]), text.lower()) if key == "months" else text
     spans, (low, high) = [], _RANGES[key]
@@ -51,6 +50,8 @@ def _number(text: str) -> float:
 
 
 def _rule(row: dict[str, str], place: str) -> Rule:
+    if re.match(r"#(?!\d)", row.get("name", "")):
+        raise WindlibError(f"{place}: the name starts with #, but no rule is switched off so. Delete the row or the #.")
     values: dict[str, object] = {
         "turbines": tuple(
             filter(None, re.split(r"\s*[,;]\s*" if re.search("[,;]", row["turbines"]) else r"\s+", row["turbines"]))
@@ -70,7 +71,9 @@ def _rule(row: dict[str, str], place: str) -> Rule:
     rule = Rule(row.get("name") or "rule", **values)  # type: ignore[arg-type]
     if rule.min_speed_ms >= rule.max_speed_ms or rule.min_temperature_c >= rule.max_temperature_c:
         raise WindlibError(f"{place}: a minimum is not under its maximum, so the rule never holds. Swap them.")
-    if "cap_kw" not in values and any(re.fullmatch(r"\d{3,5}( ?kW)?", row.get(key, "")) for key in _REMARKS):
+    if "cap_kw" not in values and any(
+        re.fullmatch(r"(?!20[1-3]\d$)\d{3,5}( ?kW)?", row.get(key, "")) for key in _REMARKS
+    ):
         raise WindlibError(f"{place}: the remark is a bare number, and cap_kw is empty. Move it there, or reword it.")
     if values == {"turbines": ()}:
         raise WindlibError(f"{place}: the rule would stop every turbine all the time. Give it a condition.")
@@ -85,7 +88,6 @@ def read(path: Path) -> list[Rule]:
         hint = did_you_mean(column, _COLUMNS) or f" Use {', '.join(_COLUMNS)}."
         raise WindlibError(f"{found.name}: '{column}' is no column of a rule.{hint}")
     rows = {line: {key: found.texts(column)[line] for column, key in keys.items()} for line in found.cells.index}
-    rows = {line: row for line, row in rows.items() if not re.match(r"#(?!\d)", next(iter(row.values()), ""))}
     if not rows:
         raise WindlibError(f"{found.name} lists no rule. Add a row for each, or remove operating_rules.")
     return [_rule(row, f"{found.name}, line {line}") for line, row in rows.items() if any(row.values())]

@@ -23,9 +23,11 @@ def _of_temperature(resource: Resource) -> Iterator[Finding]:
     )
     if abs(found_k - expected_k) > 10:
         yield Finding("air", seen, per_k * (found_k - expected_k), remedy="Check the thermometers, and their units.")
-    elif expected_k < -3 and found_k > expected_k / 4 and resource.site.mean_of("pressure") is None:
+    elif ((expected_k < -3 and found_k > expected_k / 4) or found_k < expected_k - 4.5) and resource.site.mean_of(
+        "pressure"
+    ) is None:
         size = resource.worth_of_rise((found_k - expected_k) / density.LAPSE_K_M)
-        yield Finding("air", seen, size, remedy="Check that elevation_m is in metres.")
+        yield Finding("air", seen, size, remedy="Check elevation_m, which is the ground's, in metres.")
 
 
 def of_air(resource: Resource) -> Iterator[Finding]:
@@ -62,12 +64,29 @@ def of_air(resource: Resource) -> Iterator[Finding]:
             "If the pressure is right, mend elevation_m.",
             corrected=True,
         )
+    if found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
+        for record in {
+            each.title: each for each in (resource.site, resource.reference) if each.unused_barometer
+        }.values():
+            seen = (
+                f"The {record.title} file has the column '{record.unused_barometer}', but the study has no air density."
+            )
+            yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
     if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
         return
     yield from _of_temperature(resource)
     if settings.elevation_m is None and found.elevation_m > 2500:
         seen = f"The pressure puts the site at {shown_m}."
         yield Finding("air", seen, None, remedy="Set elevation_m, or pressure_unit if that is wrong.")
+    far_m = air.shown_ground_m(resource.reference) if air.shown_ground_m(resource.site) is None else None
+    if (
+        (given_m := settings.elevation_m) is not None
+        and far_m
+        and far_m > 200
+        and (2.8 < given_m / far_m < 3.8 or given_m < far_m - 500)
+    ):
+        seen = f"elevation_m is {given_m:g}, but the long-term record's pressure is that of {round(far_m, -1):,.0f} m."
+        yield Finding("air", seen, worth(given_m - far_m), remedy="Check that it is the ground's, and in metres.")
     near, far = (record.mean_of("pressure") for record in (resource.site, resource.reference))
     if near is not None and far is not None:
         apart = near.resample("MS").median() - far.resample("MS").median()

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from ... import losses
+from ... import losses, production, timegrid
 from ...finding import Finding
-from ...wording import percent
+from ...wording import change, percent
 from ..farm.operation import LEAST_AVAILABILITY_LOSS
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
@@ -65,6 +66,23 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("stops", seen, size, "That time counts as normal operation.", remedy)
 
 
+def _of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    """What the running turbines make, against what the study's curve makes of the mast's wind on the same days."""
+    farm, resource = inputs.operation, net.resource
+    if not farm or inputs.from_nacelles or inputs.settings.turbine == "measured" or net.n_turbines != farm.n_turbines:
+        return
+    running_kw = farm.free_kw.mask(production.stopped(farm.speeds_ms, farm.powers_kw)).mean(axis=1)
+    by_curve_kw = net.turbine.power(resource.site.speed_ms * resource.to_hub, net.wind.mean_density_kg_m3)
+    days = pd.concat(
+        [timegrid.average(each, timegrid.DAY) for each in (running_kw, by_curve_kw)], axis=1, sort=True
+    ).dropna()
+    left = losses.efficiency(net.losses[losses.GROUPS[name]].mean for name in ("wake_loss", "performance_loss"))
+    made_kw, expected_kw = days.mean() * [1, left * net.plant.relative["energy"].mean()]
+    if len(days) >= 90 and abs(size := made_kw / expected_kw - 1) > 0.04:
+        seen = f"The running turbines make {change(size, 0)} against what the study gives them in the mast's wind."
+        yield Finding("curve", seen, size, remedy="Check the turbine, or set {}.", settings={"turbine": "measured"})
+
+
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings = inputs.settings
     if settings.default_losses:
@@ -106,6 +124,7 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
 def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, (wake_loss, origin) = inputs.settings, net.wake_loss
     yield from of_stops(inputs, net)
+    yield from _of_production(inputs, net)
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
     yield from layouts.of_layout(inputs, net)

@@ -47,9 +47,6 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if len(own) > 3 and apart > 11:
         seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
         yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
-    if 1e5 < points[0, 1] < 1e6 < points[0, 0] < 1e7:
-        seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
-        yield Finding("layout", seen, remedy="Name the columns easting and northing.")
     if inputs.settings.latitude is not None and inputs.settings.longitude is not None:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 
@@ -99,6 +96,10 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
             yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
+            continue
+        if key == "northing":
+            seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
+            yield Finding("layout", seen, remedy="Name the columns easting and northing.")
             continue
         if key in ("no turbine", "feet"):
             what = f"that '{values[0]}' is none of the farm's turbines" if values else "that the places are in feet"

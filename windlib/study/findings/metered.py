@@ -1,5 +1,6 @@
 """Chapter 3: findings about a meter."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...settings import Settings
 from ...wording import change, counted, percent
 from ..farm.metered import Metered
 from ..resource import Resource
+from .turbines import NOT_MADE
 
 
 def of_meter(resource: Resource) -> Iterator[Finding]:
@@ -43,6 +45,9 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "meter", seen, missing, "That time counts as usual.", "If the farm stood still then, write zeros."
         )
+    if re.search(NOT_MADE, column := getattr(resource.settings.meter, "energy", "")):
+        seen = f"The column '{column}' sounds like more than reached the grid, but is taken as net."
+        yield Finding("meter", seen, remedy="Set meter.energy to what was exported.")
     if metered.caught_up:
         seen = f"After its {counted(metered.caught_up, 'gap')}, the meter reads so high that it must be catching up."
         yield Finding("meter", seen, None, "Each such reading counts for its gap too.", corrected=True)

@@ -71,6 +71,12 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
         seen = f"For {percent(filled)} of the time, the {record.title} wind is a scaled copy of the long-term record."
         remedy = f'If it was measured, add "filled" to {role}.skip_flags.'
         yield Finding("sensor", seen, None, "Those days are left out, as filled gaps.", remedy, corrected=True)
+    vanes = qc.of_kind(record.raw, "direction").notna().any(axis=1)
+    if vanes.any() and role != "production":
+        kept = 0 if record.direction_deg is None else record.direction_deg.count() / vanes.sum()
+        if kept < 0.7 and record.speed_ms.count() > 0.8 * logged.sum():
+            seen = f"Quality flags remove {percent(1 - kept, 0)} of the {record.title} record's directions."
+            yield Finding("direction", seen, remedy="Check the vane's column, and the table of flags in chapter 1.")
     if (removed := (gone & ~codes.isin(told).any(axis=1)).sum() / logged.sum()) > 0.05:
         seen = (
             f"Quality flags remove {percent(removed, 0)} of the {record.title} record's wind at {record.height_m:g} m."
@@ -104,7 +110,10 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
 def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
     """At the main height, and at the one that gives the shear with it."""
     speeds_ms, main_m = record.covered_speeds_ms, record.height_m
-    if record.direction_deg is None or speeds_ms.shape[1] < 2 or record.is_modelled:
+    if record.direction_deg is None or record.is_modelled:
+        return
+    speeds_ms = speeds_ms.loc[:, speeds_ms.mul(speeds_ms[main_m], axis=0).gt(0).any()]
+    if speeds_ms.shape[1] < 2:
         return
     (other_m,) = set(profile.pair(speeds_ms, main_m, record.hub_m)) - {main_m}
     lever = math.log(record.hub_m / main_m) / math.log(main_m / other_m)

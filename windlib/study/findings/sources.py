@@ -66,6 +66,13 @@ def _of_campaign(resource: Resource) -> Iterator[Finding]:
         yield Finding("trend", seen, size, "The site is corrected for all of that.", _ANOTHER)
 
 
+def is_confirmed(resource: Resource) -> bool:
+    """Whether other sound records have the study's years and the campaign's."""
+    others = resource.inputs.reference_set
+    spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
+    return bool(others and min(map(others.checks, spans)) > 0.7)
+
+
 def of_years(resource: Resource) -> Iterator[Finding]:
     """Trends and steps. A campaign ties the site to the level that the record had while it ran."""
     whole, chosen = seasons.annual_means(resource.reference.speed_ms), resource.annual_means_ms
@@ -97,7 +104,7 @@ def of_years(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "trend", " ".join(told), size, remedy="Use another record, or the years of one level: {}.", settings=years
         )
-    elif not told:
+    elif not told and not is_confirmed(resource):
         yield from list(_of_scale(resource)) or _of_campaign(resource)
 
 

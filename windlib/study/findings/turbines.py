@@ -11,7 +11,7 @@ from ..farm.operation import Operation
 from ..inputs import Inputs
 
 _LARGEST_TURBINE_KW = 30_000
-_NOT_MADE = r"(?i)avail|possible|potential|theoret|expected|set.?point|forecast|max"
+NOT_MADE = r"(?i)apparent|gross|avail|possible|potential|theoret|expected|set.?point|forecast|max"
 
 
 def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
@@ -30,6 +30,13 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
             "If that is wrong, set n_turbines.",
             corrected=counts,
         )
+    if (
+        not getattr(record.settings, "turbine", None)
+        and (given := inputs.settings.n_turbines or 1) > 1
+        and inputs.settings.turbine == "measured"
+    ):
+        seen = f"The production record is one series of {farm.curve.max_kw:,.0f} kW, which counts {given} times."
+        yield Finding("fleet", seen, remedy="If it is the whole farm's, unset n_turbines.")
     if day := fleet.extended_on(standing):
         cut = (record.flags == qc.code("earlier farm")).any(axis=None)
         yield Finding(
@@ -45,8 +52,8 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
 
 def _of_power(farm: Operation) -> Iterator[Finding]:
     record, standing, count = farm.record, farm.standing, farm.n_turbines
-    if re.search(_NOT_MADE, column := getattr(record.settings, "power", "")):
-        seen = f"The column '{column}' sounds like what the turbines could make, and would then show no stops."
+    if re.search(NOT_MADE, column := getattr(record.settings, "power", "")):
+        seen = f"The column '{column}' sounds like more than the turbines made, and may then show no stops."
         yield Finding("stops", seen, remedy="Set production.power to what they did make.")
     tops = fleet.tops_kw(farm.powers_kw)
     if tops.max() > _LARGEST_TURBINE_KW:

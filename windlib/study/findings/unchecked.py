@@ -6,14 +6,12 @@ from ... import stationarity
 from ...wording import percent
 from ..inputs import Inputs
 from ..resource import Resource
+from .sources import is_confirmed
 
 
 def sentences(inputs: Inputs, resource: Resource) -> list[str]:
     found, site, annual_ms, per_speed = [], resource.site, resource.annual_means_ms, abs(resource.sensitivity)
-    others = inputs.reference_set
-    spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
-    several = others and min(map(others.checks, spans)) > 0.7
-    if not several and len(annual_ms) >= stationarity.MIN_YEARS:
+    if not is_confirmed(resource) and len(annual_ms) >= stationarity.MIN_YEARS:
         years = (
             len(annual_ms) / 2
             if resource.campaign is None
