@@ -64,14 +64,10 @@ def of_air(resource: Resource) -> Iterator[Finding]:
             "If the pressure is right, mend elevation_m.",
             corrected=True,
         )
-    if found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
-        for record in {
-            each.title: each for each in (resource.site, resource.reference) if each.unused_barometer
-        }.values():
-            seen = (
-                f"The {record.title} file has the column '{record.unused_barometer}', but the study has no air density."
-            )
-            yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
+    column = resource.site.unused_barometer or resource.reference.unused_barometer
+    if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
+        seen = f"A record's file has the column '{column}', but the study has no air density."
+        yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
     if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
         return
     yield from _of_temperature(resource)
