@@ -161,3 +161,26 @@ def test_two_heights_that_never_overlap(mast):
         return cups.assign(north=cups["north"]["2020":], middle=cups["middle"][:"2019"])
 
     assert not seen(two_heights(mast, change), "shadow")
+
+
+def test_a_small_turbine_that_misses_a_storm_does_not_raise_the_rating(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
+    small = rows["name"] == "T0"
+    rows["power (kW)"] = rows["power (kW)"].mask(small, 0.5 * rows["power (kW)"].where(rows["ws (m/s)"] < 17))
+    rows.to_csv(tmp_path / "site.csv")
+    site = Study(farm.path)
+    assert site.net.rated_kw == pytest.approx(3.5 * 3450, rel=0.015)
+    powers = site.inputs.operation.powers_kw
+    assert (fleet.derated(powers), fleet.derated(powers.assign(T0=powers["T1"].clip(upper=2000)))) == (None, "T0")
+
+
+def test_an_outage_that_is_left_out_or_lies_in_the_first_year_only(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
+    down = rows.index < "2019-02-15"
+    true_loss = rows["power (kW)"][down].sum() / rows["power (kW)"].sum()
+    rows.assign(**{"power (kW)": rows["power (kW)"].mask(down, 0)}).to_csv(tmp_path / "site.csv")
+    assert seen(Study(farm.path), "0.0 % of the energy in the last year")
+    (found,) = seen(Study(farm.path, **{"production.leave_out": ["all, 2019-01-01, 2019-02-14"]}), "often stop")
+    assert found.size == pytest.approx(true_loss, abs=0.005)

@@ -89,6 +89,16 @@ def mean_of_the_rest(powers_kw: pd.DataFrame) -> str | None:
     return str(spread.idxmin()) if len(spread) > 2 and spread.min() < 0.02 * (spread.median() - 0.02) else None
 
 
+def derated(powers_kw: pd.DataFrame) -> str | None:
+    """The name that makes what the others do in light wind, and under four fifths of their full output."""
+    tops = tops_kw(powers_kw).dropna()
+    if len(tops) < 2 or tops.min() > 0.8 * tops.median():
+        return None
+    others_kw = powers_kw[tops.index[tops >= tops.median()]].median(axis=1)
+    ratios = (powers_kw[tops.idxmin()] / others_kw)[others_kw.between(0.3 * tops.min(), 0.7 * tops.min())]
+    return str(tops.idxmin()) if abs(ratios.median() - 1) < 0.1 else None
+
+
 def days_in_mw(powers_kw: pd.DataFrame) -> pd.DatetimeIndex:
     """The days on which a turbine peaks at about a thousandth of its full output, and does so for a week or more."""
     daily = powers_kw.resample("D").max() / tops_kw(powers_kw)

@@ -21,7 +21,8 @@ _COLUMNS = {
         r"neigh|existing|external|nachbar|\b(own\w*|status|farm|active|enabled|included?|built)\b",
     ),
 }
-_NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|radius|area|grid|total|rated wind|capacity factor|tower type"
+_NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|radius|area|grid|total"
+_NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
     r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d\W?alt(?:ern\w*)?$"

@@ -31,7 +31,8 @@ class Metered:
         )
         for _, first, last in map(period_of, settings.meter.leave_out):
             months = months.drop(months.loc[str(first.replace(day=1)) : str(last)].index)
-        months = months[(months["power_kw"] > 0).cummax()]  # from the first month with any output
+        started = (months["power_kw"] > 0).cummax()
+        self.idle_at_start, months = int((months["energy"][~started] == 0).sum()), months[started]
         self.coverage, self.peaks_kw = (readings_kw[name][months.index] for name in ("coverage", "peak"))
         self.caught_up = int(readings_kw["caught_up"].sum())
         months = months.dropna()

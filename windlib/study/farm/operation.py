@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import production, seasons, timegrid
+from ... import production, qc, seasons, timegrid
 from ...farm import downtime, fleet
 from ...mast import drift
 from ...turbine import Turbine
@@ -46,7 +46,9 @@ class Operation:
 
     @cached_property
     def curve(self) -> Turbine:
-        return production.measured_turbine(self.bins, remembered(production.cut_out_ms, self.speeds_ms, self.powers_kw))
+        """A rare bin may lack a mixed fleet's small turbines, so none counts for more than the mean of their tops."""
+        bins = self.bins.assign(power_kw=self.bins["power_kw"].clip(upper=self.powers_kw.max().mean()))
+        return production.measured_turbine(bins, remembered(production.cut_out_ms, self.speeds_ms, self.powers_kw))
 
     @cached_property
     def losses_mwh(self) -> pd.DataFrame:
@@ -56,9 +58,9 @@ class Operation:
             speeds_ms = speeds_ms.apply(pd.Series.fillna, value=expected_ms.where(speeds_ms.isna().all(axis=1)))
         return remembered(_losses, speeds_ms, self.powers_kw, self.caps, self.curve)
 
-    def share(self, cause: str) -> float:
+    def share(self, cause: str, last_months: int = 9999) -> float:
         """The share of the possible energy that a cause took, with each calendar month counted once."""
-        months = self.losses_mwh.groupby("month").sum()
+        months = self.losses_mwh.groupby("month").sum().tail(last_months)
         total = months.groupby(months.index.month).mean().sum()
         return float(total[cause] / max(total["possible"], 1e-9))
 
@@ -66,6 +68,16 @@ class Operation:
     def breakdown_loss(self) -> float:
         """The share that breakdowns take of what the regular stops leave."""
         return self.share("breakdowns") / max(1 - self.share("regular stops"), 1e-9)
+
+    @property
+    def excluded_loss(self) -> float:
+        """The share of the energy that running short cost in the periods that the analyst has left out."""
+        raw, excluded = self.record.raw, self.record.flags["power"] == qc.code("excluded")
+        if not excluded.any(axis=None):
+            return 0.0
+        by_curve_kw = raw["speed"].apply(self.curve.power)
+        short_kw = (by_curve_kw - raw["power"]).where(excluded & (raw["power"] < 0.7 * by_curve_kw))
+        return float(short_kw.sum().sum() / by_curve_kw.where(raw["power"].notna()).sum().sum())
 
     @property
     def caps_ended(self) -> bool:

@@ -109,6 +109,9 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
         if turbine.max_kw < 0.85 * turbine.rated_kw:
             seen = f"The measured curve peaks at {turbine.max_kw:,.0f} kW, and the rating is {turbine.rated_kw:g} kW."
             yield Finding("curve", seen, None, "That cap is taken to last.", "If there is none, check power_unit.")
+        if turbine.rated_kw == turbine.max_kw and (name := fleet.derated(farm.powers_kw)):
+            seen = f"'{name}' is like the others in light wind, but stops far under their top, as if it were derated."
+            yield Finding("curve", seen, None, "The cost rests on its own top.", "Set production.rated_power_kw.")
         if (nacelle_m := farm.record.height_m) != settings.hub_height:
             seen = (
                 f"The measured curve is for nacelles at {nacelle_m:g} m, and the hub is at {settings.hub_height:g} m."
@@ -124,7 +127,7 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     settings, turbine, best = inputs.settings, gross.turbine, gross.turbine.best_power_coefficient
     if inputs.operation and settings.turbine == "measured":
         yield from _of_measured(inputs.operation)
-    else:
+    elif not settings.meter:  # whose curve is windlib's own
         found = of_published(turbine, gross.wind, can_run_on=True)
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
         yield from given.of_cut_out(inputs, gross)

@@ -43,6 +43,13 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
         )
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
+    if (share := farm.excluded_loss) > 0.02:
+        seen = "In the periods that are left out of the production record, the turbines often stop or are capped."
+        yield Finding("stops", seen, share, "That loss is not deducted.", "If it will recur, keep those periods.")
+    now, ever = farm.share("breakdowns", 12), farm.share("breakdowns")
+    if "availability_loss" in net.measured_losses and abs(now - ever) > 0.03:
+        seen = f"Irregular stops take {percent(now)} of the energy in the last year, and {percent(ever)} in all."
+        yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         yield Finding(

@@ -69,7 +69,7 @@ def of_density(resource: Resource) -> Iterator[Finding]:
 def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     if (given := inputs.settings.cut_out_ms) and given < 20:
         unset = Inputs(inputs.settings.model_copy(update={"cut_out_ms": None}), inputs.folder)
-        whole = unset.turbine(gross.wind.mean_density_kg_m3) if not inputs.settings.meter else gross.turbine
+        whole = unset.turbine(gross.wind.mean_density_kg_m3)
         size = gross.wind.mean_energy_mwh(whole) / max(gross.wind.mean_energy_mwh(gross.turbine), 1e-9) - 1
         yield from _contradicted("cut_out_ms", given, f"the curve runs to {whole.cut_out_ms:g} m/s", max(size, 0))
 

@@ -48,6 +48,10 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if re.search(NOT_MADE, column := getattr(resource.settings.meter, "energy", "")):
         seen = f"The column '{column}' sounds like more than reached the grid, but is taken as net."
         yield Finding("meter", seen, remedy="Set meter.energy to what was exported.")
+    if metered.idle_at_start:
+        seen = f"The meter starts with {counted(metered.idle_at_start, 'month')} of no output."
+        did = "That time is left out, as before commissioning."
+        yield Finding("meter", seen, None, did, "If it was an outage, set availability_loss.")
     if metered.caught_up:
         seen = f"After its {counted(metered.caught_up, 'gap')}, the meter reads so high that it must be catching up."
         yield Finding("meter", seen, None, "Each such reading counts for its gap too.", corrected=True)
