@@ -172,11 +172,13 @@ def first_valid(table: pd.DataFrame) -> pd.Series:
 def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Mapping[str, float]) -> Array | bool:
     values, speeds = table[kind, name], of_kind(table, "speed")
     if reason == "range":
-        return out_of_range(values, kind) | (kind in ("speed", "power") and coded(values, kind))
+        return out_of_range(values, kind) | (kind == "power" and coded(values, kind))
     if reason == "dead" and kind not in ("power", "humidity"):  # an outage and a fog can last for days
         return dead(values, kind)
     if reason == "stuck" and kind in ("speed", "direction"):
-        return stuck(values, kind, values if kind == "speed" else speeds.max(axis=1))
+        if kind == "speed":
+            return stuck(values, kind, values) | coded(values, kind)
+        return stuck(values, kind, speeds.max(axis=1))
     if reason == "spike" and kind in _SPIKE:
         witnesses = speeds.drop(columns=name) if kind == "speed" else speeds[[]]
         return (

@@ -23,6 +23,10 @@ def test_an_error_over_three_per_cent_never_passes_without_its_finding(tmp_path,
     assert abs(error) < 0.03 or (named and not all(each.corrected for each in named))
 
 
+def test_a_frozen_rows_speed_is_common_but_still_shows_that_its_power_is_frozen(tmp_path):
+    assert of_kind(planted.Site(tmp_path, "frozen row", 109).run()[1], "frozen")
+
+
 @pytest.mark.parametrize("kind", planted.SOUND)
 def test_a_sound_site_is_right_and_has_no_finding(tmp_path, kind):
     error, findings = planted.Site(tmp_path, kind, seed=1).run()

@@ -27,7 +27,8 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         found.append(f"The elevation is the long-term record's: each 500 m that the site lies higher costs {cost}.")
     if metered := resource.metered:
         scatter = (metered.usual["power_kw"] / metered.by_curve_kw).dropna()
-        least = 5 * scatter.std() / scatter.mean() / math.sqrt(6)
+        error = scatter.std() / scatter.mean() * math.sqrt(1 / 6 + 1 / max(len(scatter) - 6, 3))
+        least = 6.5 * error  # for nine times in ten, with the seasons fitted too
         found.append(f"In the meter's last six months, a lasting change of under {percent(least, 0)} could pass.")
     if site.title != "on-site":
         return found
