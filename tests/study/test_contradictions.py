@@ -307,6 +307,7 @@ def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(ma
         ("months\nx,9-May", "9-May"),
         ('hours\nx,"22,6"', "22,6"),
         ("months\n#old,1-12", "starts with #"),
+        ("cap_kw\nTotal,2000", "no rule"),
         ("hours,remarks\nx,1-5,1500", "bare number"),
     ],
 )

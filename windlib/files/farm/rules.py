@@ -52,6 +52,8 @@ def _number(text: str) -> float:
 def _rule(row: dict[str, str], place: str) -> Rule:
     if re.match(r"#(?!\d)", row.get("name", "")):
         raise WindlibError(f"{place}: the name starts with #, but no rule is switched off so. Delete the row or the #.")
+    if re.fullmatch(r"(?i)(grand )?total|sum", row.get("name", "")):
+        raise WindlibError(f"{place}: a total is no rule. Delete the row.")
     values: dict[str, object] = {
         "turbines": tuple(
             filter(None, re.split(r"\s*[,;]\s*" if re.search("[,;]", row["turbines"]) else r"\s+", row["turbines"]))
