@@ -37,6 +37,18 @@ def correlation_by_offset(reference_ms: pd.Series, site_ms: pd.Series) -> pd.Ser
     return pd.Series(found).rename_axis("offset_hours")
 
 
+def offsets_by_month(reference_ms: pd.Series, site_ms: pd.Series) -> pd.Series:
+    """The hours to add to the site's clock, in the months where that takes away half of the unexplained variance."""
+    reference, site = (each.resample("h").mean() for each in (reference_ms, site_ms))
+    reach, found = MAX_OFFSET // timegrid.HOUR, {}
+    moved = pd.DataFrame({hours: reference.shift(-hours) for hours in range(-reach, reach + 1)})
+    for month, speed_ms in site.groupby(pd.Grouper(freq="MS")):
+        both = moved.loc[speed_ms.index].assign(site=speed_ms).corr(min_periods=15 * 24)["site"].drop("site")
+        if both.max() > 0.7 and 1 - both.max() ** 2 < (1 - both[0] ** 2) / 2 and abs(both.idxmax()) > 2:
+            found[month] = both.idxmax()
+    return pd.Series(found, dtype=float)
+
+
 def predictors(
     speeds_ms: pd.DataFrame, direction_deg: pd.Series | None, site_height_m: float, n_sectors: int = 12
 ) -> pd.DataFrame:

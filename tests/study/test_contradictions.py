@@ -139,6 +139,8 @@ def test_a_meter_that_ages_or_exceeds_its_rating(tmp_path):
     path = made_up.study(tmp_path, wind, "rated_power_kw = 3450", meter)
     (found,) = [each for each in Study(path).findings(3) if each.kind == "meter"]
     assert found.size < -0.03
+    (tmp_path / "gross.csv").write_text((tmp_path / "meter.csv").read_text().replace("kWh", "gross kWh"))
+    assert saying(Study(path, **{"meter.file": "gross.csv", "meter.energy": "gross kWh"}).findings(3), "taken as net")
     assert "reach 3,4" in saying(Study(path, rated_power_kw=2600).findings(3), "is rated").seen
 
 
@@ -297,6 +299,9 @@ def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(ma
     site = Study(mast.path, operating_rules="rules?.csv", **{"on_site.exclusions": "log?.csv"})
     assert (site.resource.site.flags["speed", "north"] == qc.code("excluded")).sum() == 20 * 24
     assert [rule.name for rule in site.inputs.rules] == ["stop 3", "stop 9"]
+    power = V112.power(mast.wind)
+    true_loss = power[power.index.month.isin([3, 9])].sum() / power.sum()
+    assert saying(site.findings(7), "matches rules0.csv, rules1.csv").size == pytest.approx(true_loss, abs=0.01)
     with pytest.raises(WindlibError, match="matches 2 files"):
         Study(mast.path, layout="log?.csv").check()
 
@@ -334,6 +339,17 @@ def test_a_reference_with_a_daily_cycle_that_the_site_lacks(mast):
     assert not any("the rules take" in each.seen for each in mast.run(operating_rules="night.csv")[1])
 
 
+def test_prices_in_a_reference_with_a_daily_cycle_that_the_site_lacks(mast):
+    cycle = pd.Series(np.cos(2 * np.pi * (mast.reference.index.hour - 14) / 24), mast.reference.index)
+    table = pd.DataFrame({"ws (m/s)": mast.reference * (1 + 0.15 * cycle), "spot": (price := 60 + 40 * cycle)})
+    table.round(2).rename_axis("time").to_csv(mast.folder / "market.csv")
+    prices = {"file": "market.csv", "price": "spot", "price_per": "MWh"}
+    found = saying(mast.run(prices=prices, **{"long_term.file": "market.csv"})[1], "for each kWh against")
+    assert 1000 * found.settings["price_per_kwh"] == pytest.approx(
+        np.average(price, weights=V112.power(mast.wind)), rel=0.015
+    )
+
+
 def test_years_that_were_observed_only_by_day(tmp_path):
     speed = made_up.wind(8)
     speed *= 1 + 0.1 * np.cos(2 * np.pi * (speed.index.hour - 14) / 24)
@@ -350,3 +366,27 @@ def test_a_station_that_starts_late_or_logs_knots(tmp_path, factor, words):
     speeds.iloc[: -10 * 365 if np.isnan(factor) else None, speeds.columns.get_loc("Belmullet")] *= factor
     speeds.to_csv(tmp_path / "speeds.csv")
     assert saying(Study(ireland, **{"network.file": str(tmp_path / "speeds.csv")}).findings(), words)
+
+
+def test_the_station_in_another_unit_is_named_and_not_its_neighbour(tmp_path):
+    ireland = made_up.ROOT / "data" / "ireland"
+    speeds = pd.read_csv(ireland / "daily_knots.csv", index_col=0)[-1500:]
+    for name in ("Birr", "Mullingar", "Kilkenny", "Shannon"):
+        speeds.assign(**{name: 3.6 * speeds[name]}).to_csv(tmp_path / "speeds.csv")
+        assert saying(Study(ireland, **{"network.file": str(tmp_path / "speeds.csv")}).findings(), f"{name} has")
+
+
+@pytest.mark.parametrize(
+    ("column", "words"), [("height", "no altitude"), ("elevation", "m of elevation"), ("", "moves by")]
+)
+def test_a_network_with_altitudes_relief_or_a_step(tmp_path, column, words):
+    ireland = made_up.ROOT / "data" / "ireland"
+    speeds, stations = (pd.read_csv(ireland / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
+    if column:
+        stations[column] = np.linspace(10, 400, len(stations))
+    else:
+        speeds.loc["1976":, "Birr"] *= 0.6
+    files = {"network.file": tmp_path / "speeds.csv", "network.stations": tmp_path / "stations.csv"}
+    for table, path in zip((speeds[-2500:], stations), files.values(), strict=True):
+        table.to_csv(path)
+    assert saying(Study(ireland, **{name: str(path) for name, path in files.items()}).findings(), words)

@@ -169,6 +169,13 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
     files = {"flow_model": "grid.wrg", "flow_model_mast": "mast.wrg"}
     np.testing.assert_allclose(Study(farm, **files).net.plant.speed_ups, [[1.05, 1, 0.9, 1.02]])
     assert any("is for 78 m" in each.seen for each in Study(farm, hub_height=120, **files).findings(7))
+    with pytest.raises(WindlibError, match="n_turbines is 2, but"):
+        Study(farm, n_turbines=2, wake_loss=0.1, **files).check()
+    farm.with_name("far.wrg").write_text(resource_line(9000, 0, [10] * 4))
+    assert any("km from" in each.seen for each in Study(farm, **files | {"flow_model_mast": "far.wrg"}).findings(7))
+    farm.with_name("twice.rsf").write_text("".join(lines) + resource_line(0, 0, [11] * 4))
+    with pytest.raises(WindlibError, match="two different lines"):
+        Study(farm, **files | {"flow_model": "twice.rsf"}).check()
     for place, message in (("1500,0", "Run the model"), ("500000,6000000", "one coordinate system")):
         farm.with_name("layout.csv").write_text(f"name,x,y\na,{place}\n")
         with pytest.raises(WindlibError, match=message):

@@ -41,6 +41,10 @@ def new_findings(path, **given):
         ("layout", "easting,northing\n5800000,500000\n5800500,500000\n", None),
         ("layout", ROW.format("rotor (m)", 82, 82, 82), None),
         ("layout", "x,y\n5800000,500000\n5800500,500000\n", "like a northing"),
+        ("layout", "x;y\n500;0\n1,000;0\n250;400\n", "has 1,000, which"),
+        ("layout", "x,y\n500,0\n1.000,0\n250,400\n", "has 1.000, which"),
+        ("layout", "x,y\n500.250,0\n1.125,0\n250,400\n", None),
+        ("layout", "x (km),y (km)\n1.500,0\n1.000,0\n", None),
         ("operating_rules", "name,months,hours,min_speed_ms\nbats,7-8,20-6,6\n", "as max_speed_ms"),
         ("operating_rules", "name,months,sector\nwake,5,30-330\n", "clockwise"),
     ],
@@ -117,3 +121,10 @@ def test_a_column_that_says_what_it_is(tmp_path, record, given, words):
     assert any(
         words in each for each in Study(made_up.study(tmp_path, wind, record=record, **columns), **given).warnings()
     )
+
+
+def test_a_file_with_two_modes_for_one_density(path):
+    text = (made_up.ROOT / "tests" / "files" / "examples" / "turbine.wtg").read_text()
+    for density, count in (("1.05", 0), ("1.225", 1)):
+        path.with_name("modes.wtg").write_text(text.replace('"1.05"', f'"{density}"'))
+        assert sum("2 modes" in each for each in new_findings(path, turbine="modes.wtg")) == count

@@ -184,3 +184,58 @@ def test_an_outage_that_is_left_out_or_lies_in_the_first_year_only(tmp_path):
     assert seen(Study(farm.path), "0.0 % of the energy in the last year")
     (found,) = seen(Study(farm.path, **{"production.leave_out": ["all, 2019-01-01, 2019-02-14"]}), "often stop")
     assert found.size == pytest.approx(true_loss, abs=0.005)
+
+
+def test_a_valley_that_channels_the_wind_along_a_row(tmp_path):
+    wind, rng = made_up.wind(2), np.random.default_rng(0)
+    aloft = rng.uniform(0, 360, len(wind))
+    valley = np.where(np.sin(np.radians(aloft + rng.normal(0, 50, len(wind)))) > 0, 90, 270) + rng.normal(
+        0, 6, len(wind)
+    )
+    (tmp_path / "row.csv").write_text("x,y\n0,0\n400,0\n800,0\n1200,0\n")
+    true_mwh = Study(made_up.study(tmp_path, wind, 'layout = "row.csv"', direction=valley)).results()["net_p50_mwh"]
+    on_site = '[on_site]\nfile = "mast.csv"\nspeeds = { 60 = "speed (m/s)" }\ndirection = "direction"\n'
+    far = wind * rng.normal(1, 0.05, len(wind))
+    path = made_up.study(tmp_path, far, 'layout = "row.csv"', on_site, direction=aloft)
+    made_up.write_wind(tmp_path / "mast.csv", wind, direction=(aloft + rng.normal(0, 15, len(wind))) % 360)
+    assert not seen(Study(path), "channels")
+    made_up.write_wind(tmp_path / "mast.csv", wind, direction=valley)
+    (found,) = seen(site := Study(path), "channels")
+    assert found.size == pytest.approx(true_mwh / site.results()["net_p50_mwh"] - 1, abs=0.01)
+    assert found.size < -0.05
+    assert Study(path, **found.settings).results()["net_p50_mwh"] == pytest.approx(true_mwh, rel=0.01)
+
+
+def test_a_loggers_clock_that_was_reset(mast):
+    def change(cups):
+        return cups.mask(pd.Series(cups.index >= "2020-06", cups.index), cups.shift(-12), axis=0)
+
+    assert not seen(two_heights(mast), "was reset")
+    assert "7 months from June 2020" in seen(two_heights(mast, change), "moved by 12 hours")[0].seen
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda t, p: (1.8 * t + 50, p), "as if it were in °F"),
+        (lambda t, p: (t, p + np.linspace(0, 60, len(p))), "as if one drifted"),
+    ],
+)
+def test_air_sensors_in_another_unit_or_adrift(tmp_path, change, words):
+    wind, rng = made_up.wind(1), np.random.default_rng(0)
+    air = {"t": rng.normal(0, 2, len(wind)), "p": rng.normal(950, 3, len(wind))}
+    named = 'temperature = "t"\npressure = "p"\ntemperature_unit = "C"\n'
+    on_site = f'{named}[on_site]\nfile = "mast.csv"\nspeeds = {{ 60 = "speed (m/s)" }}\n{named}'
+    path = made_up.study(tmp_path, wind, record=on_site, **air)
+    for values, count in ((air.values(), 0), (change(*air.values()), 1)):
+        made_up.write_wind(tmp_path / "mast.csv", wind, **dict(zip(air, values, strict=True)))
+        assert len(seen(Study(path), words)) == count
+
+
+def test_a_farms_total_that_is_counted_for_each_turbine(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    rows = pd.read_csv(tmp_path / "site.csv").groupby("time").agg({"ws (m/s)": "mean", "power (kW)": "sum"})
+    rows.to_csv(tmp_path / "site.csv")
+    farm.path.write_text(farm.path.read_text().replace('turbine = "name"', ""))
+    assert not seen(Study(farm.path), "one series")
+    assert seen(Study(farm.path, n_turbines=4), "counts 4 times")

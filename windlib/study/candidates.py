@@ -177,7 +177,8 @@ class Candidates:
                 "Other stations then stand in, and a site nearby takes on their level: give the years that all share."
             )
         ratios = self.left_out["observed_ms"] / self.left_out["estimated_ms"]
-        if not 1 / _ODD_LEVEL < ratios[name := np.log(ratios).abs().idxmax()] < _ODD_LEVEL:
+        if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
+            name = np.log(self.left_out["observed_ms"] / self.left_out["observed_ms"].median())[odd].abs().idxmax()
             found.append(
                 f"{name} has {ratios[name]:.2g} times the wind that the others suggest: check its unit, and theirs."
             )

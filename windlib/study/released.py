@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from itertools import chain
 from operator import attrgetter
-from types import SimpleNamespace
 from typing import Any
 
 from .. import shear
@@ -27,10 +26,7 @@ def _sentences(check: Callable[[Any], Iterable[Finding]]) -> Callable[[Any], lis
 
 
 def _of_correction(step: Correction, turbine: Turbine, to_hub: float) -> list[str]:
-    facts = {"settings": step.settings, "step": step.step, "turbine": turbine, "to_hub": to_hub, "sensitivity": 0}
-    return _sentences(wind.of_overlap)(
-        SimpleNamespace(correction=step, site=step.site, reference=step.reference, **facts)
-    )
+    return [each.sentence for each in wind.of_correction(step, turbine, to_hub, sensitivity=0)]
 
 
 def attach() -> None:

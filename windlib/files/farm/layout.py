@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import WindlibError
-from .. import catalogue, places, units
+from .. import catalogue, places, source, units
 from ..table import Table
 from . import kml
 
@@ -49,6 +49,17 @@ def _values(found: Table, key: str, column: str) -> pd.Series:
     return values
 
 
+def _parted_thousands(path: Path, turbines: pd.DataFrame, mark: str) -> list[str]:
+    """Places such as 1,500 beside 500, where no other number shows that the mark is a decimal one."""
+    places_m = np.abs(turbines[["x_m", "y_m"]].to_numpy())
+    if places_m.max() >= 1000 or (places_m[places_m >= 100] % 1).any():
+        return []
+    written = [f"{each:.3f}".replace(".", mark) for each in places_m[(places_m >= 1) & (places_m < 100)]]
+    content = source.only_member(path)[1].replace(b"\0", b"").decode("latin-1")
+    shown = re.findall(rf"(?<![\d{mark}])\d+[{mark}]\d{{3}}(?!\d)", content)
+    return [] if any(text[0] == "0" or len(text) > 6 for text in shown) else sorted(set(written) & set(shown))
+
+
 def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     """The turbines by name, and the columns that were not understood but look like one of those above.
 
@@ -83,6 +94,8 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         and 4e6 < turbines["x_m"].max() < 1e7
     ):
         doubts[str(found.search(r"^x\b"))] = ("northing", [])
+    if "x_m" in turbines and not is_map and (parted := _parted_thousands(path, turbines, found.decimal)):
+        doubts["x and y"] = ("thousands", parted)
     if column := found.search(places.ELEVATION):
         doubts[column] = ("elevation_m", list(found.texts(column)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

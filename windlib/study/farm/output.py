@@ -1,5 +1,6 @@
 """The farm's output at each step of the long-term record, and the losses that depend on the hour."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -77,9 +78,21 @@ class Output:
             )
         return steps
 
+    def _table_kw(self, name: str) -> Array:
+        turbines, row = self.plant.turbines, self.plant.own.index.get_loc(name)
+        factors, left = self.plant.factors[turbines.index.get_loc(name)], self._left
+        with_density = self.wind.density_kg_m3 is not None
+        return hourly.table_kw(turbines.at[name, "machine"], factors, None if left is None else left[row], with_density)
+
+    def farm_kw(self, steps: pd.DataFrame, rules: Sequence[hourly.Rule]) -> Array:
+        """What all the rows of turbines give in other steps than the record's, after the wakes and these rules."""
+        places = hourly.cells(Wind(steps["speed_ms"]), steps["direction_deg"].to_numpy())
+        held = [(rule, rule.holds(steps)) for rule in rules]
+        return hourly.output_kw(self._table_kw, self.plant.own.index, places, np.ones(len(places)), held)[0]
+
     @cached_property
     def _before_grid(self) -> tuple[Array, pd.DataFrame]:
-        own, with_density = self.plant.own, self.wind.density_kg_m3 is not None
+        own = self.plant.own
         caps_kw = [(f"The cap_kw of the rule '{rule.name}'", rule.cap_kw) for rule in self.rules]
         for name, cap_kw in [*caps_kw, ("grid_limit_kw", self.settings.grid_limit_kw or 0)]:
             if 0 < cap_kw < min(machine.rated_kw for machine in own["machine"]) / 20:
@@ -89,16 +102,9 @@ class Output:
                 raise WindlibError(
                     f"The rule '{rule.name}' names '{name}', which is none of the layout's own turbines. Mend the name."
                 )
-        factors, steps = self.plant.factors[~self.plant.turbines["neighbour"]], self.steps if self.rules else None
-
-        def table_of(name: str) -> Array:
-            row = own.index.get_loc(name)
-            return hourly.table_kw(
-                own.at[name, "machine"], factors[row], None if self._left is None else self._left[row], with_density
-            )
-
+        steps = self.steps if self.rules else None
         rules = [(rule, rule.holds(steps)) for rule in self.rules]
-        farm_kw, means_kw = hourly.output_kw(table_of, own.index, *self.plant.cells, rules)
+        farm_kw, means_kw = hourly.output_kw(self._table_kw, own.index, *self.plant.cells, rules)
         return farm_kw * self._mean_kw * self._kept / means_kw["unlimited"].sum(), means_kw
 
     @property

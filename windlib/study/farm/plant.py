@@ -57,7 +57,8 @@ class Plant:
         given, placed, running = self.settings.n_turbines, self.inputs.layout_file, self.inputs.operation
         if placed is None:
             return given or (running.n_turbines if running else 1)
-        if given and given != (count := (~placed["neighbour"]).sum()) and self.settings.wake_loss is None:
+        needs_places = self.settings.wake_loss is None or self.settings.flow_model
+        if given and given != (count := (~placed["neighbour"]).sum()) and needs_places:
             raise WindlibError(
                 f"n_turbines is {given}, but {self.settings.layout} has {count} turbines. Mend one of them."
             )

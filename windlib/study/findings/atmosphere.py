@@ -30,12 +30,8 @@ def _of_temperature(resource: Resource) -> Iterator[Finding]:
         yield Finding("air", seen, size, remedy="Check elevation_m, which is the ground's, in metres.")
 
 
-def of_air(resource: Resource) -> Iterator[Finding]:
-    found, settings = resource.air, resource.settings
-    if settings.meter:  # the metered energy holds the site's air
-        return
-
-    worth = resource.worth_of_rise
+def _of_origin(resource: Resource) -> Iterator[Finding]:
+    found, settings, worth = resource.air, resource.settings, resource.worth_of_rise
     shown_m, barometer_m = (f"{round(found.elevation_m - rise_m, -1):z,.0f} m" for rise_m in (0, found.rise_m))
     remedy = "Set elevation_m: each 500 m costs about " + f"{-100 * worth(500):.0f} %."
     if found.doubt == "unknown":
@@ -68,11 +64,12 @@ def of_air(resource: Resource) -> Iterator[Finding]:
     if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
         seen = f"A record's file has the column '{column}', but the study has no air density."
         yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
-    if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
-        return
-    yield from _of_temperature(resource)
+
+
+def _of_pressure(resource: Resource) -> Iterator[Finding]:
+    found, settings, worth = resource.air, resource.settings, resource.worth_of_rise
     if settings.elevation_m is None and found.elevation_m > 2500:
-        seen = f"The pressure puts the site at {shown_m}."
+        seen = f"The pressure puts the site at {round(found.elevation_m, -1):,.0f} m."
         yield Finding("air", seen, None, remedy="Set elevation_m, or pressure_unit if that is wrong.")
     far_m = air.shown_ground_m(resource.reference) if air.shown_ground_m(resource.site) is None else None
     if (
@@ -91,6 +88,17 @@ def of_air(resource: Resource) -> Iterator[Finding]:
                 f"The site's pressure moves by {drift_hpa:.0f} hPa against the long-term record's, as if one drifted."
             )
             yield Finding("air", seen, resource.sensitivity * drift_hpa / 6000, remedy="Leave that barometer out.")
+
+
+def of_air(resource: Resource) -> Iterator[Finding]:
+    found, settings = resource.air, resource.settings
+    if settings.meter:  # the metered energy holds the site's air
+        return
+    yield from _of_origin(resource)
+    if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
+        return
+    yield from _of_temperature(resource)
+    yield from _of_pressure(resource)
     expected = float(density.air_density(*density.standard_atmosphere(found.elevation_m + settings.hub_height)))
     if abs(mean / expected - 1) > (0.1 if settings.elevation_m is None else 0.07):
         yield Finding(

@@ -8,7 +8,7 @@ import pandas as pd
 from ... import losses, production, timegrid
 from ...finding import Finding
 from ...wording import change, percent
-from ..farm.operation import LEAST_AVAILABILITY_LOSS
+from ..farm.operation import LEAST_AVAILABILITY_LOSS, Operation
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
@@ -34,8 +34,12 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
         elif share > used + 0.02:
             did = f"The study deducts {percent(used)}."
             yield Finding("stops", seen, share - used, did, "Unless that has ended, set {}.", {name: round(share, 3)})
-    if inputs.settings.turbine != "measured":
-        return
+    if inputs.settings.turbine == "measured":
+        yield from _of_changing_stops(farm, net)
+        yield from _of_silence(farm)
+
+
+def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
     if "curtailment_loss" in net.measured_losses and np.ptp(shares := farm.curtailment_losses) > 0.02:
         seen = (
             f"The record cannot show whether the curtailment of its last months is seasonal ({percent(min(shares))} "
@@ -60,6 +64,9 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
             "If they will return, set curtailment_loss.",
             corrected=True,
         )
+
+
+def _of_silence(farm: Operation) -> Iterator[Finding]:
     expected = farm.standing.reindex(farm.powers_kw.index.floor("D")).to_numpy()
     blank = farm.record.raw["power"].isna()
     if farm.record.expected_ms is None:
@@ -114,6 +121,11 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
             f"The rules' hours are read on {net.output.clock}.",
             remedy="Set local_timezone to confirm or mend that.",
         )
+    if len(names := [path.name for path in inputs.files().get("operating_rules", [])]) > 1:
+        size = 1 - losses.efficiency(loss.mean for name, loss in net.losses.items() if name.startswith("rule: "))
+        if size > 0.025:
+            seen = f"operating_rules matches {', '.join(names)}."
+            yield Finding("rules", seen, size, "All their rules apply.", "Move any outdated file away, or join them.")
     for rule in inputs.rules:
         if 3 <= rule.min_speed_ms <= 8 and rule.max_speed_ms > 25 and not rule.cap_kw and not rule.sector:
             seen = f"The rule '{rule.name}' stops the turbines in all wind over {rule.min_speed_ms:g} m/s."
@@ -128,15 +140,8 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
             )
 
 
-def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
+def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, (wake_loss, origin) = inputs.settings, net.wake_loss
-    yield from of_stops(inputs, net)
-    yield from _of_production(inputs, net)
-    yield from given.of_losses(inputs, net)
-    yield from _of_defaults(inputs, net)
-    yield from layouts.of_layout(inputs, net)
-    yield from _of_rules(inputs, net)
-    yield from timing.of_rules(net) if settings.has_hourly_limits else ()
     if origin == "default":
         seen = f"With neither a layout nor a wake_loss, a wake loss of {percent(DEFAULT_WAKE_LOSS, 0)} is assumed."
         yield Finding("wakes", seen, DEFAULT_WAKE_LOSS / 2, remedy="Set layout.")
@@ -163,3 +168,15 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if grown and not net.losses["turbine interaction"].mode:
         seen = "The nacelles' wind holds the wakes of the present farm only."
         yield Finding("wakes", seen, remedy="Set wake_loss for the added turbines.")
+
+
+def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    yield from of_stops(inputs, net)
+    yield from _of_production(inputs, net)
+    yield from given.of_losses(inputs, net)
+    yield from _of_defaults(inputs, net)
+    yield from layouts.of_layout(inputs, net)
+    yield from _of_rules(inputs, net)
+    yield from timing.of_rose(net)
+    yield from timing.of_rules(net) if inputs.settings.has_hourly_limits else ()
+    yield from _of_wakes(inputs, net)

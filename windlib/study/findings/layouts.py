@@ -91,8 +91,8 @@ def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
         yield Finding("layout", seen, value / own - 1, "The study's is used.", "Check turbine and its rating.")
 
 
-def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    settings, plant = inputs.settings, net.plant
+def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    settings = inputs.settings
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
             yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
@@ -100,6 +100,10 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if key == "northing":
             seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
             yield Finding("layout", seen, remedy="Name the columns easting and northing.")
+            continue
+        if key == "thousands":
+            seen = f"The layout has {values[0]}, which is read with a decimal mark."
+            yield Finding("layout", seen, remedy="If that mark parts thousands, delete it: the wakes rest on it.")
             continue
         if key in ("no turbine", "feet"):
             what = f"that '{values[0]}' is none of the farm's turbines" if values else "that the places are in feet"
@@ -116,6 +120,10 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
                 "Use names from `windlib turbines`, or curve files." if column == key else f"Name it {key} if it is."
             )
             yield Finding("layout", seen, None, "It is ignored.", remedy)
+
+
+def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    settings, plant = inputs.settings, net.plant
     for machine in {each.name: each for each in plant.own["machine"] if each is not plant.turbine}.values():
         share = sum(each is machine for each in plant.own["machine"]) / len(plant.own)
         for found in curves.of_published(machine, plant.wind, can_run_on=False):
@@ -130,6 +138,12 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     ):
         seen = f"The layout gives every turbine another type than {plant.turbine.name}, so that setting moves nothing."
         yield Finding("layout", seen, remedy="Set turbine to one of them, or empty turbine_type.")
+
+
+def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    settings, plant = inputs.settings, net.plant
+    yield from _of_columns(inputs, net)
+    yield from _of_types(inputs, net)
     if (far := np.abs(np.log(plant.own["speed_up"] / plant.own["speed_up"].median()))).max() > 0.25:
         seen = f"The speed_up of {far.idxmax()} is far from the other turbines'."
         yield Finding("layout", seen, net.farm.sensitivity * far.max() / len(far), remedy="Check it.")

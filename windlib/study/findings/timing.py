@@ -3,12 +3,14 @@
 The correction gives it the site's speeds, but it keeps much of the reference's daily cycle and wind rose.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from ... import timegrid
+from ... import directions, timegrid
+from ...arrays import Array, stream
+from ...farm.hourly import Rule
 from ...finding import Finding
 from ...wording import change, percent
 from ..cost import Cost
@@ -25,7 +27,8 @@ def _campaign(net: Net) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     corrected = net.output.steps.set_axis(index).reindex(correction.pairs.index).dropna(subset="speed_ms")
     measured = corrected.assign(speed_ms=correction.pairs["site"] * resource.to_hub)
     if (vane := correction.site_direction_deg) is not None:
-        measured["direction_deg"] = vane.reindex(measured.index).fillna(corrected["direction_deg"])
+        vane = directions.spread(vane.reindex(measured.index), stream(net.settings.seed, "compass"))
+        measured["direction_deg"] = vane.fillna(corrected["direction_deg"])
     if len(corrected) * resource.step < 90 * timegrid.DAY:
         return None
     corrected["power_kw"], measured["power_kw"] = (
@@ -34,19 +37,29 @@ def _campaign(net: Net) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     return corrected, measured
 
 
-def _rule_loss(net: Net, steps: pd.DataFrame) -> float:
-    names, rules = net.plant.own.index, [(rule, rule.holds(steps)) for rule in net.output.rules]
-    held = pd.Series([tuple(name in (rule.turbines or names) for rule, _ in rules) for name in names])
-    left = 0.0
-    for applies, share in held.value_counts(normalize=True).items():
-        caps_kw = [np.where(holds & on, rule.cap_kw, np.inf) for (rule, holds), on in zip(rules, applies, strict=True)]
-        left += share * np.minimum(steps["power_kw"], np.min(caps_kw, axis=0)).sum()
-    return float(1 - left / max(steps["power_kw"].sum(), 1e-9))
+def _totals_kw(net: Net, campaign: Sequence[pd.DataFrame], rules: Sequence[Rule] = ()) -> Array:
+    """The farm's output over each of those tables of steps."""
+    farm_kw = net.output.farm_kw(pd.concat(campaign, ignore_index=True), rules)
+    return np.maximum(farm_kw.reshape(len(campaign), -1).sum(axis=1), 1e-9)
+
+
+def of_rose(net: Net) -> Iterator[Finding]:
+    correction, by_direction = net.resource.correction, net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1
+    if by_direction and correction and correction.site_direction_deg is not None and (campaign := _campaign(net)):
+        corrected, measured = _totals_kw(net, campaign) / [max(each["power_kw"].sum(), 1e-9) for each in campaign]
+        if abs(size := measured / corrected - 1) > _MATTERS:
+            seen = (
+                f"In the directions that the mast measured, the farm makes {change(size)} against what it makes in "
+                "the long-term wind's, as where the terrain channels the wind."
+            )
+            setting = {"wake_loss": round(max(1 - (1 - net.losses["turbine interaction"].mean) * (1 + size), 0), 3)}
+            remedy = "If the mast's vane is sound, set {}."
+            yield Finding("direction", seen, size, "The long-term directions are used.", remedy, setting)
 
 
 def of_rules(net: Net) -> Iterator[Finding]:
     if net.output.rules and (campaign := _campaign(net)):
-        corrected, measured = (_rule_loss(net, steps) for steps in campaign)
+        corrected, measured = 1 - _totals_kw(net, campaign, net.output.rules) / _totals_kw(net, campaign)
         if abs(size := (1 - measured) / max(1 - corrected, 1e-9) - 1) > _MATTERS:
             seen = (
                 f"During the campaign the rules take {percent(measured)} of the site's measured energy, but "

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ... import aep, seasons, shear, timegrid
+from ... import aep, long_term, seasons, shear, timegrid
 from ...finding import Finding
+from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, counted, percent
-from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION
+from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
 from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
@@ -52,9 +53,20 @@ def of_height(resource: Resource) -> Iterator[Finding]:
         yield Finding("extrapolation", seen, size, remedy="Measure nearer to the hub.")
 
 
-def of_overlap(resource: Resource) -> Iterator[Finding]:
-    if not (correction := resource.correction):
-        return
+def _of_clocks(correction: Correction) -> Iterator[Finding]:
+    if abs(correction.clock_offset_hours) > 2 and correction.settings.clock_offset_hours is None:
+        seen = f"The records agree best with a clock offset of {correction.clock_offset_hours:+g} hours."
+        yield Finding("clock", seen, 0, "It is applied.", "Check their time zones.", corrected=True)
+    if len(off := long_term.offsets_by_month(correction.pairs["reference"], correction.pairs["site"])) > 1:
+        seen = (
+            f"In {len(off)} months from {off.index[0]:%B %Y}, the two records agree far better if one is moved by "
+            f"{off.abs().median():.0f} hours, as when a logger's clock was reset."
+        )
+        yield Finding("clock", seen, remedy="Mend those stamps, or leave that time out.")
+
+
+def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensitivity: float) -> Iterator[Finding]:
+    yield from _of_clocks(correction)
     if correction.correlation < WEAK_CORRELATION:
         seen = f"The site's wind has only a weak correlation ({correction.correlation:.2f}) with the long-term record."
         yield Finding("overlap", seen, remedy="Check the clocks, or use a record from nearer to the site.")
@@ -68,11 +80,11 @@ def of_overlap(resource: Resource) -> Iterator[Finding]:
             "seasons",
             f"The two records {short}share almost nothing in {round(12 * correction.unseen_share)} calendar months, "
             "so the correction may hold for a part of the year only.",
-            resource.sensitivity * UNSEEN_SEASONS_SD * correction.unseen_share,
+            sensitivity * UNSEEN_SEASONS_SD * correction.unseen_share,
             "The long-term uncertainty allows for it.",
             "Measure through the missing seasons.",
         )
-    site, far = resource.site, resource.reference
+    site, far = correction.site, correction.reference
     far_ms = shear.power_law(correction.pairs["lowest"].mean(), min(far.covered_speeds_ms), site.height_m, 0.18)
     if (
         "speed" in site.assumed_units | far.assumed_units
@@ -81,19 +93,16 @@ def of_overlap(resource: Resource) -> Iterator[Finding]:
         seen = f"At one height the site has {ratio:.2g} times the long-term record's wind, and a unit is only assumed."
         yield Finding("level", seen, remedy="Set speed_unit for both.")
     by_hour = correction.pairs.index.hour.value_counts()
-    if len(by_hour) < min(timegrid.DAY // resource.step, 24) or by_hour.min() < 0.5 * by_hour.max():
+    if len(by_hour) < min(timegrid.DAY // correction.step, 24) or by_hour.min() < 0.5 * by_hour.max():
         seen = "The overlap lacks many values at some hours of the day, and the two records may differ most then."
         yield Finding("overlap", seen, remedy="Use a campaign that covers day and night alike.")
-    if abs(correction.clock_offset_hours) > 2 and resource.settings.clock_offset_hours is None:
-        seen = f"The records agree best with a clock offset of {correction.clock_offset_hours:+g} hours."
-        yield Finding("clock", seen, 0, "It is applied.", "Check their time zones.", corrected=True)
     if abs(turn_deg := correction.turned[1] or 0) > 25:
         seen = f"The mast's direction differs from the long-term record's by {turn_deg:+.0f}°."
         yield Finding("direction", seen, None, "The mast's is used.", "Check where its vane has north.")
-    if not correction.restores and abs(effect := correction.averaging_effect(resource.turbine, resource.to_hub)) > 0.02:
+    if not correction.restores and abs(effect := correction.averaging_effect(turbine, to_hub)) > 0.02:
         yield Finding(
             "averaging",
-            f"Averaging the site's wind to the long-term record's {timegrid.describe_step(resource.step)} step "
+            f"Averaging the site's wind to the long-term record's {timegrid.describe_step(correction.step)} step "
             f"changes its energy by {change(effect)}.",
             effect,
             remedy="A finer long-term record would avoid it.",
@@ -133,9 +142,10 @@ def of_record_length(resource: Resource) -> Iterator[Finding]:
 
 
 def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
+    yield from of_record_length(resource)
+    if resource.correction:
+        yield from of_correction(resource.correction, resource.turbine, resource.to_hub, resource.sensitivity)
     for check in (
-        of_record_length,
-        of_overlap,
         sources.of_years,
         atmosphere.of_air,
         given.of_density,
