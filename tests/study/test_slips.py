@@ -46,6 +46,8 @@ def new_findings(path, **given):
         ("layout", "x,y\n500.250,0\n1.125,0\n250,400\n", None),
         ("layout", "x (km),y (km)\n1.500,0\n1.000,0\n", None),
         ("operating_rules", "name,months,hours,min_speed_ms\nbats,7-8,20-6,6\n", "as max_speed_ms"),
+        ("operating_rules", "name,months,cap_kw\nnoise,5,2000\nnoise,6,18000\n", "no turbine reaches"),
+        ("operating_rules", "name,months,min_speed_ms\nstop,5,15\nstop,6,60\n", "never holds"),
         ("operating_rules", "name,months,sector\nwake,5,30-330\n", "clockwise"),
     ],
 )
@@ -60,6 +62,8 @@ def test_a_slip_in_a_table(path, setting, text, words):
     [
         ({"climate_uncertainty": 0.2}, "climate_uncertainty of 20 %"),
         ({"electrical_loss": "normal(mean=0.02, sd=0.3)"}, "standard deviation of 30 %"),
+        ({"wake_loss": "normal(mean=0.07, sd=0.25)"}, "standard deviation of 25 %"),
+        ({"availability_loss": "normal(mean=0.03, sd=0.1)"}, "standard deviation of 10 %"),
         ({"curtailment_loss": 0.3}, "very high"),
         ({"rated_power_kw": 2700}, "the curve peaks at"),
         ({"n_turbines": 18, "wake_loss": 0}, "almost no wake loss"),
@@ -127,4 +131,23 @@ def test_a_file_with_two_modes_for_one_density(path):
     text = (made_up.ROOT / "tests" / "files" / "examples" / "turbine.wtg").read_text()
     for density, count in (("1.05", 0), ("1.225", 1)):
         path.with_name("modes.wtg").write_text(text.replace('"1.05"', f'"{density}"'))
-        assert sum("2 modes" in each for each in new_findings(path, turbine="modes.wtg")) == count
+        path.with_name("types.csv").write_text(ROW.format("turbine_type", "", "", "modes.wtg"))
+        for given in ({"turbine": "modes.wtg"}, {"layout": "types.csv", "wake_loss": 0.03}):
+            assert sum("2 modes" in each for each in new_findings(path, **given)) == count
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("25,3000,\n", "25,3000,\nNote: valid for an air density of 1.05 kg/m3,,\n"),
+        ("25,3000,\n", "25,3000,\n* at,1.05,kg/m3\n"),
+        ("3,0,", "3,0,air density 1.05 kg/m3"),
+        ("speed", "Reference air density rho0: 1.05\nspeed"),
+        ("speed", "Air density 1050 g/m3\nspeed"),
+        ("(kW)", "(kW) 1.05"),
+    ],
+)
+def test_a_density_that_is_not_read_is_doubted(tmp_path, old, new):
+    text = "speed (m/s),power (kW),remark\n3,0,\n8,1200,\n13,3000,\n25,3000,\n"
+    (path := tmp_path / "curve.csv").write_text(text.replace(old, new))
+    assert curves.read(path).density_kg_m3 == 1.05 or "may be an air density" in next(curves.doubts(path, 1.225))[0]

@@ -6,8 +6,10 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, qc, stationarity, timegrid
+from windlib import Study, WindlibError, qc, stationarity, timegrid
 from windlib.farm import fleet, hourly, meter
+from windlib.files.farm import meter as meter_file
+from windlib.files.options import ReadOptions
 from windlib.mast import references, symptoms
 
 V112 = planted.TURBINE
@@ -239,3 +241,38 @@ def test_a_farms_total_that_is_counted_for_each_turbine(tmp_path):
     farm.path.write_text(farm.path.read_text().replace('turbine = "name"', ""))
     assert not seen(Study(farm.path), "one series")
     assert seen(Study(farm.path, n_turbines=4), "counts 4 times")
+
+
+def test_smaller_turbines_that_are_gone_are_not_in_the_curve(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
+    old = rows[rows["name"] == "T0"][:"2019-02"].assign(name="old")
+    pd.concat([rows, old.assign(**{"power (kW)": (0.4 * old["power (kW)"]).round()})]).to_csv(tmp_path / "site.csv")
+    error, findings = farm.run()
+    assert (abs(error) < 0.02, [each.kind for each in findings]) == (True, ["fleet"])
+    assert Study(farm.path).net.rated_kw == pytest.approx(4 * 3450, rel=0.01)
+
+
+@pytest.mark.parametrize(("code", "sign"), [(-99, 1), (-1, 1), (-99999, 1), (99999, -1)])
+def test_a_meters_negative_codes_are_no_energy_and_its_own_use_is(tmp_path, code, sign):
+    days = (4 * V112.power(made_up.wind(1)).resample("D").sum() / 1000).round(2).rename("MWh").rename_axis("day")
+    wrong = days.index.day == 9
+
+    def mean_kw(readings):
+        readings.to_csv(tmp_path / "meter.csv")
+        return meter_file.read([tmp_path / "meter.csv"], ReadOptions(), {"energy": "MWh"}, "MWh")["energy"].to_numpy()
+
+    assert mean_kw((sign * days).mask(wrong, code)) == pytest.approx(days[~wrong].resample("MS").mean() / 0.024)
+    idle = days.mask(wrong, -days.index.month / 10)
+    assert mean_kw(sign * idle) == pytest.approx(idle.resample("MS").mean() / 0.024)
+
+
+@pytest.mark.parametrize(("mark", "decimal"), [(".", ","), (",", ".")])
+def test_a_few_readings_with_a_mark_between_thousands(tmp_path, mark, decimal):
+    days = (14 * V112.power(made_up.wind(1)).resample("D").sum() / 1000).round()
+    text = "".join(f"{day.date()};{value:,.0f}\n" for day, value in days.items()).replace(",", mark)
+    (path := tmp_path / "meter.csv").write_text("day;MWh\n" + text)
+    with pytest.raises(WindlibError, match=f'set decimal = "{decimal}"'):
+        meter_file.read([path], ReadOptions(), {"energy": "MWh"}, "MWh")
+    found = meter_file.read([path], ReadOptions(decimal=decimal), {"energy": "MWh"}, "MWh")
+    assert found["energy"].to_numpy() == pytest.approx(days.resample("MS").mean() / 0.024)

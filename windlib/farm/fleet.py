@@ -62,6 +62,14 @@ def running_at_end(stands: pd.DataFrame) -> int:
     return int(max(stands.tail(LAST_DAYS).sum(axis=1).max(), 1))
 
 
+def retired(stands: pd.DataFrame) -> list[str]:
+    """The turbines that are gone, if the others have a year, or nearly all of the record, to show a curve by."""
+    present = stands.tail(LAST_DAYS).any()
+    return (
+        list(stands.columns[~present]) if stands.loc[:, present].sum().median() >= min(330, 0.9 * len(stands)) else []
+    )
+
+
 def extended_on(stands: pd.DataFrame) -> pd.Timestamp | None:
     """The day from which the farm has had its present size, if it was a tenth smaller for a month or more before."""
     smaller = stands.sum(axis=1).cummax() < 0.9 * running_at_end(stands)

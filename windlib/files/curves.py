@@ -15,6 +15,13 @@ from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
 _LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])\d{3,4}_?k?gm"
+_MAY_BE_A_DENSITY = (
+    r"(?i)(?<![\d.,])(0[.,](8[5-9]|9\d)\d?|1[.,](?:[01]\d|3[0-4]|2[5-9])\d?|1[.,][013](?= ?kg)|(9|1[01])\d\d(?= ?g/m))"
+    r"(?![.,]?\d| ?(mw|m\b|%))"
+)
+# Versions, ranges, and lines that point elsewhere.
+_NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
+_NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
 
 def build(
@@ -169,16 +176,24 @@ def read(path: Path, density_kg_m3: float = STANDARD_DENSITY_KG_M3, power_unit: 
     return _from_table(path, density_kg_m3, power_unit)
 
 
+def _words(path: Path) -> str:
+    """A table's titles, names and notes, a line for each."""
+    found = table.read(*source.only_member(path), ReadOptions())
+    cells = found.cells.apply(lambda cells: found.texts(cells.name))
+    is_word = cells.apply(lambda texts: texts.str.contains(r"[^\W\d]{2}"))
+    closing = ~cells.iloc[:, 0].str.contains(r"^\W*\d") & is_word.iloc[:, 0]
+    notes = [*(" ".join(row) for row in cells[closing].to_numpy()), *cells[~closing].to_numpy()[is_word[~closing]]]
+    return "\n".join([found.preamble, *found.cells, *found.details.values(), *notes])
+
+
 def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """What a file that was read for this density leaves open, each with its remedy."""
     if path.suffix.lower() in curve_formats.BY_SUFFIX:
         text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
         if (count := curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3).n_modes) > 1:
             yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
-    elif (
-        density_kg_m3 == STANDARD_DENSITY_KG_M3
-        and (found := re.search(_LIKE_A_DENSITY, path.stem))
-        and not re.search(rb"1[.,]225", source.read_bytes(path, 2000))
-    ):
-        seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
-        yield seen, "If it is, write it above the table, like 'density 1.06'."
+    elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words := _words(path)):
+        words = re.sub(_NO_DENSITY, "", words)
+        if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
+            seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
+            yield seen, "If it is, write it above the table, like 'density 1.06'."

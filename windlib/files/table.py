@@ -79,6 +79,11 @@ class Table:
                     f"{place} is not a number; such values count as missing ({strange.sum():,} in all)."
                 )
         values[np.isinf(values)] = np.nan
+        if _has_parted_thousands(values):
+            raise WindlibError(
+                f"{self.name}: column '{name}' has whole numbers beside ones like 1{self.decimal}032, whose mark "
+                f'seems to part thousands. Save it without that mark, or set decimal = "{".,"[self.decimal == "."]}".'
+            )
         return values
 
     def _number(self, text: str) -> float:
@@ -90,6 +95,16 @@ class Table:
             return float(text.replace(",", ".").replace("_", "?"))
         except ValueError:
             return 0.0 if text.lower() == "calm" else np.nan
+
+
+def _has_parted_thousands(values: Array) -> bool:
+    """Whether whole numbers run up towards 1000, and the others go on from 1.000 with three decimals."""
+    if not 100 < np.nanmax(values, initial=0) < 1000:
+        return False
+    whole, marked = values[values % 1 == 0], values[values % 1 > 0]
+    if len(marked) < 2 or len(np.unique(whole[whole > 100])) < 3 or not 1 < marked.min() < whole.max() / 400:
+        return False
+    return bool(marked.max() < 100 and (marked == marked.round(3)).all() and (marked != marked.round(2)).any())
 
 
 def _distinct(names: list[str], width: int) -> list[str]:

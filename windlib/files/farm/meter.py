@@ -97,8 +97,13 @@ def _stamps(part: table.Table, options: ReadOptions) -> pd.DatetimeIndex:
 
 
 def _signed(values: pd.Series) -> pd.Series:
-    """Some meters write what leaves the farm, or what was lost, as negative."""
-    return -values if values.sum() < 0 else values
+    """Readings without negative codes. Some meters write what leaves the farm, or what was lost, as negative."""
+    low, high = pd.Series(values.unique()).quantile([0.1, 0.9])
+    values = -values if low + high < 0 else values
+    drawn, made = values[values < 0], values[values > 0]
+    # A farm draws little, and not always the very same whole amount.
+    is_code = len(drawn) > 2 and drawn.nunique() == 1 and not drawn.iloc[0] % 1 and (made % 1).any()
+    return values.mask(values < (0 if is_code else -0.03 * made.quantile(0.98)))
 
 
 def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit: str) -> pd.DataFrame:

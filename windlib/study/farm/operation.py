@@ -32,13 +32,18 @@ class Operation:
         self.powers_kw = record.clean["power"].where(self.standing.reindex(record.raw.index.floor("D")).to_numpy())
 
     @cached_property
+    def present_kw(self) -> pd.DataFrame:
+        """The output, with empty columns for turbines that are gone and may have been of another kind."""
+        return self.powers_kw.assign(**dict.fromkeys(fleet.retired(self.standing), np.nan))
+
+    @cached_property
     def caps(self) -> pd.DataFrame:
         return remembered(downtime.capped, self.speeds_ms, self.powers_kw)
 
     @cached_property
     def free_kw(self) -> pd.DataFrame:
-        """The output that no cap held back."""
-        return self.powers_kw.mask(self.caps)
+        """The output of the present turbines that no cap held back."""
+        return self.present_kw.mask(self.caps)
 
     @cached_property
     def bins(self) -> pd.DataFrame:
@@ -47,7 +52,7 @@ class Operation:
     @cached_property
     def curve(self) -> Turbine:
         """A rare bin may lack a mixed fleet's small turbines, so none counts for more than the mean of their tops."""
-        bins = self.bins.assign(power_kw=self.bins["power_kw"].clip(upper=self.powers_kw.max().mean()))
+        bins = self.bins.assign(power_kw=self.bins["power_kw"].clip(upper=self.present_kw.max().mean()))
         return production.measured_turbine(bins, remembered(production.cut_out_ms, self.speeds_ms, self.powers_kw))
 
     @cached_property

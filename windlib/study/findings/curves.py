@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
@@ -61,6 +62,21 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         )
 
 
+def of_source(turbine: Turbine, paths: list[Path]) -> Iterator[Finding]:
+    """Whether a curve, and its file if it has one, were read as they were meant."""
+    best = turbine.best_power_coefficient
+    for path in paths:
+        for seen, remedy in curve_files.doubts(path, turbine.density_kg_m3):
+            yield Finding("curve", seen, remedy=remedy)
+    if best and _BEST_MADE < best <= BETZ_LIMIT and paths:
+        seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
+        yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")
+    if best and best < 0.25 and (turbine.rotor_diameter_m or 0) > 20:
+        seen = f"The curve of {turbine.name} has a power coefficient of only {best:.2f}, where 0.4 to 0.5 is usual."
+        remedy = "Check the rotor, and that the power is not kWh for each step."
+        yield Finding("curve", seen, 1 - best / 0.45, remedy=remedy)
+
+
 def _of_measured(farm: Operation) -> Iterator[Finding]:
     """Nacelles read the wind low, and their curve is applied to that same wind, so it may beat the Betz limit."""
     if production.still_rising(farm.bins):
@@ -100,7 +116,8 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
     """The investment goes by the rating, and the energy by the curve."""
     settings, farm = inputs.settings, inputs.operation
     if settings.turbine == "measured" and farm:
-        top_kw = fleet.tops_kw(farm.powers_kw).mean()
+        present_kw = farm.present_kw.dropna(axis=1, how="all")
+        top_kw = fleet.tops_kw(present_kw).mean()
         if top_kw > 1.08 * turbine.rated_kw:
             seen = (
                 f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
@@ -109,7 +126,7 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
         if turbine.max_kw < 0.85 * turbine.rated_kw:
             seen = f"The measured curve peaks at {turbine.max_kw:,.0f} kW, and the rating is {turbine.rated_kw:g} kW."
             yield Finding("curve", seen, None, "That cap is taken to last.", "If there is none, check power_unit.")
-        if turbine.rated_kw == turbine.max_kw and (name := fleet.derated(farm.powers_kw)):
+        if turbine.rated_kw == turbine.max_kw and (name := fleet.derated(present_kw)):
             seen = f"'{name}' is like the others in light wind, but stops far under their top, as if it were derated."
             yield Finding("curve", seen, None, "The cost rests on its own top.", "Set production.rated_power_kw.")
         if (nacelle_m := farm.record.height_m) != settings.hub_height:
@@ -124,7 +141,7 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
 
 
 def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
-    settings, turbine, best = inputs.settings, gross.turbine, gross.turbine.best_power_coefficient
+    settings, turbine = inputs.settings, gross.turbine
     if inputs.operation and settings.turbine == "measured":
         yield from _of_measured(inputs.operation)
     elif not settings.meter:  # whose curve is windlib's own
@@ -132,17 +149,7 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
         yield from given.of_cut_out(inputs, gross)
     yield from _of_rating(inputs, turbine)
-    for path in inputs.files().get("turbine", []):
-        for seen, remedy in curve_files.doubts(path, turbine.density_kg_m3):
-            yield Finding("curve", seen, remedy=remedy)
-    if best and _BEST_MADE < best <= BETZ_LIMIT and "turbine" in inputs.files():
-        seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
-        yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")
-    if best and best < 0.25 and (turbine.rotor_diameter_m or 0) > 20:
-        seen = f"The curve of {turbine.name} has a power coefficient of only {best:.2f}, where 0.4 to 0.5 is usual."
-        yield Finding(
-            "curve", seen, 1 - best / 0.45, remedy="Check the rotor, and that the power is not kWh for each step."
-        )
+    yield from of_source(turbine, inputs.files().get("turbine", []))
     if turbine.max_kw < settings.hub_height / 5 and not settings.meter:
         seen = f"A turbine of {turbine.max_kw:.3g} kW on a {settings.hub_height:g} m tower is unusual."
         yield Finding("curve", seen, remedy="Check the power curve's unit.")

@@ -126,7 +126,14 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if size > 0.025:
             seen = f"operating_rules matches {', '.join(names)}."
             yield Finding("rules", seen, size, "All their rules apply.", "Move any outdated file away, or join them.")
+    steps = net.output.steps if inputs.rules else None
+    top_kw = max(machine.max_kw for machine in net.plant.own["machine"])
     for rule in inputs.rules:
+        if rule.cap_kw > 1.05 * top_kw:
+            seen = f"The rule '{rule.name}' has a cap of {rule.cap_kw:,.0f} kW, which no turbine reaches."
+            yield Finding("rules", seen, remedy="Give cap_kw for one turbine, and not for the farm.")
+        elif net.losses[f"rule: {rule.name}"].mode and not rule.holds(steps).any():
+            yield Finding("rules", f"A row of the rule '{rule.name}' never holds.", remedy="Check its conditions.")
         if 3 <= rule.min_speed_ms <= 8 and rule.max_speed_ms > 25 and not rule.cap_kw and not rule.sector:
             seen = f"The rule '{rule.name}' stops the turbines in all wind over {rule.min_speed_ms:g} m/s."
             yield Finding("rules", seen, remedy="For a raised cut-in, as for bats, give that speed as max_speed_ms.")

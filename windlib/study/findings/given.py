@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ... import losses, wakes
 from ...finding import Finding
 from ...settings import period_of
@@ -130,7 +132,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
             remedy = "Give the share that is lost, not what is left, and any spread as a share too: 1 % is 0.01."
             by_hour = group not in losses.GROUPS.values()
             yield Finding("losses", seen, loss.mean, remedy="Check that limit, and its unit." if by_hour else remedy)
-        elif loss.sd > 0.12 and group != losses.GROUPS["wake_loss"]:
+        elif loss.sd > np.clip(loss.mean, 0.05, 0.12):
             seen = f"The {group} loss has a standard deviation of {percent(loss.sd, 0)}, which lowers the P90 far."
             yield Finding("losses", seen, remedy="Give it as a share of the energy: 1 % is 0.01.")
     for name, limit in _HIGH_SDS.items():

@@ -124,8 +124,10 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
-    for machine in {each.name: each for each in plant.own["machine"] if each is not plant.turbine}.values():
-        share = sum(each is machine for each in plant.own["machine"]) / len(plant.own)
+    others = plant.own[[each is not plant.turbine for each in plant.own["machine"]]]
+    for name, rows in others.groupby("turbine_type") if len(others) else ():
+        machine, share = rows["machine"].iloc[0], len(rows) / len(plant.own)
+        yield from curves.of_source(machine, inputs.files().get(f"turbine_type.{name}", []))
         for found in curves.of_published(machine, plant.wind, can_run_on=False):
             yield replace(found, size=share * (found.size or 0))
     if settings.turbine == "measured" and any(each is not plant.turbine for each in plant.own["machine"]):

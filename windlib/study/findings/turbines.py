@@ -22,13 +22,15 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
         yield Finding("fleet", seen, size, "It is not counted as a turbine.", corrected=True)
     if count < standing.shape[1]:
         gone = ", ".join(standing.columns[~standing.iloc[-1]][:5])
+        mixed = inputs.settings.turbine == "measured" and not fleet.retired(standing)
         yield Finding(
             "fleet",
             f"The production record names {standing.shape[1]} turbines, but {count} run at its end, without {gone}.",
             standing.shape[1] / count - 1,
-            f"The farm is taken to have {count}." if counts else "The study's own number is used.",
+            (f"The farm is taken to have {count}." if counts else "The study's own number is used.")
+            + (" The measured curve is the mean of them all." if mixed else ""),
             "If that is wrong, set n_turbines.",
-            corrected=counts,
+            corrected=counts and not mixed,
         )
     if (
         not getattr(record.settings, "turbine", None)
