@@ -88,6 +88,11 @@ def annual_means(series: pd.Series, min_coverage: float = 0.8, calendar: bool = 
     return pd.Series(means, pd.Index(years, name="year"))[covered >= min_coverage * 365]
 
 
+def years_to_test(series: pd.Series) -> pd.Series:
+    """The annual means to seek a trend or a step in. Thin years are resampled too, so half of the days will do."""
+    return annual_means(series.resample("D").mean(), 0.5)
+
+
 def years_of_data(series: pd.Series) -> float:
     """The time that has values, in years."""
     return float(series.count() * (step_of(series) / DAY) / 365.25)

@@ -234,7 +234,7 @@ def test_the_least_step_is_found_about_nine_times_in_ten_and_is_on_page_one(mast
     found = [bool(stationarity.steps(pd.Series(each + least * (np.arange(20) >= 20 - n_after)))) for each in years]
     assert np.mean(found) == pytest.approx(0.9, abs=0.06)
     (sentence,) = Study(mast.path).results()["unchecked"]
-    assert sentence.startswith("No second record checks the long-term one")
+    assert sentence.startswith("No other source checks the long-term record")
 
 
 def test_a_step_of_scale_is_found_and_a_new_way_of_averaging_is_none():

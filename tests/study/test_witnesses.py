@@ -24,12 +24,13 @@ def mast(tmp_path_factory):
     return planted.Site(tmp_path_factory.mktemp("mast"), "sound mast", 1)
 
 
-def two_heights(mast, change=None, **given):
+def two_heights(mast, change=None, settings=(), **given):
     cups = pd.read_csv(mast.folder / "site.csv", index_col=0, parse_dates=True)
     cups["vane"] = np.arange(len(cups)) * 7.0 % 360
     (change(cups) if change else cups).to_csv(mast.folder / "two.csv")
     record = {"file": "two.csv", "speeds": {100: "north", 70: "middle"}, "direction": "vane"}
-    return Study(mast.path, hub_height=140, **{f"on_site.{key}": each for key, each in (record | given).items()})
+    keys = {f"on_site.{key}": each for key, each in (record | given).items()}
+    return Study(mast.path, hub_height=140, **keys, **dict(settings))
 
 
 @pytest.mark.parametrize(
@@ -276,3 +277,90 @@ def test_a_few_readings_with_a_mark_between_thousands(tmp_path, mark, decimal):
         meter_file.read([path], ReadOptions(), {"energy": "MWh"}, "MWh")
     found = meter_file.read([path], ReadOptions(decimal=decimal), {"energy": "MWh"}, "MWh")
     assert found["energy"].to_numpy() == pytest.approx(days.resample("MS").mean() / 0.024)
+
+
+def test_a_control_cup_under_the_top_one(mast):
+    def with_control(factor):
+        def change(cups):
+            return cups.assign(north=factor * cups["north"], south=cups["south"] * 0.97**mast.exponent)
+
+        return seen(two_heights(mast, change, speeds={100: "north", 97: "south", 70: "middle"}), "all the time")
+
+    assert not with_control(1)
+    assert all(abs(with_control(factor)[0].size) > 0.05 for factor in (0.96, 1.04))
+
+
+def test_a_successor_in_a_column_of_its_own(mast):
+    def replaced(factor):
+        def change(cups):
+            return cups.assign(north=cups["north"][:"2019-11"], south=factor * cups["south"]["2019-12":])
+
+        return two_heights(mast, change, speeds={100: ["north", "south"], 70: "middle", 40: "bottom"})
+
+    assert not seen(sound := replaced(1), "against")
+    assert seen(low := replaced(0.92), "sensor south reads")[0].corrected
+    assert low.results()["net_p50_mwh"] == pytest.approx(sound.results()["net_p50_mwh"], rel=0.02)
+
+
+def test_a_lidars_few_months_at_the_hub_check_the_shear(mast):
+    def lidar(exponent, **settings):
+        def change(cups):
+            return cups.assign(lidar=(cups["south"] * 1.4**exponent)["2020-03":"2020-06"])
+
+        return two_heights(mast, change, settings, speeds={140: "lidar", 100: "north", 70: "middle"})
+
+    assert not seen(lidar(mast.exponent), "too few values")
+    (found,) = seen(lidar(0.02), "too few values")
+    assert found.settings["shear_exponent"] == pytest.approx(0.02, abs=0.02)
+    assert not seen(lidar(0.02, **found.settings), "shear_exponent")
+
+
+@pytest.mark.parametrize("kept", [lambda at: at.day <= 20, lambda at: at.hour % 3 == 0])
+def test_a_step_in_years_that_are_thinly_covered(tmp_path, kept):
+    wind = made_up.wind(12)
+    early = wind.index < "2007"
+    wind = wind.where(~early | kept(wind.index))
+    assert not seen(Study(made_up.study(tmp_path, wind)), "step changes")
+    assert "in 2007" in seen(Study(made_up.study(tmp_path, wind.mask(early, 1.15 * wind))), "step changes")[0].seen
+
+
+def test_a_neighbouring_node_does_not_vouch_for_the_main_one(tmp_path):
+    wind, rng = made_up.wind(10), np.random.default_rng(0)
+    path = made_up.study(tmp_path, wind, record='[references.b]\nfile = "b.csv"\nspeeds = { 60 = "speed (m/s)" }\n')
+    for scatter, witnesses in ((0.04, []), (0.25, ["b"])):
+        made_up.write_wind(tmp_path / "b.csv", wind * np.exp(rng.normal(0, scatter, len(wind))))
+        assert Study(path).inputs.reference_set.witnesses == witnesses
+
+
+def test_one_year_that_is_copied_to_fill_many(tmp_path):
+    wind = made_up.wind(4).round()
+    assert symptoms.repeated_share(wind) == 0
+    copied = pd.Series(np.resize(wind[:8760], len(wind)), wind.index)
+    assert seen(Study(made_up.study(tmp_path, copied)), "74 % of the long-term record repeats")
+
+
+def test_a_barometer_that_reads_low_and_ice_that_only_the_references_thermometer_shows(tmp_path):
+    wind, rng = made_up.wind(2), np.random.default_rng(0)
+    frosty = np.repeat(rng.random(730) < 0.15, 24)
+    air = {"t (C)": np.where(frosty, -4, 10) + rng.normal(0, 1, len(wind)), "p (hPa)": rng.normal(980, 3, len(wind))}
+    named = 'temperature = "t (C)"\npressure = "p (hPa)"\n'
+    on_site = f'{named}[on_site]\nfile = "mast.csv"\nspeeds = {{ 60 = "speed (m/s)" }}\n'
+    far, low = wind * rng.normal(1, 0.1, len(wind)), air | {"p (hPa)": air["p (hPa)"] - 90}
+    for record, mast_ms, mast_air, words in (
+        (on_site + named, wind, low, "to check the barometer"),
+        (on_site, wind.mask(frosty, 0.6 * wind), air, "frosty days"),
+    ):
+        path = made_up.study(tmp_path, far, record=record, **air)
+        made_up.write_wind(tmp_path / "mast.csv", wind, **air)
+        assert not seen(Study(path), words)
+        made_up.write_wind(tmp_path / "mast.csv", mast_ms, **mast_air)
+        assert seen(Study(path), words)
+
+
+@pytest.mark.parametrize("head", ["time,ws_mph\n", "time,ws\n,mph\n"])
+def test_a_set_unit_against_one_in_a_suffix_or_a_row_of_units(tmp_path, head):
+    path = made_up.study(tmp_path, wind := made_up.wind(1))
+    (tmp_path / "wind.csv").write_text(head + wind.round(2).to_csv(header=False))
+    path.write_text(path.read_text().replace("speed (m/s)", head.split()[0][5:]).replace('direction = "direction"', ""))
+    assert not seen(Study(path, **{"long_term.speed_unit": "mph"}), "is labelled")
+    assert seen(Study(path, **{"long_term.speed_unit": "knots"}), "is labelled mph")

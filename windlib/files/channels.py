@@ -289,7 +289,7 @@ def _humidity_unit(raw: Array) -> units.Unit:
 def _choose_unit(table: Table, channel: Channel, kind: str, raw: Array, options: ReadOptions) -> tuple[units.Unit, str]:
     """The unit, and where it comes from."""
     if setting := getattr(options, f"{kind}_unit", None):
-        unit, labelled = units.named(setting, kind), units.find(_bracketed(channel.text[0]), kind)
+        unit, labelled = units.named(setting, kind), stated_unit(channel, kind)
         if kind in ("speed", "power") and labelled and labelled.factor != unit.factor:
             table.warnings.append(
                 f"{table.name}: column '{channel.name}' is labelled {labelled.name}, but {kind}_unit has it read as "

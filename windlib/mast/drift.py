@@ -19,6 +19,7 @@ MIN_WEEKS = 8
 MIN_T = 5.5  # far over a single test's 2, since the best of thousands of windows is taken
 MIN_STEP_T = 4.5  # for the best of a hundred steps
 MISMATCH = 0.025
+_NEAR = 0.1  # ln of a ratio of heights, over which any shear makes little difference
 _SPELL_SDS = 6
 _MAX_CUTS = 110
 
@@ -202,12 +203,14 @@ class _Mast:
 
 
 def _mismatches(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float]) -> list[Fault]:
-    """Paired cups that differ all the time. The profile of two other heights can tell which is wrong."""
+    """Cups at nearly one height that differ all the time. The profile of two other heights can tell which is wrong."""
     found = []
-    for pair in (pair for pair in combinations(speeds_ms, 2) if _reach(pair, heights_m) == 0):
+    for pair in combinations(speeds_ms.columns.drop(REFERENCE, errors="ignore"), 2):
+        if abs(rise := np.log(heights_m[pair[0]] / heights_m[pair[1]])) > _NEAR:
+            continue
         both = speeds_ms[speeds_ms[list(pair)].min(axis=1, skipna=False) > 4]
-        gap = np.log(both[pair[0]] / both[pair[1]]).median()
-        if len(both) < 200 or abs(gap) < MISMATCH:
+        gap = np.log(both[pair[0]] / both[pair[1]]).median() - 0.2 * rise
+        if len(both) < 200 or abs(gap) < MISMATCH + 0.15 * abs(rise):
             continue
         misses = pd.Series(_off_profile(both, heights_m), dtype=float).reindex(pair)
         clear, (sensor, witness) = bool(misses.max() > 3 * misses.min()), pair[::-1] if gap > 0 else pair

@@ -14,10 +14,16 @@ _ODD = 0.015  # a smaller wander than this is no fault
 
 
 def monthly_means(speed_ms: pd.Series) -> pd.Series:
-    """The mean of each month that has 70 % of its values."""
-    months = speed_ms.resample("MS")
-    covered = months.count() * (timegrid.step_of(speed_ms) / timegrid.DAY) >= 0.7 * months.count().index.days_in_month
-    return months.mean().where(covered & (months.mean() > 0))
+    """The mean of each month in which 70 % of the days have values."""
+    means_ms, days = speed_ms.resample("MS").mean(), speed_ms.resample("D").mean().resample("MS").count()
+    return means_ms.where((days >= 0.7 * days.index.days_in_month) & (means_ms > 0))
+
+
+def is_twin(one_ms: pd.Series, other_ms: pd.Series) -> bool:
+    """Whether two records' hours are as alike as those of neighbouring nodes of one model, which share its faults."""
+    if max(map(timegrid.step_of, (one_ms, other_ms))) > timegrid.HOUR:
+        return False
+    return bool(one_ms.resample("h").mean().corr(other_ms.resample("h").mean()) > 0.97)
 
 
 def departures(monthly_ms: pd.DataFrame) -> pd.DataFrame:

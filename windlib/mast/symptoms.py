@@ -52,10 +52,17 @@ def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeInde
     return alike.index[exact & stand_out]
 
 
+def repeated_share(speed_ms: pd.Series) -> float:
+    """The share of days that end a run of ten whose means the record has had before."""
+    daily_ms = speed_ms.resample("D").mean().dropna()
+    runs = pd.DataFrame({days: daily_ms.shift(days) for days in range(10)})
+    return float((runs.duplicated() & (runs.std(axis=1) > 0.1)).mean())
+
+
 def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:
     """The share of wind that a mast lacks on frosty days that read far too low, beyond what mild days lack so."""
-    both = pd.DataFrame({"own": speed_ms, "expected": expected_ms, "temperature": temperature_c}).dropna()
-    days = both.resample("D").mean().query("expected > 3")
+    days = pd.DataFrame({"own": speed_ms, "expected": expected_ms}).dropna().resample("D").mean()
+    days = days.assign(temperature=temperature_c.resample("D").mean()).dropna().query("expected > 3")
     ratios, frosty = days["own"] / days["expected"], days["temperature"] < 1
     if min(frosty.sum(), (~frosty).sum()) < 15:
         return 0.0

@@ -169,6 +169,6 @@ class Resource:
     @cached_property
     def annual_means_ms(self) -> pd.Series:
         """The annual means over the study's years, as the record has them: a correction would add its scatter."""
-        return seasons.annual_means(
-            self.reference.speed_ms.loc[self.wind.speed_ms.index[0] : self.wind.speed_ms.index[-1]]
+        return seasons.years_to_test(
+            self.reference.speed_ms[self._wind.speed_ms.index[0] : self._wind.speed_ms.index[-1]]
         )

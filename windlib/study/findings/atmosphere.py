@@ -23,11 +23,13 @@ def _of_temperature(resource: Resource) -> Iterator[Finding]:
     )
     if abs(found_k - expected_k) > 10:
         yield Finding("air", seen, per_k * (found_k - expected_k), remedy="Check the thermometers, and their units.")
-    elif ((expected_k < -3 and found_k > expected_k / 4) or found_k < expected_k - 4.5) and resource.site.mean_of(
-        "pressure"
-    ) is None:
-        size = resource.worth_of_rise((found_k - expected_k) / density.LAPSE_K_M)
-        yield Finding("air", seen, size, remedy="Check elevation_m, which is the ground's, in metres.")
+        return
+    too_warm, rise_m = expected_k < -3 and found_k > expected_k / 4, (found_k - expected_k) / density.LAPSE_K_M
+    if resource.site.mean_of("pressure") is None and (too_warm or found_k < expected_k - 4.5):
+        remedy = "Check elevation_m, which is the ground's, in metres."
+        yield Finding("air", seen, resource.worth_of_rise(rise_m), remedy=remedy)
+    elif too_warm and resource.settings.elevation_m is None:
+        yield Finding("air", seen, resource.worth_of_rise(rise_m), remedy="Set elevation_m, to check the barometer.")
 
 
 def _of_origin(resource: Resource) -> Iterator[Finding]:

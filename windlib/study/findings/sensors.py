@@ -24,7 +24,8 @@ def _weight(record: Measurements, sensor: str) -> float:
     heights, own_m = list(record.speeds_ms), record.heights_m[sensor]
     lever = math.log(record.hub_m / record.height_m) / max(math.log(heights[-1] / heights[0]), 0.1)
     weight = (own_m == record.height_m) + lever * ((own_m == heights[-1]) - (own_m == heights[0]))
-    return abs(weight) / list(record.heights_m.values()).count(own_m)
+    valid = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == own_m]].notna()
+    return abs(weight) / max(valid[valid[sensor]].mean().sum(), 1)
 
 
 def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivity: float) -> Finding:
@@ -34,7 +35,8 @@ def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivi
     whole_mast = fault.witness == drift.REFERENCE and not fault.clear
     shares = [((index >= each.start) & (index < each.stop)).mean() for each in spells]
     off = float(np.average([each.change for each in spells], weights=np.add(shares, 1e-9)))
-    size = sensitivity * off * sum(shares) * (1 if whole_mast else _weight(record, fault.sensor))
+    suspects = [fault.sensor, fault.witness] if fault.always and not fault.clear else [fault.sensor]
+    size = sensitivity * off * sum(shares) * (1 if whole_mast else max(_weight(record, name) for name in suspects))
     when = f"{f'in {len(days)} spells ' if days[1:] else ''}from about {days[0][0]} to {days[-1][1]}"
     when = "all the time" if fault.always else f"{when}, as when a cup drags, drifts or is replaced"
     who = "wind" if whole_mast else f"sensor {fault.sensor}"
@@ -87,14 +89,6 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
         alike[fault.sensor, fault.witness, fault.clear, fault.always, fault.change > 0].append(fault)
     found = (_fault(role, record, spells, sensitivity) for spells in alike.values())
     yield from (each for each in found if each.corrected or abs(each.size or 0) > 0.006)
-    temperature_c = record.mean_of("temperature")
-    if role == "on_site" and record.expected_ms is not None and temperature_c is not None:
-        size = sensitivity * symptoms.frost_deficit(record.speed_ms, record.expected_ms, temperature_c)
-        if size > 0.015:
-            seen = (
-                "On many frosty days the on-site record reads far under the long-term one, as when ice slows the cups."
-            )
-            yield Finding("sensor", seen, size, "Those days are used.", "List the icing in on_site.leave_out.")
     others = record.covered_speeds_ms.drop(columns=record.height_m)
     for height_m, other_ms in others.items():
         same = timegrid.run_lengths(((other_ms == record.speed_ms) & (other_ms > 0)).to_numpy())
@@ -105,6 +99,15 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
             )
             yield Finding("sensor", seen, remedy="Give measured values only.")
             break
+
+
+def _frost(mast: Measurements, reference: Measurements, sensitivity: float) -> Iterator[Finding]:
+    temperatures_c = [each for record in (mast, reference) if (each := record.mean_of("temperature")) is not None]
+    if mast.expected_ms is not None and temperatures_c:
+        size = sensitivity * symptoms.frost_deficit(mast.speed_ms, mast.expected_ms, temperatures_c[0])
+        if size > 0.015:
+            seen = "On many frosty days the on-site record reads far under the long-term one, as when ice slows cups."
+            yield Finding("sensor", seen, size, "Those days are used.", "List the icing in on_site.leave_out.")
 
 
 def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
@@ -153,16 +156,21 @@ def _gaps(record: Measurements, turbine: Turbine, weight: float = 1) -> Iterator
         by_chance = 4 * edge_kw.std() / usual_kw * np.linalg.norm(told) / told.sum()
         if abs(size := weight * share * (ratio - 1)) > 0.02 and abs(ratio - 1) > np.clip(by_chance, 0.15, 0.45):
             kind = "light wind, as if calms were left blank" if ratio < 1 else "strong wind"
+            if np.ptp(record.speed_ms.isna().groupby(record.speed_ms.index.hour).mean()) > 0.5:
+                kind = f"hours of the day that have {'light' if ratio < 1 else 'strong'} wind"
             seen = f"The {record.title} record lacks {percent(share, 0)} of its values, mostly in {kind}."
             yield Finding("gaps", seen, size, remedy="Fill in those values, or use another record.")
 
 
-def _smoothness(record: Measurements) -> Iterator[Finding]:
+def _made_up(record: Measurements) -> Iterator[Finding]:
     if record.step <= timegrid.HOUR:
         hourly_ms = timegrid.average(record.speed_ms, timegrid.HOUR)
         if 0 < hourly_ms.diff().diff().abs().mean() < 0.008 * hourly_ms.mean():
             seen = f"The {record.title} record is far smoother than wind, as if it were interpolated from long means."
             yield Finding("coverage", seen, remedy="Give the values as they were measured.")
+    if (share := symptoms.repeated_share(record.speed_ms)) > 0.1:
+        seen = f"{percent(share, 0)} of the {record.title} record repeats earlier days, as if a period were copied."
+        yield Finding("coverage", seen, remedy="Give each period once: copies hide how the years vary.")
 
 
 def _missing_hours(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
@@ -189,9 +197,11 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 "reading", seen, min(record.repeats / record.raw["speed"].size, 1), "The first row of each is used."
             )
         yield from _flags(role, record, sensitivity)
-        yield from _smoothness(record)
+        yield from _made_up(record)
         yield from _shadows(record, sensitivity)
         yield from _of_air_sensors(role, record)
+    if mast := inputs.records.get("on_site"):
+        yield from _frost(mast, inputs.resampled_record, sensitivity)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
     yield from _missing_hours(inputs.resampled_record, inputs.turbine())
     if inputs.site_record.title != inputs.resampled_record.title:

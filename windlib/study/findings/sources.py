@@ -11,11 +11,10 @@ from ...finding import Finding
 from ...mast import references
 from ...wording import change, counted, percent
 from ..inputs import Inputs
-from ..mast.reference_set import MAIN
 from ..resource import Resource
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
-_ANOTHER = "Use another record, or check it with two under [references]."
+_ANOTHER = "Use another record, or check it with two from other sources under [references]."
 
 
 def _steps(annual_ms: pd.Series, chance: float) -> list[stationarity.Step]:
@@ -67,7 +66,7 @@ def _of_campaign(resource: Resource) -> Iterator[Finding]:
 
 
 def is_confirmed(resource: Resource) -> bool:
-    """Whether other sound records have the study's years and the campaign's."""
+    """Whether sound records from other sources have the study's years and the campaign's."""
     others = resource.inputs.reference_set
     spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
     return bool(others and min(map(others.checks, spans)) > 0.7)
@@ -75,7 +74,7 @@ def is_confirmed(resource: Resource) -> bool:
 
 def of_years(resource: Resource) -> Iterator[Finding]:
     """Trends and steps. A campaign ties the site to the level that the record had while it ran."""
-    whole, chosen = seasons.annual_means(resource.reference.speed_ms), resource.annual_means_ms
+    whole, chosen = seasons.years_to_test(resource.reference.speed_ms), resource.annual_means_ms
     if chosen.empty:
         return
     chance = 0.01 if resource.reference.step <= timegrid.HOUR else _CHANCE  # the test of scale takes its share
@@ -157,7 +156,7 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         moved = percent(apart.max() - apart.min(), 0)
         seen = f"The reference {name} drifts or steps: it moves by {moved} against the others."
         yield Finding("references", seen, resource.sensitivity * apart.std(), "Its level is not used.", corrected=True)
-    if set(found.sound) - {MAIN} and resource.campaign is not None and found.checks(resource.campaign) < 0.5:
+    if found.witnesses and resource.campaign is not None and found.checks(resource.campaign) < 0.5:
         seen = "The other references lack most of the campaign's months, so none checks the level that it is tied to."
         yield Finding("references", seen, remedy="Extend them to the campaign's end.")
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)

@@ -19,7 +19,7 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         )
         step, before = stationarity.least_step(annual_ms, years), max(1 - years / len(annual_ms), 0.5)
         found.append(
-            f"No second record checks the {resource.reference.title} one: a step of under {percent(step, 0)} could "
+            f"No other source checks the {resource.reference.title} record: a step of under {percent(step, 0)} could "
             f"pass, and move the yield by up to {percent(per_speed * step * before, 0)}."
         )
     if resource.air.is_borrowed and not resource.air.doubt and not resource.metered:

@@ -27,7 +27,13 @@ def of_height(resource: Resource) -> Iterator[Finding]:
         return
     per_exponent = resource.sensitivity * math.log(hub_m / from_m)
     size = per_exponent * resource.height.exponent_sd
-    yield from given.of_shear(resource)
+    thin = resource.height.by_thin_height
+    if thin and abs(off := per_exponent * (thin[1] - exponent)) > 0.025:
+        seen = f"The sensor at {thin[0]:g} m has too few values to be used, but shows an exponent of {thin[1]:.3f}."
+        did, remedy = f"The study uses {exponent:.3f}.", "If that sensor is sound, set {}."
+        yield Finding("shear", seen, off, did, remedy, {"shear_exponent": round(thin[1], 3)})
+    elif not thin:
+        yield from given.of_shear(resource)
     if settings.shear_exponent is None and (resource.height.weakness or not (two and two.record is resource.site)):
         did = f"An exponent of {exponent:.3f} " + (f"is taken from {two.source}." if two else "is assumed.")
         seen = resource.height.weakness or "The site has one height, so its own shear is not measured."

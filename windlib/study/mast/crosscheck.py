@@ -43,6 +43,29 @@ def _review_farm(record: Measurements, flags: pd.DataFrame, has_reference: bool)
             _mark(flags, record, column, index < day, "earlier farm")
 
 
+def _posts(speeds_ms: pd.DataFrame, heights_m: dict[str, float]) -> dict[str, list[str]]:
+    """The sensors that follow one another at a height, under the first one's name. A step may lie between them."""
+    posts, weeks = dict[str, list[str]](), speeds_ms.resample("W").count() > 0
+    for name in speeds_ms:
+        alike = (first for first in posts if heights_m.get(first) == heights_m.get(name))
+        free = (first for first in alike if (weeks[posts[first]].any(axis=1) & weeks[name]).sum() < drift.MIN_WEEKS)
+        posts.setdefault(next(free, name) if weeks[name].sum() >= drift.MIN_WEEKS else name, []).append(name)
+    return posts
+
+
+def _faults(speeds_ms: pd.DataFrame, heights_m: dict[str, float], direction_deg: pd.Series | None) -> list[drift.Fault]:
+    """Each post's faults, laid on the sensors that held it then."""
+    posts, found = _posts(speeds_ms, heights_m), list[drift.Fault]()
+    by_post_ms = pd.DataFrame({first: speeds_ms[names].mean(axis=1) for first, names in posts.items()})
+    for fault in drift.faults(
+        by_post_ms, {name: heights_m[name] for name in heights_m if name in posts}, direction_deg
+    ):
+        counts = speeds_ms[fault.start : fault.stop].count()
+        own, witness = counts[posts[fault.sensor]], counts[posts[fault.witness]].idxmax()
+        found += [replace(fault, sensor=name, witness=witness) for name in own.index[own >= own.max() / 4]]
+    return found
+
+
 def reviewed(record: Measurements, reference: Measurements | None) -> Measurements:
     """The record with these flags added, with its sensors' faults, and with their weekly ratios."""
     flags, heights_m, is_farm = record.flags.copy(), record.heights_m, isinstance(record.settings, ProductionRecord)
@@ -67,7 +90,7 @@ def reviewed(record: Measurements, reference: Measurements | None) -> Measuremen
         return replace(record, flags=flags)
     vane = record.direction_deg
     direction_deg = None if vane is None else timegrid.average(vane, step, 0.5, direction=True)
-    faults = drift.faults(speeds_ms, heights_m, direction_deg)
+    faults = _faults(speeds_ms, heights_m, direction_deg)
     for fault in (fault for fault in faults if fault.clear):
         during = (flags.index >= fault.start) & (flags.index < fault.stop)
         _mark(flags, record, ("speed", fault.sensor), during, "drift")

@@ -167,6 +167,24 @@ class Height:
         speeds_ms, displacement_m = self.site.covered_speeds_ms, self.settings.displacement_height_m
         return remembered(profile.hidden_top, speeds_ms, self.site.direction_deg, displacement_m)
 
+    @cached_property
+    def by_thin_height(self) -> tuple[float, float] | None:
+        """A height nearer to the hub that has too few values to be used, and the exponent that it shows up to it.
+
+        The site's other heights tell how the shear in that time differs from the whole campaign's.
+        """
+        speeds_ms = self.site.speeds_ms
+        shared = speeds_ms[speeds_ms[self.from_m] > 0].count() * self.site.step >= 14 * timegrid.DAY
+        near_m = min(speeds_ms.columns[shared], key=lambda z: abs(math.log(z / self.hub_m)), default=self.from_m)
+        if abs(rise := math.log(near_m / self.from_m)) < max(abs(math.log(self.hub_m / self.from_m)) / 2, 0.1):
+            return None
+        both = speeds_ms[[self.from_m, near_m]].dropna()
+        found = math.log(max(both[near_m].mean(), 1e-9) / both[self.from_m].mean()) / rise
+        if self.two and self.two.record is self.site and len(then := self.speeds_ms.reindex(both.index).dropna()):
+            whole, part = (profile.power_law(each.mean()) for each in (self.speeds_ms, then))
+            found += profile.exponent(whole, self.from_m, near_m) - profile.exponent(part, self.from_m, near_m)
+        return near_m, found
+
     @property
     def unseen_share(self) -> float:
         """The share of the site's wind that lacks the other height. Shear changes with the season."""
