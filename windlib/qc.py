@@ -79,6 +79,9 @@ def coded(values: pd.Series, kind: str) -> Array:
     """
     sample = values if kind == "power" else values.iloc[:: len(values) // 100_000 + 1]
     counts = sample[sample > 2.5].value_counts()  # a cup's calm may read up to that
+    if kind == "speed" and 10 < len(counts) < 50:  # in whole units, only one that is far over the rest stands out
+        second, top = counts.index.sort_values()[-2:]
+        return (values == top).to_numpy() & (top > 1.3 * second and counts[top] > 3 * counts[second] + 3)
     if len(counts) < 50:
         return np.zeros(len(values), dtype=bool)
     if kind == "speed":
@@ -152,13 +155,23 @@ def disagreement(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], name: 
 
 
 def tower_shadow(speed_ms: pd.Series, partner_ms: pd.Series, direction_deg: pd.Series) -> Array:
-    """The 10° sectors in which a cup reads 5 % less than usual against its partner, where that one is valid."""
+    """The 10° sectors in which a cup reads 5 % less than usual against its partner, where that one is valid.
+
+    With no direction, it is the spells of under three days in which the cup reads 6 % less than in the weeks around.
+    """
     sectors = directions.sector(direction_deg, 36)
-    ratio = (speed_ms / partner_ms).where(np.maximum(speed_ms, partner_ms) > 4)[sectors >= 0]
-    groups = ratio.groupby(sectors[sectors >= 0])
+    ratio = (speed_ms / partner_ms).where(np.maximum(speed_ms, partner_ms) > 4)
+    groups = ratio[sectors >= 0].groupby(sectors[sectors >= 0])
     medians = groups.median()[groups.count() >= 20]
     shadowed = medians.index[medians < 0.95 * medians.median()] if len(medians) else []
-    return np.isin(sectors, shadowed) & partner_ms.notna().to_numpy()
+    mask = np.isin(sectors, shadowed)
+    if (sectors < 0)[ratio.notna()].sum() > 0.1 * ratio.count():
+        usual = ratio.resample("D").median().rolling(31, 1, center=True).median().reindex(ratio.index, method="ffill")
+        low = timegrid.run_lengths((ratio.ffill() < 0.94 * usual).to_numpy())
+        mask |= (
+            (sectors < 0) & ratio.notna().to_numpy() & (low > 0) & (low < 3 * timegrid.DAY / timegrid.step_of(ratio))
+        )
+    return mask & partner_ms.notna().to_numpy()
 
 
 def first_valid(table: pd.DataFrame) -> pd.Series:

@@ -359,7 +359,7 @@ def test_years_that_were_observed_only_by_day(tmp_path):
     assert saying(part.findings(1), "certain hours").size == pytest.approx(error, abs=0.015)
 
 
-@pytest.mark.parametrize(("factor", "words"), [(np.nan, "lacks Belmullet for up to"), (1.944, "check its unit")])
+@pytest.mark.parametrize(("factor", "words"), [(np.nan, "lacks Belmullet for up to"), (1.944, "check the units")])
 def test_a_station_that_starts_late_or_logs_knots(tmp_path, factor, words):
     ireland = made_up.ROOT / "data" / "ireland"
     speeds = pd.read_csv(ireland / "daily_knots.csv", index_col=0)

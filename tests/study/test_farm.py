@@ -169,6 +169,10 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
     files = {"flow_model": "grid.wrg", "flow_model_mast": "mast.wrg"}
     np.testing.assert_allclose(Study(farm, **files).net.plant.speed_ups, [[1.05, 1, 0.9, 1.02]])
     assert any("is for 78 m" in each.seen for each in Study(farm, hub_height=120, **files).findings(7))
+    farm.with_name("same.wrg").write_text("1 1 0 0 1\n" + lines[0])
+    for mast, count in (("same.wrg", 0), ("mast.wrg", 1)):
+        found = Study(farm, **files | {"flow_model_mast": mast}).findings(7)
+        assert sum("against flow_model_mast" in each.seen for each in found) == count
     with pytest.raises(WindlibError, match="n_turbines is 2, but"):
         Study(farm, n_turbines=2, wake_loss=0.1, **files).check()
     farm.with_name("far.wrg").write_text(resource_line(9000, 0, [10] * 4))

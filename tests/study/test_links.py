@@ -110,6 +110,18 @@ def test_bad_months_lower_the_forecast_whether_or_not_their_loss_is_logged(meter
     assert (site.results()["net_p50_mwh"], "meter" in kinds(site)) == (expected, False)
 
 
+@pytest.mark.parametrize(("months", "named"), [([20, 21, 22, 23], True), ([9, 10, 11, 21, 22, 23], False)])
+def test_curtailment_that_is_new_and_in_a_unit_of_its_own(metered, months, named):
+    open_study, kwh = metered
+    whole = kwh.resample("MS").sum()
+    lost = 0.1 * whole * whole.index.isin(whole.index[months])
+    table = pd.DataFrame({"energy": whole - lost, "held (MWh)": lost / 1000})
+    site = open_study(table, **{"meter.curtailed_energy": "held (MWh)"})
+    assert site.results()["curtailment_loss"] == pytest.approx(lost[12:].sum() / whole[12:].sum(), abs=0.001)
+    found = [each.settings for each in site.findings() if "last three months" in each.seen]
+    assert found == [{"curtailment_loss": 0.1}] * named
+
+
 def test_missing_readings_are_a_finding_and_a_change_of_step_is_followed(metered):
     open_study, kwh = metered
     days, written = kwh.resample("D").sum(), "%Y-%m-%d %H:%M"

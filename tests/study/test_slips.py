@@ -31,6 +31,14 @@ def new_findings(path, **given):
         ("layout", ROW.format("turbine_type", *["V112/3450"] * 3), "that setting moves nothing"),
         ("layout", ROW.format("hub_height", 85, 85, 85), "wins over hub_height"),
         ("operating_rules", "name,hours\nnoise,22-6\n", "very high"),
+        ("layout", ROW.format("Project", "Our Hill", "Our Hill", "Other Moor"), "parts the rows"),
+        ("layout", ROW.format("Art", "Neu", "Neu", "Bestand"), "parts the rows"),
+        ("layout", ROW.format("Diameter", 82, 82, 90), "'Diameter'"),
+        ("layout", ROW.format("feeder", "north", "north", "south"), None),
+        ("layout", ROW.format("Project,neighbour", "ours,0", "ours,0", "theirs,1"), None),
+        ("layout", "name,x,y\nA,0,0\nB,0,500\nB2,110,500\n", "only 1.3 rotors"),
+        ("operating_rules", "name,months,sector\nwake,5,60-90\n,,20-40\n", "were merged with 'wake'"),
+        ("operating_rules", "name,sector\nsector,60-90\n", None),
         ("layout", ROW.format("active", 1, 1, 0), "'active'"),
         ("layout", ROW.format("unit", "ft", "ft", "ft"), "in feet"),
         ("layout", ROW.format("MW", 3, 3, 2), "'MW'"),
@@ -151,3 +159,33 @@ def test_a_density_that_is_not_read_is_doubted(tmp_path, old, new):
     text = "speed (m/s),power (kW),remark\n3,0,\n8,1200,\n13,3000,\n25,3000,\n"
     (path := tmp_path / "curve.csv").write_text(text.replace(old, new))
     assert curves.read(path).density_kg_m3 == 1.05 or "may be an air density" in next(curves.doubts(path, 1.225))[0]
+
+
+def workbook(path, **sheets):
+    with pd.ExcelWriter(path) as book:
+        for name, table in sheets.items():
+            table.to_excel(book, sheet_name=name, index=False)
+    return path
+
+
+def test_a_layouts_other_sheet_is_named_if_it_holds_a_table(path):
+    row, notes = pd.DataFrame({"x": 0, "y": range(0, 10_000, 500)}), pd.DataFrame({"note": ["UTM 32", "draft"]})
+    for other, count in ((row[:2], 1), (notes, 0)):
+        workbook(path.with_name("layout.xlsx"), Proposed=other, Existing=row)
+        assert sum("'Proposed'. Only 'Existing'" in each for each in new_findings(path, layout="layout.xlsx")) == count
+
+
+def test_what_a_curves_sheet_file_and_header_say(tmp_path):
+    table = pd.DataFrame({"speed (m/s)": [3, 8, 13, 25], "power (kW)": [0, 1200, 3000, 3000]})
+    assert curves.read(workbook(tmp_path / "curve.xlsx", **{"Air density 1.10": table})).density_kg_m3 == 1.1
+    for name in ("V112_rho1100", "V112_AD1100", "V112_rho110", "V112_1_10", "V112_1,10"):
+        table.to_csv(path := tmp_path / f"{name}.csv", index=False)
+        assert "may be an air density" in next(curves.doubts(path, 1.225))[0]
+    table.rename(columns={"speed (m/s)": "speed at 10 m (m/s)"}).to_csv(path := tmp_path / "low.csv", index=False)
+    assert "wind at 10 m" in next(curves.doubts(path, 1.225))[0]
+
+
+def test_a_rule_that_stops_one_turbine_nearly_always(path):
+    path.with_name("eight.csv").write_text("x,y\n" + "".join(f"0,{500 * place}\n" for place in range(8)))
+    path.with_name("one.csv").write_text("name,turbines,min_speed_ms\nstorm,T1,9\n")
+    assert any("energy of T1" in each for each in new_findings(path, layout="eight.csv", operating_rules="one.csv"))

@@ -364,3 +364,17 @@ def test_a_set_unit_against_one_in_a_suffix_or_a_row_of_units(tmp_path, head):
     path.write_text(path.read_text().replace("speed (m/s)", head.split()[0][5:]).replace('direction = "direction"', ""))
     assert not seen(Study(path, **{"long_term.speed_unit": "mph"}), "is labelled")
     assert seen(Study(path, **{"long_term.speed_unit": "knots"}), "is labelled mph")
+
+
+def test_a_farms_export_as_one_series_holds_its_losses(tmp_path):
+    farm = planted.Site(tmp_path, "sound farm", 1)
+    rows = pd.read_csv(tmp_path / "site.csv")
+    running = np.transpose([~farm.spells(0.03, 24) for _ in range(4)]).ravel()
+    rows["power (kW)"] *= 0.98 * running
+    rows = rows.groupby("time").agg({"ws (m/s)": "mean", "power (kW)": "sum"})
+    rows.rename(columns={"power (kW)": "export (kW)"}).to_csv(tmp_path / "site.csv")
+    farm.path.write_text(farm.path.read_text().replace('turbine = "name"', "").replace("power (kW)", "export (kW)"))
+    error, findings = farm.run()
+    (found,) = [each for each in findings if "a whole farm's" in each.seen]
+    assert error < -0.03
+    assert abs(farm.run(**found.settings)[0]) < 0.02

@@ -12,7 +12,7 @@ from .. import timegrid
 
 LONGEST_OUTAGE = 180 * timegrid.DAY
 LAST_DAYS = 30
-_TOTAL = re.compile(r"(?i)total|sum|farm|park|plant|meter|gesamt")
+TOTAL = re.compile(r"(?i)total|sum|farm|park|plant|meter|gesamt")
 
 
 def tops_kw(powers_kw: pd.DataFrame) -> pd.Series:
@@ -24,6 +24,7 @@ def strangers(powers_kw: pd.DataFrame) -> dict[str, str]:
     """The names that are no turbine, each with what it is."""
     tops = tops_kw(powers_kw)
     found = dict.fromkeys(tops.index[~(tops > 0)], "has no power, like a mast")
+    found |= {name: "has only negative power" for name in found if powers_kw[name].quantile(0.1) < -100}
     if len(found) == len(tops):
         return {}
     found |= {name: "is the farm's mean" for name in tops.index if re.search(r"(?i)\b(mean|average|avg)\b", name)}
@@ -34,7 +35,7 @@ def strangers(powers_kw: pd.DataFrame) -> dict[str, str]:
         pairs = pd.DataFrame({"own": powers_kw[name], "sum": others.sum(axis=1, min_count=1)}).dropna()
         ratio = (pairs["own"] / pairs["sum"])[pairs["own"] > 0.1 * rest[name]]
         # A name that says so may be a little off the sum, or be beside a single turbine's rows.
-        named = _TOTAL.search(name) and rest.index.str.contains(_TOTAL).mean() <= 0.5 and 0.8 < ratio.median() < 1.25
+        named = TOTAL.search(name) and rest.index.str.contains(TOTAL).mean() <= 0.5 and 0.8 < ratio.median() < 1.25
         if not named and not (others.shape[1] > 1 and ((ratio - 1).abs() < 0.06).mean() > 0.8):
             break
         found[name] = "is the farm's total"

@@ -65,12 +65,24 @@ def sheet_as_text(name: str, content: bytes, sheet: str | None) -> tuple[str, by
             sheet = large[0] if len(large) == 1 else None
         if sheet not in book.sheet_names:
             sheets = ", ".join(map(repr, book.sheet_names))
-            raise WindlibError(f"{name} has the sheets {sheets}. Set sheet to the one to read.")
+            raise WindlibError(f"{name} has the sheets {sheets}. Set sheet for a record, or save one sheet alone.")
         rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
     margin = next(
         (place for place, cells in enumerate(zip(*rows, strict=True)) if any(cell != "" for cell in cells)), 0
     )
     return sheet, "".join("\t".join(map(_cell_text, row[margin:])) + "\n" for row in rows).encode()
+
+
+def table_sheets(name: str, content: bytes) -> list[str]:
+    """The sheets that have two rows or more with two numbers, the longest first."""
+    from python_calamine import CalamineWorkbook
+
+    with _opening(name, "a workbook"):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        rows = {title: book.get_sheet_by_name(title).to_python() for title in book.sheet_names}
+    titles = sorted(rows, key=lambda title: -len(rows[title]))
+    counts = {title: [sum(isinstance(cell, int | float) for cell in row) for row in rows[title]] for title in titles}
+    return titles[:1] + [title for title in titles[1:] if sum(count > 1 for count in counts[title]) > 1]
 
 
 def parquet(name: str, content: bytes) -> Columns:

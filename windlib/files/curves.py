@@ -15,6 +15,9 @@ from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
 _LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])\d{3,4}_?k?gm"
+_LIKE_A_DENSITY += (
+    r"|(rho|\bad|_ad|dens\w*?)[_ -]?(9\d|1[01]\d)|(?<![\dv_])_1[_,][01]\d(?!\d?_?mw)|(?<=\d_)1[_,][01]\d$"
+)
 _MAY_BE_A_DENSITY = (
     r"(?i)(?<![\d.,])(0[.,](8[5-9]|9\d)\d?|1[.,](?:[01]\d|3[0-4]|2[5-9])\d?|1[.,][013](?= ?kg)|(9|1[01])\d\d(?= ?g/m))"
     r"(?![.,]?\d| ?(mw|m\b|%))"
@@ -143,7 +146,7 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     if found.warnings:
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
     bare = re.sub(r"(?i)\bp(ower)?(?=[ _][01][.,]\d{2,3}(?! ?mw))", "density", power.name)
-    texts = [" ".join(power.text), bare, found.preamble, notes, path.stem.replace("_", " ")]
+    texts = [" ".join(power.text), bare, found.preamble, notes, found.layout, path.stem.replace("_", " ")]
     density = next(filter(None, map(_density_kg_m3, texts)), None)
     return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density or STANDARD_DENSITY_KG_M3)
 
@@ -183,7 +186,9 @@ def _words(path: Path) -> str:
     is_word = cells.apply(lambda texts: texts.str.contains(r"[^\W\d]{2}"))
     closing = ~cells.iloc[:, 0].str.contains(r"^\W*\d") & is_word.iloc[:, 0]
     notes = [*(" ".join(row) for row in cells[closing].to_numpy()), *cells[~closing].to_numpy()[is_word[~closing]]]
-    return "\n".join([found.preamble, *found.cells, *found.details.values(), *notes])
+    return "\n".join(
+        [found.preamble, *re.findall("sheet '(.*)'", found.layout), *found.cells, *found.details.values(), *notes]
+    )
 
 
 def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
@@ -192,7 +197,10 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
         if (count := curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3).n_modes) > 1:
             yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
-    elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words := _words(path)):
+        return
+    if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words := _words(path)):
+        yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
+    if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
         words = re.sub(_NO_DENSITY, "", words)
         if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
             seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."

@@ -1,8 +1,9 @@
 """A record: one file or many, read into chosen channels on one clock."""
 
+import contextlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,8 @@ _ZONE_IN_PREAMBLE = (
     r"((?:utc|gmt)? ?[+-]? ?\d+(?:[:.]\d+|,\d(?= h))?|utc|gmt|[a-z]+/[\w/+-]+)"
 )
 
+_LABELS = {"station": r"^(stations?|stn)( ?id)?$", "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$"}
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -29,6 +32,8 @@ class Record:
 
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
+    `unused` has the name and the mean of a barometer and of a thermometer that were not asked for. `labels` has the
+    values of any column that gives each row's station or height.
     """
 
     name: str
@@ -40,7 +45,8 @@ class Record:
     date_order: str | None
     readings: dict[str, str]
     warnings: list[str]
-    unused_barometer: str = ""
+    unused: dict[str, tuple[str, float]] = field(default_factory=dict)
+    labels: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def repeated(self) -> np.ndarray:
@@ -283,6 +289,26 @@ def _differences(name: str, parts: list[_Part]) -> list[str]:
     return found
 
 
+def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dict[str, tuple[str, float]]:
+    found: dict[str, tuple[str, float]] = {}
+    for channel in described:
+        if channel.kind in {"pressure", "temperature"} - kinds - found.keys() and channel.statistic == "mean":
+            with contextlib.suppress(WindlibError):
+                values = channels.values(part, channel, str(channel.kind), ReadOptions())[0]
+                if channels.is_plausible(values, str(channel.kind)):
+                    found[str(channel.kind)] = channel.name, float(np.nanmedian(values))
+    return found
+
+
+def _labels(tables: list[table.Table]) -> dict[str, list[str]]:
+    found: dict[str, dict[str, None]] = {}
+    for part in tables:
+        for key, pattern in _LABELS.items():
+            if column := part.search(pattern):
+                found.setdefault(key, {}).update(dict.fromkeys(map(str, part.cells[column].dropna().unique()[:9])))
+    return {key: list(values) for key, values in found.items()}
+
+
 def _in_file(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function that knows no file, and put the file's name on its error."""
     try:
@@ -340,9 +366,8 @@ def read(
     speeds = " ".join(column for kind, column in wanted if kind == "speed")
     if modelled := formats.source_of(first.format, first.name, f"{first.preamble} {speeds}"):
         readings["source"] = modelled
-    barometers = [each.name for each in channels.describe(first, columns) if each.kind == "pressure"]
-    unused = next(iter(barometers), "") if all(kind != "pressure" for kind, _ in wanted) else ""
-    facts = (whole.channels, whole.groups, order, readings, warnings, unused)
+    unused = _unused(first, channels.describe(first, columns), {kind for kind, _ in wanted})
+    facts = (whole.channels, whole.groups, order, readings, warnings, unused, {} if group else _labels(tables))
     record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)
     return record

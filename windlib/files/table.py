@@ -155,7 +155,7 @@ def _from_text(name: str, content: bytes, options: ReadOptions, is_list: bool) -
                 "Split the file where its columns change, or mend a stray quote or separator."
             )
         table.warnings.append(f"{place}; such rows are left out ({len(lost):,} in all).")
-    _drop_repeated_headers(table, lines[found.header_line : found.data_line], found)
+    _drop_repeated_headers(table, lines[found.header_line : found.data_line], found, is_list)
     return table
 
 
@@ -217,7 +217,7 @@ def _check_quotes(name: str, cells: pd.DataFrame) -> None:
             raise WindlibError(f"{name}, line {spilt.idxmax()}: a quote is not closed. Mend that line.")
 
 
-def _drop_repeated_headers(table: Table, header_lines: list[str], found: dialect.Dialect) -> None:
+def _drop_repeated_headers(table: Table, header_lines: list[str], found: dialect.Dialect, is_list: bool) -> None:
     """Files joined end to end repeat their header. It must be the same one, or the columns have moved."""
     texts = [name for name in table.cells if table.cells[name].dtype.kind == "O"]
     if len(texts) < 2 or not found.names:
@@ -230,6 +230,8 @@ def _drop_repeated_headers(table: Table, header_lines: list[str], found: dialect
         cells = [text for cell in row if pd.notna(cell) and (text := str(cell).lstrip("# ").strip())]
         if cells in titles or " ".join(cells).split() in titles:
             repeats.append(line)
+        elif is_list and sum(cell in words for cell in cells) < 2:  # a rule may be named 'sector'
+            continue
         elif len(cells) > 1 and not any(dialect.cell_kind(cell) in ("number", "date") for cell in cells):
             raise WindlibError(
                 f"{table.name}, line {line}: a second header differs from the first, so the columns or "

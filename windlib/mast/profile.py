@@ -29,6 +29,21 @@ def pair(speeds_ms: pd.DataFrame, from_m: float, to_m: float) -> list[float]:
     return sorted([from_m, other])
 
 
+def stray(speeds_ms: pd.DataFrame, height_m: float) -> float | None:
+    """How far one height's mean lies off the power law through two others, if that is more than profiles bend.
+
+    They are the nearest on each side, or else the two nearest that are well apart.
+    """
+    others = sorted((z for z in speeds_ms if abs(np.log(z / height_m)) > 0.1), key=lambda z: abs(np.log(z / height_m)))
+    beyond = [z for z in others if (z > height_m) != (others[0] > height_m)]
+    two = sorted([*others[:1], *(beyond[:1] or [z for z in others if abs(np.log(z / others[0])) > 0.2][:1])])
+    if len(two) < 2 or len(both := speeds_ms[[*two, height_m]].dropna()) < _LEAST_VALUES or not both.mean().all():
+        return None
+    off = both[height_m].mean() / power_law(both[two].mean())(height_m) - 1
+    bending = abs(np.log(height_m / two[0]) * np.log(height_m / two[1]))
+    return float(off) if abs(off) > 0.02 + 0.1 * bending else None
+
+
 def log_law(means_ms: pd.Series, displacement_m: float = 0.0) -> Profile:
     """U(z) = U_2 + (U_2 - U_1) ln((z - d) / (z_2 - d)) / ln((z_2 - d) / (z_1 - d))."""
     (lower_m, upper_m), (lower_ms, upper_ms) = means_ms.index - displacement_m, means_ms

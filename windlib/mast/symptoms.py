@@ -27,6 +27,8 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
     sudden = np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)
     if timegrid.step_of(speed_ms) <= timegrid.HOUR or sudden.sum() > max(0.005 * speed_ms.count(), 0.4 * len(sudden)):
         mask[values < STILL_MS / 2] |= sudden
+    if sudden.sum() > max(0.005 * speed_ms.count(), 0.6 * len(sudden)):  # then zero is the logger's word for a gap
+        mask |= values == 0
     return mask
 
 
@@ -50,6 +52,15 @@ def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeInde
     exact, near = alike > 0.999, alike.between(0.995, 0.999)  # two close sensors have more near days than exact ones
     stand_out = max(4, 2 * near.sum()) < exact.sum() < 0.8 * len(exact) and alike[~exact].median() < 0.99
     return alike.index[exact & stand_out]
+
+
+def scaled_share(speed_ms: pd.Series, other_ms: pd.Series) -> float:
+    """The share of windy days on which one speed is a multiple of the other, to within their rounding."""
+    both = pd.DataFrame({"own": speed_ms, "other": other_ms}).dropna()
+    days = both.groupby(day := both.index.floor("D"))
+    scaled = both / days.transform("mean")
+    misses_ms = (scaled["own"] - scaled["other"]).groupby(day).std() * days["own"].mean()
+    return float((misses_ms[(days["own"].mean() > 4) & (days.size() >= 20)] < 0.045).mean())
 
 
 def repeated_share(speed_ms: pd.Series) -> float:

@@ -21,7 +21,7 @@ from .adoption import Adopted, Ledger
 from .candidates import Candidates
 from .conditions import Conditions
 from .cost import Cost
-from .findings import curves, energy, sensors, unchecked, verdicts, wind
+from .findings import curves, energy, heights, sensors, unchecked, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .net import Net
@@ -178,7 +178,7 @@ class Study:
         """Everything that a reader must know before trusting the results, or one chapter's, the largest first."""
         checks: dict[int, Callable[[], Iterable[Finding]]] = {
             1: lambda: sensors.of_records(self.inputs),
-            2: lambda: wind.of_height(self.resource),
+            2: lambda: heights.of_height(self.resource),
             3: lambda: wind.of_long_term(self.inputs, self.resource),
             6: lambda: curves.of_gross(self.inputs, self.gross),
             7: lambda: energy.of_net(self.inputs, self.net),

@@ -11,6 +11,7 @@ from .. import aep, kriging, qc, screening, seasons, shear, timegrid, weibull
 from ..arrays import stream
 from ..errors import WindlibError, did_you_mean
 from ..files import places, record, source
+from ..mast import symptoms
 from ..wording import percent
 from . import air
 from .inputs import Inputs
@@ -48,6 +49,7 @@ class Candidates:
             )
         self.density_kg_m3 = None if self.settings.has_wind else air.stated(self.settings)
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
+        flags = flags.mask(raw.apply(symptoms.standstill, expected_ms=None) & raw.notna(), qc.code("standstill"))
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         self.speeds_ms, self.stations, notes = kriging.prepare(qc.apply(raw, flags)["speed"], stations, self.height_m)
         self._notes = [warning for warning in found.warnings if "does not look like" not in warning] + notes
@@ -178,10 +180,8 @@ class Candidates:
             )
         ratios = self.left_out["observed_ms"] / self.left_out["estimated_ms"]
         if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
-            name = np.log(self.left_out["observed_ms"] / self.left_out["observed_ms"].median())[odd].abs().idxmax()
-            found.append(
-                f"{name} has {ratios[name]:.2g} times the wind that the others suggest: check its unit, and theirs."
-            )
+            listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[odd][:3].items())
+            found.append(f"{listed} the wind that the others suggest: check the units, also of the stations nearby.")
         annual = self.speeds_ms.apply(seasons.annual_means, calendar=True)
         relative = annual / annual.median()
         moved = np.log(relative.div(relative.median(axis=1), axis=0)).apply(lambda each: each.max() - each.min())

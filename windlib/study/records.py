@@ -127,8 +127,16 @@ def _read(given: Source) -> Measurements:
     found.rows.columns = pd.MultiIndex.from_tuples(wanted.values())
     raw = _grid(found)
     heights_m = {name: height for height, names in settings.speeds.items() for name in names}
+    for key, values in found.labels.items():
+        if len(values) > 1:
+            found.warnings.append(
+                f"{found.name}: the {key} changes from {values[0]} to {values[1]}, but all rows count as one sensor's. "
+                "Keep one with where, or give the other under [references]."
+            )
+    listed_m = pd.to_numeric(found.labels.get("height", []), errors="coerce")
     for channel in found.channels:
-        stated, used = channel.height_m, heights_m.get(channel.name)
+        stated = channel.height_m or (listed_m[0] if len(listed_m) == len(heights_m) == 1 else None)
+        used = heights_m.get(channel.name)
         if stated and used and abs(stated / used - 1) > 0.1:
             found.warnings.append(
                 f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
@@ -153,7 +161,7 @@ def _read(given: Source) -> Measurements:
         settings,
         *facts,
         strangers=strangers,
-        unused_barometer=found.unused_barometer,
+        unused=found.unused,
     )
 
 

@@ -13,7 +13,7 @@ from .conditions import Conditions
 from .correction import Correction
 from .cost import Cost
 from .farm import plant
-from .findings import curves, energy, sensors, verdicts, wind
+from .findings import curves, energy, heights, sensors, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .mast.measurements import Measurements
@@ -39,7 +39,7 @@ def attach() -> None:
         (
             Resource,
             "warnings",
-            _sentences(lambda step: chain(wind.of_height(step), wind.of_long_term(step.inputs, step))),
+            _sentences(lambda step: chain(heights.of_height(step), wind.of_long_term(step.inputs, step))),
         ),
         (Gross, "warnings", _sentences(lambda step: curves.of_gross(step.inputs, step))),
         (Net, "warnings", _sentences(lambda step: energy.of_net(step.inputs, step))),

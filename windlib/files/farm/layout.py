@@ -13,7 +13,10 @@ from . import kml
 
 # Each column's accepted spellings, and the words of a column that may be meant as it.
 _COLUMNS = {
-    "turbine_type": (r"turbine ?type", r"\b(type|typ|model|modell|curve|machine|rated|rating|rotor|capacity|[km]w)\b"),
+    "turbine_type": (
+        r"turbine ?type",
+        r"\b(type|typ|model|modell|curve|machine|rated|rating|rotor|diameter|power|capacity|[km]w)\b",
+    ),
     "hub_height": (r"hub ?height( ?[(\[]?m[)\]]?)?", r"hub|\b(hh|height|tower)\b|nabenh"),
     "speed_up": (r"speed[ -]?up", r"speed|\bws\b|factor|\bratio\b"),
     "neighbour": (
@@ -23,6 +26,10 @@ _COLUMNS = {
 }
 _NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|radius|area|grid|total"
 _NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
+_PARTS_OF_ONE_FARM = (
+    r"row|string|feeder|circuit|cluster|array|line|group|substation|parcel|plot|munic|commun|county|district|zone|crs"
+    r"|remark|comment|note|descr|date|survey|source|light|colou?r"
+)
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
     r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d\W?alt(?:ern\w*)?$"
@@ -60,6 +67,12 @@ def _parted_thousands(path: Path, turbines: pd.DataFrame, mark: str) -> list[str
     return [] if any(text[0] == "0" or len(text) > 6 for text in shown) else sorted(set(written) & set(shown))
 
 
+def _parts_the_rows(column: str, texts: pd.Series) -> bool:
+    """Whether a column sorts the turbines into a few named groups, which may be other farms, types or plans."""
+    is_few = 1 < texts.nunique() <= min(4, len(texts) - 1) and texts.str.contains(r"[^\W\d]").any()
+    return bool(is_few and not re.search(f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}", units.fold(column)))
+
+
 def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     """The turbines by name, and the columns that were not understood but look like one of those above.
 
@@ -78,15 +91,18 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         for key, (_, like) in _COLUMNS.items()
         if not own[key] and re.search(like, units.fold(column)) and not re.search(_NOT_THE_TURBINE, units.fold(column))
     }
+    is_own = ~values.get("neighbour", np.zeros(len(turbines))).astype(bool)
     for column in found.cells:
         texts = found.texts(column)
-        marked = texts.str.contains(_NOT_BUILT) & ~values.get("neighbour", np.zeros(len(texts))).astype(bool)
+        marked = texts.str.contains(_NOT_BUILT) & is_own
         if 0 < marked.sum() < len(texts) and not any(map(kml.is_no_turbine, turbines.index[marked])):
             doubts[column] = ("no turbine", list(turbines.index[marked]))
         elif texts.str.fullmatch("(?i)ft|feet").all():
             doubts[column] = ("feet", [])
         elif texts.isin(catalogue.entries()).any():
             doubts[column] = ("turbine_type", list(texts.unique()))
+        elif column not in doubts and _parts_the_rows(column, texts[is_own]):
+            doubts[column] = ("groups", list(texts.unique()))
     if (
         found.search(r"^x\b")
         and "x_m" in turbines

@@ -39,6 +39,10 @@ def _table(name: str, content: bytes, options: ReadOptions) -> table.Table:
         return table.read(name, content, options, is_list=True)
 
 
+def _spelt(unit: str) -> str:
+    return next(name for name in TO_MWH if name.lower() == unit.lower())
+
+
 def guess(path: Path) -> dict[str, str]:
     """`energy` and `energy_unit`, if just one column that is no loss names a unit of energy."""
     part = _table(*source.only_member(path), ReadOptions())
@@ -52,7 +56,7 @@ def guess(path: Path) -> dict[str, str]:
             f"{path.name} has the columns {part.listing()}. Name the energy's with --set meter.energy=COLUMN, and its "
             "unit with --set meter.energy_unit=MWh."
         )
-    return {"energy": found[0][0], "energy_unit": f"{found[0][1][0].upper().replace('K', 'k')}Wh"}
+    return {"energy": found[0][0], "energy_unit": _spelt(found[0][1])}
 
 
 def _months(part: table.Table, options: ReadOptions) -> pd.DatetimeIndex | None:
@@ -116,10 +120,12 @@ def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit
         if stated and stated[0].lower() != unit.lower():
             raise WindlibError(f"{name}: the column says {stated[0]}, but energy_unit is {unit}. Mend one of them.")
         values = {key: part.numbers(part.column(column)) for key, column in columns.items()}
-        parts.append(pd.DataFrame(values, _stamps(part, options)))
+        named = {key: _UNIT.search(part.column(column)) for key, column in columns.items()}
+        rows = pd.DataFrame(values, _stamps(part, options))
+        factors = [TO_MWH[_spelt(own[0])] / TO_MWH[unit] if own else 1 for own in named.values()]
+        parts.append(rows.mask(rows.isin([*options.missing, -999, -9999])) * factors)
     rows = pd.concat(parts).sort_index(kind="stable")
-    rows = rows[rows.index.notna()]
-    return rows.mask(rows.isin([*options.missing, -999, -9999])).apply(_signed) * TO_MWH[unit]
+    return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit]
 
 
 def _with_catching_up(energy: pd.Series, hours: Array) -> Array:

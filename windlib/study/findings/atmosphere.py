@@ -2,19 +2,45 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ... import density
 from ...finding import Finding
+from ...wording import counted
 from .. import air
 from ..resource import Resource
 
-_TROPICS_DEG, _TROPICS_K = 25, 11  # warmer than the standard atmosphere
+_TROPICS_DEG, _COLD_DEG, _UNUSUAL_K = 25, 60, 11  # beyond them, about so far from the standard atmosphere
+
+
+def _of_no_thermometer(resource: Resource, per_k: float) -> Iterator[Finding]:
+    latitude, remedy = resource.settings.latitude, "Name a temperature column, or set air_density_kg_m3."
+    if unused := (resource.reference.unused | resource.site.unused).get("temperature"):
+        if abs(size := per_k * (unused[1] - density.standard_atmosphere(resource.air.elevation_m)[0])) > 0.015:
+            seen = f"A record's '{unused[0]}' is about {unused[1]:z.0f} °C, but the study does not name it."
+            yield Finding("air", seen, size, "The standard atmosphere is used.", remedy)
+    elif latitude is not None and not _TROPICS_DEG <= abs(latitude) <= _COLD_DEG:
+        is_cold = abs(latitude) > _COLD_DEG
+        where = "high latitudes are colder" if is_cold else "the tropics are warmer"
+        seen = f"No record has a temperature, and {where} than the standard atmosphere."
+        yield Finding("air", seen, per_k * _UNUSUAL_K * (-1 if is_cold else 1), remedy=remedy)
 
 
 def _of_temperature(resource: Resource) -> Iterator[Finding]:
-    per_k, latitude = -resource.sensitivity / 3 / 288, resource.settings.latitude
-    if "temperature" not in resource.air.origin and latitude is not None and abs(latitude) < _TROPICS_DEG:
-        seen = "No record has a temperature, and the tropics are warmer than the standard atmosphere."
-        yield Finding("air", seen, per_k * _TROPICS_K, remedy="Name a temperature column, or set air_density_kg_m3.")
+    per_k = -resource.sensitivity / 3 / 288
+    known = [
+        each.dropna()
+        for record in (resource.site, resource.reference)
+        if (each := record.mean_of("temperature")) is not None
+    ]
+    if "temperature" not in resource.air.origin:
+        yield from _of_no_thermometer(resource, per_k)
+    elif (count := len({month for each in known for month in each.index.month.unique()})) < 9:
+        seen, did = (
+            f"The temperature is known in only {counted(count, 'calendar month')}.",
+            "Their mean serves all year.",
+        )
+        yield Finding("air", seen, None, did, "Name a temperature in the long-term record, or set air_density_kg_m3.")
     if not (apart := air.apart_from_reference(resource.site, resource.reference, resource.air.elevation_m)):
         return
     found_k, expected_k = apart
@@ -62,7 +88,7 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
             "If the pressure is right, mend elevation_m.",
             corrected=True,
         )
-    column = resource.site.unused_barometer or resource.reference.unused_barometer
+    column = (resource.reference.unused | resource.site.unused).get("pressure", [""])[0]
     if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
         seen = f"A record's file has the column '{column}', but the study has no air density."
         yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
@@ -83,7 +109,11 @@ def _of_pressure(resource: Resource) -> Iterator[Finding]:
         seen = f"elevation_m is {given_m:g}, but the long-term record's pressure is that of {round(far_m, -1):,.0f} m."
         yield Finding("air", seen, worth(given_m - far_m), remedy="Check that it is the ground's, and in metres.")
     near, far = (record.mean_of("pressure") for record in (resource.site, resource.reference))
-    if near is not None and far is not None:
+    if near is not None and (far is None or resource.site is resource.reference):
+        if (drift_hpa := np.ptp(near.resample("MS").median().dropna())) > 60:
+            seen = f"The monthly pressure ranges over {drift_hpa:.0f} hPa, as if the barometer drifted."
+            yield Finding("air", seen, resource.sensitivity * drift_hpa / 6000, remedy="Leave that barometer out.")
+    elif near is not None and far is not None:
         apart = near.resample("MS").median() - far.resample("MS").median()
         if (drift_hpa := apart.max() - apart.min()) > 40:
             seen = (

@@ -126,6 +126,14 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if size > 0.025:
             seen = f"operating_rules matches {', '.join(names)}."
             yield Finding("rules", seen, size, "All their rules apply.", "Move any outdated file away, or join them.")
+    if (names := [rule.name for rule in inputs.rules]) and names[0] != "rule" and "rule" in names:
+        seen = (
+            f"A row of the rules has no name, as under cells that were merged with '{names[names.index('rule') - 1]}'."
+        )
+        yield Finding("rules", seen, None, "Its empty cells set no condition.", "Write each row in full.")
+    if inputs.rules and (lost := net.output.rule_losses).max() > 0.5 > 3 * lost.mean():
+        seen = f"The rules take {percent(lost.max(), 0)} of the energy of {lost.idxmax()}."
+        yield Finding("rules", seen, lost.mean(), remedy="Check them: a rule holds between its minimum and maximum.")
     steps = net.output.steps if inputs.rules else None
     top_kw = max(machine.max_kw for machine in net.plant.own["machine"])
     for rule in inputs.rules:

@@ -1,11 +1,14 @@
 """Findings about settings that contradict the data, repeat what the data hold, or are far from usual."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from ... import losses, wakes
+from ...farm import fleet
+from ...files import binary, source
 from ...finding import Finding
 from ...settings import period_of
 from ...wording import change, counted, percent
@@ -38,6 +41,15 @@ def of_periods(inputs: Inputs) -> Iterator[Finding]:
             if last < stamps[0].date() or first.replace(day=1 if role == "meter" else first.day) > stamps[-1].date():
                 seen = f"'{text}' in {role}.leave_out lies outside the record, so it leaves nothing out."
                 yield Finding("settings", seen, remedy="Mend its dates.")
+
+
+def of_workbooks(inputs: Inputs) -> Iterator[Finding]:
+    """A record's other sheets are left out, since its long table stands out among them."""
+    for setting, paths in inputs.files().items():
+        for path in (path for path in paths if path.suffix.lower().startswith((".xls", ".ods"))):
+            if not setting.endswith(".file") and (sheets := binary.table_sheets(*source.only_member(path)))[1:]:
+                seen = f"{path.name} also has a table in the sheet '{sheets[1]}'."
+                yield Finding("reading", seen, None, f"Only '{sheets[0]}' is read.", "Save the right one alone.")
 
 
 def of_shear(resource: Resource) -> Iterator[Finding]:
@@ -103,12 +115,28 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
         held = ["wake_loss"]
     if settings.turbine == "measured":
         held += ["performance_loss", "environmental_loss"]
-    found = {name: net.losses[losses.GROUPS[name]].mean for name in held if name in settings.model_fields_set}
+    shown = net.resource.metered.losses if net.resource.metered else {}  # which were put back first
+    given = (name for name in held if name in settings.model_fields_set)
+    found = {name: net.losses[losses.GROUPS[name]].mean - shown.get(name, 0) for name in given}
     if inputs.from_nacelles:
         found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.own_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
         found["its hourly limits"] = 1 - losses.efficiency(net.output.losses.values())
-    return {name: share for name, share in found.items() if abs(share) > 0.001}
+    return {name: share for name, share in found.items() if abs(share) > (0.01 if shown.get(name) else 0.001)}
+
+
+def _of_one_series(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    """A whole farm's curve holds its single turbines' stops, and one of its export the cables' loss too."""
+    if not (farm := inputs.operation) or inputs.settings.turbine != "measured" or farm.powers_kw.shape[1] > 1:
+        return
+    is_export = re.search(r"(?i)grid|export|meter|feed|einspeis", column := getattr(farm.record.settings, "power", ""))
+    if is_export or farm.curve.max_kw > 8000 or fleet.TOTAL.search(column):
+        held = {"availability_loss": round(farm.breakdown_loss, 3)} | ({"electrical_loss": 0.0} if is_export else {})
+        held = {name: held[name] for name in sorted(held.keys() - inputs.settings.model_fields_set)}
+        if (size := sum(net.losses[losses.GROUPS[name]].mean - share for name, share in held.items())) > 0.015:
+            seen = f"'{column}' seems to be a whole farm's, whose curve holds single turbines' stops already."
+            remedy = "If it is, give it as a [meter], or set {}."
+            yield Finding("losses", seen, size, f"The study also deducts {' and '.join(held)}.", remedy, held)
 
 
 def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -116,6 +144,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if inputs.operation and inputs.from_nacelles and net.n_turbines < (running := inputs.operation.n_turbines):
         seen = f"The study has {counted(net.n_turbines, 'turbine')}, but {running} run in the production record."
         yield Finding("layout", seen, running / net.n_turbines - 1, remedy="Check n_turbines, or the layout.")
+    yield from _of_one_series(inputs, net)
     for name, share in net.replaced_losses.items():
         seen = f"The meter shows a loss of {percent(share)}, which the study's lower {name} replaces."
         size = share - net.losses[losses.GROUPS[name]].mean

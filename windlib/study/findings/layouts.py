@@ -9,10 +9,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ... import shear
+from ...farm import terrain
 from ...files import catalogue
 from ...files.farm import kml
 from ...finding import Finding
 from ...turbine import Turbine
+from ...wording import change
 from ..inputs import Inputs
 from ..net import Net
 from . import curves
@@ -43,8 +45,11 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
         yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
     points = own[["x_m", "y_m"]].to_numpy()
-    apart = np.median(KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]])
-    if len(own) > 3 and apart > 11:
+    rotors = KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]]
+    if rotors.min() < 1.7:
+        seen = f"{own.index[rotors.argmin()]} stands only {rotors.min():.1f} rotors from another turbine."
+        yield Finding("layout", seen, None, "Both count.", "Delete any row that is an old or a second choice of place.")
+    if len(own) > 3 and (apart := np.median(rotors)) > 11:
         seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
         yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
     if inputs.settings.latitude is not None and inputs.settings.longitude is not None:
@@ -74,6 +79,12 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if (away_m := np.hypot(plant.own["x_m"] - mast["x_m"], plant.own["y_m"] - mast["y_m"]).min()) > 5000:
         seen = f"The flow model's mast stands {away_m / 1000:.0f} km from the nearest turbine."
         yield Finding("layout", seen, gain, remedy="Check that flow_model_mast is for the study's own mast.")
+    there_ms, there_m = terrain.means_at(climates, mast.to_frame().T)
+    off = there_ms.mean() / mast.drop(terrain.PLACE).mean() - 1
+    if abs(there_m[0] - mast["height_m"]) < 1 and abs(off) > 0.02:
+        seen = f"At the mast, flow_model has {change(off)} of wind against flow_model_mast."
+        remedy = "Export both from one run of the model, on a fine grid."
+        yield Finding("layout", seen, net.farm.sensitivity * off, "That counts as a speed-up.", remedy)
     if plant.rose.direction_deg is None:
         seen = "No record has a direction, so the flow model's sectors count alike."
         yield Finding("layout", seen, remedy="Name one.")
@@ -83,8 +94,8 @@ def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
     """A rotor or a rating, in kW or MW, that all of a layout's rows share."""
     model = re.search(r"\b[A-Z]{1,3}[- ]?(\d{2,3})\b", text)  # as a rule, that number is the rotor's
     value = float(model[1]) if model else pd.to_numeric(text, errors="coerce")
-    own = turbine.rotor_diameter_m if model or "rotor" in column.lower() else None
-    if re.search(r"(?i)rat(ed|ing)|capac|[km]w\b", column) and not own:
+    own = turbine.rotor_diameter_m if model or re.search("(?i)rotor|diam", column) else None
+    if re.search(r"(?i)rat(ed|ing)|power|capac|[km]w\b", column) and not own:
         own = turbine.rated_kw / (1000 if value < 30 else 1)
     if own and abs(value / own - 1) > 0.05:
         seen = f"The layout's '{column}' is {text}, but the study's turbine has {own:.4g}."
@@ -104,6 +115,11 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if key == "thousands":
             seen = f"The layout has {values[0]}, which is read with a decimal mark."
             yield Finding("layout", seen, remedy="If that mark parts thousands, delete it: the wakes rest on it.")
+            continue
+        if key == "groups":
+            seen = f"The layout's column '{column}' parts the rows into {', '.join(map(repr, values))}."
+            remedy = "For other farms or types, add a neighbour or a turbine_type column. Else delete this one."
+            yield Finding("layout", seen, None, "It is ignored.", remedy)
             continue
         if key in ("no turbine", "feet"):
             what = f"that '{values[0]}' is none of the farm's turbines" if values else "that the places are in feet"

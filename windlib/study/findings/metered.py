@@ -72,6 +72,19 @@ def _without_months_before(day: pd.Timestamp, metered: Metered, settings: Settin
     return {"meter.leave_out": [*(settings.meter.leave_out if settings.meter else []), period]}
 
 
+def _of_last_curtailment(metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """The last three months all lie to one side of the last twelve, and of the same months a year before."""
+    shares = metered.months["curtailed_energy"] / metered.months["power_kw"]
+    used, last = metered.losses["curtailment_loss"], shares[-3:]
+    before = shares.reindex(last.index - pd.DateOffset(years=1)).mean()
+    moved = abs(last.mean() - used) > 0.02 and (last.min() > used or last.max() < used)
+    if "curtailment_loss" not in settings.model_fields_set and moved and not abs(last.mean() - before) < 0.025:
+        seen = f"The meter's curtailment is {percent(last.mean())} in the last three months, unlike in the year before."
+        did, remedy = f"The study deducts {percent(used)}.", "If that will last, set {}."
+        lasting = {"curtailment_loss": round(float(last.mean()), 3)}
+        yield Finding("meter", seen, used - last.mean(), did, remedy, lasting)
+
+
 def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
     """Losses and a limit of output that are not now what they were."""
     ever, now = metered.losses_in(metered.months), metered.losses_in(metered.months[-12:])
@@ -80,6 +93,7 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
             seen = f"The meter's {name} is {percent(now[name])} in the last year, and {percent(ever[name])} in all."
             did = f"The study deducts {percent(metered.losses[name])}."
             yield Finding("meter", seen, size, did, f"Set {name} to what you expect.")
+    yield from _of_last_curtailment(metered, settings)
     tops_kw = metered.peaks_kw.dropna()
     limit_kw = tops_kw[-3:].max()
     since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]

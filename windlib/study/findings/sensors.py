@@ -15,7 +15,7 @@ from ...wind import Wind
 from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
-from .given import of_periods
+from .given import of_periods, of_workbooks
 from .turbines import of_fleet
 
 
@@ -89,16 +89,24 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
         alike[fault.sensor, fault.witness, fault.clear, fault.always, fault.change > 0].append(fault)
     found = (_fault(role, record, spells, sensitivity) for spells in alike.values())
     yield from (each for each in found if each.corrected or abs(each.size or 0) > 0.006)
-    others = record.covered_speeds_ms.drop(columns=record.height_m)
-    for height_m, other_ms in others.items():
+
+
+def _copies(record: Measurements) -> Iterator[Finding]:
+    for height_m, other_ms in record.covered_speeds_ms.drop(columns=record.height_m).items():
+        both = f"The {record.title} record's speeds at {height_m:g} m and {record.height_m:g} m"
         same = timegrid.run_lengths(((other_ms == record.speed_ms) & (other_ms > 0)).to_numpy())
         if (share := np.sum(same >= max(timegrid.DAY / record.step, 24)) / record.speed_ms.count()) > 0.03:
-            seen = (
-                f"The {record.title} record's speeds at {height_m:g} m and {record.height_m:g} m are the same for "
-                f"{percent(share, 0)} of the time, in long spells, as if they were copied or filled in."
-            )
-            yield Finding("sensor", seen, remedy="Give measured values only.")
-            break
+            seen = f"{both} are the same for {percent(share, 0)} of the time, in long spells, as if they were copied."
+        elif (
+            abs(math.log(height_m / record.height_m)) > 0.15
+            and not record.is_modelled
+            and (share := symptoms.scaled_share(record.speed_ms, other_ms)) > 0.3
+        ):
+            seen = f"{both} keep one ratio on {percent(share, 0)} of the days, as if one were computed from the other."
+        else:
+            continue
+        yield Finding("sensor", seen, remedy="Give measured values only.")
+        return
 
 
 def _frost(mast: Measurements, reference: Measurements, sensitivity: float) -> Iterator[Finding]:
@@ -127,6 +135,18 @@ def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
             seen = f"The sensor at {height_m:g} m reads low from {towards_deg:.0f}°, as in a tower's shadow or a wake."
             remedy = "Name any cup on the opposite boom too, or use another height."
             yield Finding("sensor", seen, sensitivity * share * weight, remedy=remedy)
+
+
+def _shared_shadow(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """Cups on one side of a tower share its shadow, so only the reference shows it. A low mast has obstacles anyway."""
+    if record.title != "on-site" or record.expected_ms is None or record.direction_deg is None or record.height_m < 30:
+        return
+    share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, record.direction_deg)
+    cups = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == record.height_m]]
+    if share > 0.01 and (cups.count(axis=1) > 1).sum() < 0.7 * record.speed_ms.count():
+        seen = f"Against the long-term record, the mast reads low in a narrow sector about {towards_deg:.0f}°."
+        remedy = "Unless a hill explains it, that is the tower's shadow: name any cups on the opposite booms too."
+        yield Finding("sensor", seen, sensitivity * share, "Those values are used.", remedy)
 
 
 def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
@@ -198,7 +218,8 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
             )
         yield from _flags(role, record, sensitivity)
         yield from _made_up(record)
-        yield from _shadows(record, sensitivity)
+        yield from _copies(record)
+        yield from list(_shadows(record, sensitivity)) or _shared_shadow(record, sensitivity)
         yield from _of_air_sensors(role, record)
     if mast := inputs.records.get("on_site"):
         yield from _frost(mast, inputs.resampled_record, sensitivity)
@@ -207,6 +228,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
     if inputs.site_record.title != inputs.resampled_record.title:
         yield from _gaps(inputs.site_record, inputs.turbine(), 0.4)  # the long-term record makes up for the rest
     yield from of_periods(inputs)
+    yield from of_workbooks(inputs)
     yield from of_fleet(inputs)
     if inputs.from_nacelles and inputs.settings.turbine != "measured":
         yield Finding(

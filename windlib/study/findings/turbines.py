@@ -19,7 +19,8 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
     counts = inputs.settings.n_turbines is None and inputs.layout_file is None
     for name, what in record.strangers.items():
         seen, size = f"'{name}' in the production record {what}.", 1.0 if "total" in what else 1 / count
-        yield Finding("fleet", seen, size, "It is not counted as a turbine.", corrected=True)
+        remedy = "If it is one, turn its sign." if "negative" in what else ""
+        yield Finding("fleet", seen, size, "It is not counted as a turbine.", remedy, corrected=not remedy)
     if count < standing.shape[1]:
         gone = ", ".join(standing.columns[~standing.iloc[-1]][:5])
         mixed = inputs.settings.turbine == "measured" and not fleet.retired(standing)
@@ -30,7 +31,7 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
             (f"The farm is taken to have {count}." if counts else "The study's own number is used.")
             + (" The measured curve is the mean of them all." if mixed else ""),
             "If that is wrong, set n_turbines.",
-            corrected=counts and not mixed,
+            corrected=counts and not mixed and standing[-180:].any().sum() <= count,  # or it may be back soon
         )
     if (
         not getattr(record.settings, "turbine", None)

@@ -1,6 +1,5 @@
-"""Chapters 2 and 3: findings about the way to the hub and the long term."""
+"""Chapter 3: findings about the way to the long term."""
 
-import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -9,54 +8,12 @@ from ... import aep, long_term, seasons, shear, timegrid
 from ...finding import Finding
 from ...turbine import Turbine
 from ...wind import Wind
-from ...wording import change, counted, percent
+from ...wording import change, counted
 from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
-from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
 from . import atmosphere, given, metered, sources
-
-_SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
-
-
-def of_height(resource: Resource) -> Iterator[Finding]:
-    settings, from_m, two = resource.settings, resource.site.height_m, resource.shear_heights
-    hub_m, exponent = settings.hub_height, resource.shear_exponent
-    if hub_m == from_m or exponent is None:
-        return
-    per_exponent = resource.sensitivity * math.log(hub_m / from_m)
-    size = per_exponent * resource.height.exponent_sd
-    thin = resource.height.by_thin_height
-    if thin and abs(off := per_exponent * (thin[1] - exponent)) > 0.025:
-        seen = f"The sensor at {thin[0]:g} m has too few values to be used, but shows an exponent of {thin[1]:.3f}."
-        did, remedy = f"The study uses {exponent:.3f}.", "If that sensor is sound, set {}."
-        yield Finding("shear", seen, off, did, remedy, {"shear_exponent": round(thin[1], 3)})
-    elif not thin:
-        yield from given.of_shear(resource)
-    if settings.shear_exponent is None and (resource.height.weakness or not (two and two.record is resource.site)):
-        did = f"An exponent of {exponent:.3f} " + (f"is taken from {two.source}." if two else "is assumed.")
-        seen = resource.height.weakness or "The site has one height, so its own shear is not measured."
-        if abs(size) > 0.005:
-            yield Finding("shear", seen, size, did, _SET_SHEAR)
-    if settings.shear_exponent is None and (unseen := resource.height.unseen_share) > MOSTLY_SEEN and abs(size) > 0.01:
-        seen = f"The shear rests on {percent(1 - unseen, 0)} of the campaign, since one of its heights lacks the rest."
-        yield Finding("shear", seen, size, "The P90 allows for it.", _SET_SHEAR)
-    if not 0 <= exponent <= 0.25:
-        yield Finding(
-            "shear",
-            f"The shear exponent of {exponent:.3f} is outside the usual 0 to 0.2"
-            + (", and says that the wind falls with height." if exponent < 0 else "."),
-            per_exponent * (exponent - shear.USUAL_EXPONENT),
-            remedy="Check the heights, the sensors and the terrain, or set shear_exponent.",
-        )
-    if two and two.record and settings.shear_exponent is None and (bend := shear.bend(two.record.covered_speeds_ms)):
-        seen = f"The shear is {bend[0]:.2f} under {bend[2]:g} m and {bend[1]:.2f} over it, as if a sensor were off."
-        remedy = "Check the heights and the calibrations, or set shear_exponent."
-        yield Finding("shear", seen, per_exponent * (bend[1] - bend[0]) / 2, remedy=remedy)
-    if not 2 / 3 <= from_m / hub_m <= 1.5:
-        seen = f"The wind is carried from {from_m:g} m to a hub at {hub_m:g} m, which is a long extrapolation."
-        yield Finding("extrapolation", seen, size, remedy="Measure nearer to the hub.")
 
 
 def _of_clocks(correction: Correction) -> Iterator[Finding]:

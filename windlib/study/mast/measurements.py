@@ -33,7 +33,7 @@ class Measurements:
     hub_m: float = 0.0
     faults: list[drift.Fault] = field(default_factory=list)
     strangers: dict[str, str] = field(default_factory=dict)
-    unused_barometer: str = ""
+    unused: dict[str, tuple[str, float]] = field(default_factory=dict)
     expected_ms: pd.Series | None = None
     levels: pd.Series | None = None
     ratios: dict[str, pd.Series] = field(default_factory=dict)

@@ -1,0 +1,100 @@
+"""Masts whose fault shows in their profile, their booms or their files' other columns."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import pytest
+
+from windlib import Study, qc
+
+WIND = made_up.wind(2)
+VANE = pd.Series(200 + 90 * made_up.persistent(len(WIND), 0.9, np.random.default_rng(1)), WIND.index).round() % 360
+CUPS = {"a": 78, "b": 60, "c": 40}
+
+
+def cups(heights_m):
+    rng = np.random.default_rng(2)
+    return {name: WIND * (z / 78) ** 0.18 * rng.normal(1, 0.012, len(WIND)) for name, z in heights_m.items()}
+
+
+def dip(towards_deg):
+    return 1 - 0.3 * np.exp(-0.5 * (((VANE - towards_deg + 180) % 360 - 180) / 9) ** 2)
+
+
+def site(folder, columns, heights_m, keys='direction = "vane"', settings=""):
+    speeds = ", ".join(f"{z} = {[name for name in heights_m if heights_m[name] == z]}" for z in set(heights_m.values()))
+    mast = f'[on_site]\nfile = "mast.csv"\nspeed_unit = "m/s"\nspeeds = {{ {speeds} }}\n{keys}'
+    far = WIND * np.exp(0.1 * made_up.persistent(len(WIND), 0.8, np.random.default_rng(3)))
+    path = made_up.study(folder, far, settings, mast, direction=VANE)
+    pd.DataFrame(columns | {"vane": VANE}).round(2).rename_axis("time").to_csv(folder / "mast.csv")
+    return Study(path)
+
+
+def said(study):
+    return " ".join(each.sentence for each in study.findings() if each.kind not in ("defaults", "length"))
+
+
+@pytest.mark.parametrize(
+    ("change", "heights_m", "words"),
+    [
+        (lambda a, b, c: (0.93 * a, b, c), CUPS, "at 78 m reads −7.0 % against the profile"),
+        (lambda a, b, c: (c, b, a), {"a": 78, "c": 40}, "exponent is −0.18"),
+        (lambda a, b, c: (1.04 * b, b, c), CUPS, "computed from the other"),
+        (lambda a, b, c: (a * dip(200), b * dip(200), c * dip(200)), CUPS, "narrow sector about 200°"),
+    ],
+)
+def test_a_cup_at_the_hub_is_checked_too(tmp_path, change, heights_m, words):
+    sound = cups(CUPS)
+    assert not said(site(tmp_path, sound, heights_m))
+    assert words in said(site(tmp_path, dict(zip(sound, change(*sound.values()), strict=True)), heights_m))
+
+
+def test_paired_booms_with_no_vane_keep_the_free_cup(tmp_path):
+    heights_m = CUPS | {name.upper(): z for name, z in CUPS.items()}
+    shadowed = {name: each * dip(200 if name.islower() else 20) for name, each in cups(heights_m).items()}
+    study = site(tmp_path, shadowed, heights_m, keys="")
+    assert study.resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.004)
+    assert not said(study)
+    assert (shadowed["a"] + shadowed["A"]).mean() / 2 < 0.99 * WIND.mean()
+
+
+def test_a_code_among_whole_knots():
+    knots, wrong = (1.5 * WIND).round(), np.arange(len(WIND)) % 40 == 0
+    assert not qc.coded(knots / 1.944, "speed").any()
+    assert np.array_equal(qc.coded(knots.mask(wrong, 99) / 1.944, "speed"), wrong)
+
+
+SEASONAL_C = pd.Series(-3 - 15 * np.cos(2 * np.pi * WIND.index.day_of_year / 365), WIND.index)
+NOISE = np.random.default_rng(4).normal(0, 2, len(WIND))
+NAMED = 'temperature = "t (C)"'
+
+
+@pytest.mark.parametrize(
+    ("column", "sound", "wrong", "keys", "words"),
+    [
+        ("t (C)", 12 + NOISE, SEASONAL_C + NOISE, "", "does not name it"),
+        ("t (C)", 12 + NOISE, (SEASONAL_C + NOISE)[:"2001-04"], NAMED, "only 4 calendar months"),
+        ("p (hPa)", 1000 + NOISE, np.linspace(1040, 960, len(WIND)) + NOISE, 'pressure = "p (hPa)"', "drifted"),
+        ("height", 78, 60, "", "seems to be at 60 m"),
+        ("height", 78, np.where(WIND.index < "2002", 60, 78), "", "the height changes from 60 to 78"),
+        ("station", "EKBI", np.where(WIND.index < "2002", "EKEB", "EKBI"), "", "the station changes"),
+    ],
+)
+def test_what_a_masts_other_columns_show(tmp_path, column, sound, wrong, keys, words):
+    def text(values):
+        return said(site(tmp_path, cups({"a": 78}) | {column: values}, {"a": 78}, keys, "elevation_m = 100"))
+
+    assert not text(sound)
+    assert words in text(wrong)
+
+
+def test_zeros_for_a_stations_gaps_do_not_lower_a_site(tmp_path):
+    home = made_up.ROOT / "data" / "ireland"
+    knots = pd.read_csv(home / "daily_knots.csv", index_col=0)
+    knots.loc[np.random.default_rng(0).random(len(knots)) < 0.1, "Belmullet"] = 0
+    knots.to_csv(tmp_path / "zeros.csv")
+    sound, zeros = (Study(home, **given) for given in ({}, {"network.file": str(tmp_path / "zeros.csv")}))
+    assert zeros.candidates.hub_speeds_ms.mean().to_numpy() == pytest.approx(
+        sound.candidates.hub_speeds_ms.mean().to_numpy(), rel=0.04
+    )
+    assert (zeros.candidates.speeds_ms["Belmullet"] == 0).mean() < 0.03

@@ -1,0 +1,74 @@
+"""Chapter 2: findings about the wind profile and the way to the hub."""
+
+import math
+from collections.abc import Iterator
+
+from ... import shear
+from ...finding import Finding
+from ...mast import profile
+from ...wording import change, percent
+from ..mast.height import MOSTLY_SEEN
+from ..resource import Resource
+from . import given
+
+_SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
+
+
+def _of_sensor(resource: Resource) -> Iterator[Finding]:
+    """The site's other heights check the one that is used, also where that is the hub's own."""
+    site, height = resource.site, resource.height
+    if site.is_modelled or not (height.two and height.two.record is site and height.two.has_lever):
+        return
+    remedy = "Check the heights, the columns and the calibrations."
+    if off := profile.stray(site.covered_speeds_ms, site.height_m):
+        seen = f"The sensor at {site.height_m:g} m reads {change(off)} against the profile of the other heights."
+        yield Finding("shear", seen, resource.sensitivity * off, "It is used.", remedy)
+        return
+    (lower_m, upper_m), (lower_ms, upper_ms) = height.speeds_ms.columns, height.speeds_ms.mean()
+    lever = math.log(upper_m / lower_m)
+    exponent = math.log(upper_ms / lower_ms) / lever
+    if abs(math.log(height.hub_m / height.from_m)) < lever / 2 and not 0 <= exponent <= 0.6:
+        signed = f"{exponent:.2f}".replace("-", "−")
+        seen = f"From {lower_m:g} m to {upper_m:g} m the shear exponent is {signed}, as if a sensor were off."
+        yield Finding("shear", seen, resource.sensitivity * lever * (exponent - shear.USUAL_EXPONENT), remedy=remedy)
+
+
+def of_height(resource: Resource) -> Iterator[Finding]:
+    settings, from_m, two = resource.settings, resource.site.height_m, resource.shear_heights
+    hub_m, exponent = settings.hub_height, resource.shear_exponent
+    yield from (strays := list(_of_sensor(resource)))
+    if hub_m == from_m or exponent is None:
+        return
+    per_exponent = resource.sensitivity * math.log(hub_m / from_m)
+    size = per_exponent * resource.height.exponent_sd
+    thin = resource.height.by_thin_height
+    if thin and abs(off := per_exponent * (thin[1] - exponent)) > 0.025:
+        seen = f"The sensor at {thin[0]:g} m has too few values to be used, but shows an exponent of {thin[1]:.3f}."
+        did, remedy = f"The study uses {exponent:.3f}.", "If that sensor is sound, set {}."
+        yield Finding("shear", seen, off, did, remedy, {"shear_exponent": round(thin[1], 3)})
+    elif not thin:
+        yield from given.of_shear(resource)
+    if settings.shear_exponent is None and (resource.height.weakness or not (two and two.record is resource.site)):
+        did = f"An exponent of {exponent:.3f} " + (f"is taken from {two.source}." if two else "is assumed.")
+        seen = resource.height.weakness or "The site has one height, so its own shear is not measured."
+        if abs(size) > 0.005:
+            yield Finding("shear", seen, size, did, _SET_SHEAR)
+    if settings.shear_exponent is None and (unseen := resource.height.unseen_share) > MOSTLY_SEEN and abs(size) > 0.01:
+        seen = f"The shear rests on {percent(1 - unseen, 0)} of the campaign, since one of its heights lacks the rest."
+        yield Finding("shear", seen, size, "The P90 allows for it.", _SET_SHEAR)
+    if not 0 <= exponent <= 0.25:
+        yield Finding(
+            "shear",
+            f"The shear exponent of {exponent:.3f} is outside the usual 0 to 0.2"
+            + (", and says that the wind falls with height." if exponent < 0 else "."),
+            per_exponent * (exponent - shear.USUAL_EXPONENT),
+            remedy="Check the heights, the sensors and the terrain, or set shear_exponent.",
+        )
+    bend = two and two.record and shear.bend(two.record.covered_speeds_ms)
+    if bend and settings.shear_exponent is None and not strays:
+        seen = f"The shear is {bend[0]:.2f} under {bend[2]:g} m and {bend[1]:.2f} over it, as if a sensor were off."
+        remedy = "Check the heights and the calibrations, or set shear_exponent."
+        yield Finding("shear", seen, per_exponent * (bend[1] - bend[0]) / 2, remedy=remedy)
+    if not 2 / 3 <= from_m / hub_m <= 1.5:
+        seen = f"The wind is carried from {from_m:g} m to a hub at {hub_m:g} m, which is a long extrapolation."
+        yield Finding("extrapolation", seen, size, remedy="Measure nearer to the hub.")
