@@ -122,7 +122,9 @@ class MeterRecord(ReadOptions):
     file: str = _setting(..., "A file, or a glob of files to join.")
     energy: str = _setting(..., "The column of the energy in each month, day or shorter step.")
     energy_unit: Literal["kWh", "MWh", "GWh"] = _setting(..., "`kWh`, `MWh` or `GWh`.")
-    lost_energy: str | None = _setting(None, "The column of the energy that breakdowns cost.")
+    lost_energy: str | None = _setting(
+        None, "The column of the energy that breakdowns cost. This and the next may name a unit of their own."
+    )
     curtailed_energy: str | None = _setting(None, "The column of the energy that was curtailed.")
     leave_out: Annotated[Names, AfterValidator(_periods)] = _setting(
         [], 'Months to ignore, as `"all, 2022-07-01, 2022-12-31"`.'
