@@ -91,7 +91,7 @@ def still_rising(bins: pd.DataFrame) -> bool:
     """Whether the wind was never strong enough to show the top of the curve."""
     last = bins.iloc[-1]
     before_kw = np.interp(last["speed_ms"] - 1.5, bins["speed_ms"], bins["power_kw"])
-    return bool(last["power_kw"] > max(1.15 * before_kw, 0.5 * bins["power_kw"].max()))
+    return bool(last["power_kw"] > max(1.15 * before_kw, 0.9 * bins["power_kw"].max()))
 
 
 def measured_turbine(bins: pd.DataFrame, cut_out_ms: float = ASSUMED_CUT_OUT_MS) -> Turbine:

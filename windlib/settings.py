@@ -130,6 +130,11 @@ class MeterRecord(ReadOptions):
         [], 'Months to ignore, as `"all, 2022-07-01, 2022-12-31"`.'
     )
 
+    @property
+    def columns(self) -> dict[str, str]:
+        """The columns that are named, by their settings."""
+        return {key: name for key in ("energy", "lost_energy", "curtailed_energy") if (name := getattr(self, key))}
+
 
 class PriceRecord(ReadOptions):
     """A `[prices]` table: the market's price by the hour."""

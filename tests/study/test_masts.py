@@ -21,6 +21,14 @@ def dip(towards_deg):
     return 1 - 0.3 * np.exp(-0.5 * (((VANE - towards_deg + 180) % 360 - 180) / 9) ** 2)
 
 
+def spells(share, hours, seed=5):
+    return np.repeat(np.random.default_rng(seed).random(len(WIND) // hours + 1) < share, hours)[: len(WIND)]
+
+
+def each_cup(factor):
+    return lambda *speeds: [speed * factor for speed in speeds]
+
+
 def site(folder, columns, heights_m, keys='direction = "vane"', settings=""):
     speeds = ", ".join(f"{z} = {[name for name in heights_m if heights_m[name] == z]}" for z in set(heights_m.values()))
     mast = f'[on_site]\nfile = "mast.csv"\nspeed_unit = "m/s"\nspeeds = {{ {speeds} }}\n{keys}'
@@ -41,12 +49,29 @@ def said(study):
         (lambda a, b, c: (c, b, a), {"a": 78, "c": 40}, "exponent is −0.18"),
         (lambda a, b, c: (1.04 * b, b, c), CUPS, "computed from the other"),
         (lambda a, b, c: (a * dip(200), b * dip(200), c * dip(200)), CUPS, "narrow sector about 200°"),
+        (
+            lambda a, b, c: (a * (1 - 0.3 * spells(0.06, 2)), b, c),
+            CUPS,
+            "78 m leaves the profile and reads far too low",
+        ),
+        (lambda a, b, c: (a * (1 - 0.3 * spells(0.06, 2)), b, c), {"a": 78, "b": 60}, "reads far too low"),
+        (lambda a, b, c: (a + 4 * spells(0.025, 1), b, c), CUPS, "78 m leaves the profile and reads far too high"),
+        (each_cup(1 - 0.15 * VANE.between(175, 225)), CUPS, "in a narrow sector"),
+        (each_cup(1 - 0.5 * spells(0.04, 1)), CUPS, "zeros are averaged into means"),
+        (each_cup(1 - 0.3 * spells(0.4, 72) * WIND.index.month.isin([12, 1, 2, 3])), CUPS, "many winter days"),
+        (each_cup(np.where(VANE.between(160, 230), np.nan, 1)), CUPS, "as when a sector was filtered out"),
     ],
 )
-def test_a_cup_at_the_hub_is_checked_too(tmp_path, change, heights_m, words):
+def test_faults_of_cups_that_stay_in_the_data(tmp_path, change, heights_m, words):
     sound = cups(CUPS)
     assert not said(site(tmp_path, sound, heights_m))
     assert words in said(site(tmp_path, dict(zip(sound, change(*sound.values()), strict=True)), heights_m))
+
+
+def test_a_smooth_terrain_effect_and_stable_nights_are_no_faults(tmp_path):
+    terrain, stable = 1 + 0.13 * np.cos(np.radians(2 * (VANE - 110))), 0.4 * spells(0.15, 4)
+    columns = {name: each * terrain * (CUPS[name] / 78) ** stable for name, each in cups(CUPS).items()}
+    assert not said(site(tmp_path, columns, CUPS))
 
 
 def test_paired_booms_with_no_vane_keep_the_free_cup(tmp_path):
@@ -75,6 +100,7 @@ NAMED = 'temperature = "t (C)"'
         ("t (C)", 12 + NOISE, SEASONAL_C + NOISE, "", "does not name it"),
         ("t (C)", 12 + NOISE, (SEASONAL_C + NOISE)[:"2001-04"], NAMED, "only 4 calendar months"),
         ("p (hPa)", 1000 + NOISE, np.linspace(1040, 960, len(WIND)) + NOISE, 'pressure = "p (hPa)"', "drifted"),
+        ("t", 12 + NOISE, 1.8 * (SEASONAL_C / 1.5 - 3 + NOISE) + 32, 'temperature = "t"', "over 43 °C"),
         ("height", 78, 60, "", "seems to be at 60 m"),
         ("height", 78, np.where(WIND.index < "2002", 60, 78), "", "the height changes from 60 to 78"),
         ("station", "EKBI", np.where(WIND.index < "2002", "EKEB", "EKBI"), "", "the station changes"),

@@ -32,14 +32,16 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
     return mask
 
 
-def shadow(speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series) -> tuple[float, float]:
-    """The share of wind that a cup lacks in narrow dips against another height, and the direction of the deepest."""
+def shadow(
+    speed_ms: pd.Series, witness_ms: pd.Series, direction_deg: pd.Series, depth: float = 0.07
+) -> tuple[float, float]:
+    """The share of wind that a cup lacks in narrow dips of that depth, and the direction of the deepest."""
     sums = pd.DataFrame({"own": speed_ms, "other": witness_ms}).dropna()
     groups = sums.groupby(directions.sector(direction_deg[sums.index], 36))
     sums = groups.sum()[groups.size() >= 30].reindex(range(36))
     ratio = sums["own"] / sums["other"]
     usual = pd.concat([ratio] * 3).rolling(13, 7, center=True).median().iloc[36:72]
-    lacking = (usual * sums["other"] - sums["own"]).where(ratio < 0.93 * usual, 0)
+    lacking = (usual * sums["other"] - sums["own"]).where(ratio < (1 - depth) * usual, 0)
     return float(lacking.sum() / max(sums["own"].sum(), 1e-9)), 10.0 * lacking.idxmax()
 
 
@@ -83,3 +85,31 @@ def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd
     if (lacking[frosty] > 0).sum() < by_chance + 5 * by_chance**0.5:
         return 0.0
     return float(((lacking - lacking[~frosty].mean()) * days["expected"])[frosty].sum() / days["expected"].sum())
+
+
+def brief_offsets(speeds_ms: pd.DataFrame, height_m: float, direction_deg: pd.Series | None) -> float:
+    """The share of wind that one height gains or lacks in steps where it alone leaves the profile.
+
+    The nearest height is the witness, and a third one must show that the shear is as usual for the direction.
+    Without a third, only steps in which the wind falls with height count, since a stable night can explain any rise.
+    """
+    near = sorted(speeds_ms, key=lambda other_m: abs(np.log(other_m / height_m)))[:3]
+    both = speeds_ms[near].dropna()
+    windy = both[(both > 0).all(axis=1) & (both[near[1]] > 4)]
+    sectors = np.zeros(len(windy)) if direction_deg is None else directions.sector(direction_deg[windy.index], 36)
+    ratios = np.log(windy.drop(columns=near[1]).div(windy[near[1]], axis=0))
+    own, *others = (each for _, each in (ratios - ratios.groupby(sectors).transform("median")).items())
+    lever = np.log(height_m / near[1])
+    odd = own * np.sign(lever) < -0.07 - 0.25 * abs(lever)
+    for other in others:
+        exponent = other / np.log(near[2] / near[1])
+        odd = (odd | (own.abs() > 0.1 + 0.4 * abs(lever))) & ((own - lever * exponent).abs() > 0.6 * own.abs())
+    return float((windy[height_m] * -np.expm1(-own))[odd].sum() / max(both[height_m].sum(), 1e-9))
+
+
+def dips(speed_ms: pd.Series) -> float:
+    """The share of wind lost in lone steps far under both neighbours, beyond what is gained in those over them."""
+    before, after = speed_ms.shift(), speed_ms.shift(-1)
+    off_ms = speed_ms - (around_ms := (before + after) / 2)
+    lone = (around_ms > 4) & (off_ms.abs() > 0.25 * around_ms + (before - after).abs() / 2)
+    return float(-off_ms[lone].sum() / max(speed_ms.sum(), 1e-9))

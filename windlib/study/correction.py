@@ -80,6 +80,13 @@ class Correction:
         return float(np.mean(1 - np.minimum(days / 14, 1)))
 
     @property
+    def unseen_sectors(self) -> pd.Series:
+        """The share of the long-term wind's run in each sector that the overlap has a third of, or less."""
+        runs = [each.groupby("sector")["reference"].sum() for each in (self.predictors.dropna(), self.pairs)]
+        usual, seen = (each.drop(-1, errors="ignore") / each.sum() for each in runs)
+        return usual[seen.reindex(usual.index, fill_value=0) < usual / 3]
+
+    @property
     def correlation(self) -> float:
         return float(self.pairs["reference"].corr(self.pairs["site"]))
 

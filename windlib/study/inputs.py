@@ -89,9 +89,8 @@ class Inputs:
         """The meter's mean power in each month. The study must have one."""
         table = self.settings.meter
         assert table
-        columns = {key: name for key in ("energy", "lost_energy", "curtailed_energy") if (name := getattr(table, key))}
         return meter_file.read(
-            source.expand(table.file, self.folder), self.completed(table), columns, table.energy_unit
+            source.expand(table.file, self.folder), self.completed(table), table.columns, table.energy_unit
         )
 
     @property

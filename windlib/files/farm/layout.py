@@ -18,7 +18,7 @@ _COLUMNS = {
         r"\b(type|typ|model|modell|curve|machine|rated|rating|rotor|diameter|power|capacity|[km]w)\b",
     ),
     "hub_height": (r"hub ?height( ?[(\[]?m[)\]]?)?", r"hub|\b(hh|height|tower)\b|nabenh"),
-    "speed_up": (r"speed[ -]?up", r"speed|\bws\b|factor|\bratio\b"),
+    "speed_up": (r"speed[ -]?up", r"speed|\bws\b|factor|\bratio\b|\bm/s\b|mean wind"),
     "neighbour": (
         r"neighbou?r",
         r"neigh|existing|external|nachbar|\b(own\w*|status|farm|active|enabled|included?|built)\b",
@@ -32,7 +32,8 @@ _PARTS_OF_ONE_FARM = (
 )
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
-    r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d\W?alt(?:ern\w*)?$"
+    r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d[\W_]*(?:alt(?:ern\w*)?|old)\)?$"
+    r"|^(?:cancel|removed|decommis|dropped)|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
 )
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
 _FLAGS = {"1": True, "true": True, "yes": True, "x": True, "0": False, "false": False, "no": False, "": False}
@@ -65,6 +66,11 @@ def _parted_thousands(path: Path, turbines: pd.DataFrame, mark: str) -> list[str
     content = source.only_member(path)[1].replace(b"\0", b"").decode("latin-1")
     shown = re.findall(rf"(?<![\d{mark}])\d+[{mark}]\d{{3}}(?!\d)", content)
     return [] if any(text[0] == "0" or len(text) > 6 for text in shown) else sorted(set(written) & set(shown))
+
+
+def _is_like_a_factor(texts: pd.Series) -> bool:
+    values = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
+    return bool(values.between(0.7, 1.3).all() and values.nunique() > 1 and (values % 1).any())
 
 
 def _parts_the_rows(column: str, texts: pd.Series) -> bool:
@@ -101,6 +107,8 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
             doubts[column] = ("feet", [])
         elif texts.isin(catalogue.entries()).any():
             doubts[column] = ("turbine_type", list(texts.unique()))
+        elif not own["speed_up"] and column not in doubts and _is_like_a_factor(texts):
+            doubts[column] = ("speed_up", list(texts.unique()))
         elif column not in doubts and _parts_the_rows(column, texts[is_own]):
             doubts[column] = ("groups", list(texts.unique()))
     if (
@@ -112,6 +120,8 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         doubts[str(found.search(r"^x\b"))] = ("northing", [])
     if "x_m" in turbines and not is_map and (parted := _parted_thousands(path, turbines, found.decimal)):
         doubts["x and y"] = ("thousands", parted)
+    if own["speed_up"] and 0 < (blank := np.isnan(values["speed_up"]) & is_own).sum() < is_own.sum():
+        doubts["speed_up"] = ("blank", list(turbines.index[blank]))
     if column := found.search(places.ELEVATION):
         doubts[column] = ("elevation_m", list(found.texts(column)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

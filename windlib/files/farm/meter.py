@@ -1,7 +1,9 @@
 """A meter's readings, monthly or finer, as the mean power of each calendar month."""
 
 import calendar
+import contextlib
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +31,7 @@ _MONTH_FORMATS: tuple[str, ...] = (
 )
 _MONTH_FORMATS += ("%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b-%Y", "%b-%y", "%Y-%b", "%b %y", "%y-%b", "%m/%y")
 _NO_MONTH = f"(?i)total|sum|mean|average|^$|^(?!{'|'.join(calendar.month_abbr[1:])})\\D*$"
+LOSS = "(?i)lost|loss|curt"
 _UNIT = re.compile(r"(?i)(?<![a-z])[kmg]wh(?![a-z])")
 
 
@@ -46,11 +49,7 @@ def _spelt(unit: str) -> str:
 def guess(path: Path) -> dict[str, str]:
     """`energy` and `energy_unit`, if just one column that is no loss names a unit of energy."""
     part = _table(*source.only_member(path), ReadOptions())
-    found = [
-        (name, unit[0])
-        for name in part.cells
-        if (unit := _UNIT.search(name)) and not re.search("(?i)lost|loss|curt", name)
-    ]
+    found = [(name, unit[0]) for name in part.cells if (unit := _UNIT.search(name)) and not re.search(LOSS, name)]
     if len(found) != 1:
         raise WindlibError(
             f"{path.name} has the columns {part.listing()}. Name the energy's with --set meter.energy=COLUMN, and its "
@@ -128,6 +127,19 @@ def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit
     return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit]
 
 
+def unused(path: Path, options: ReadOptions, columns: Collection[str], unit: str) -> dict[str, float]:
+    """The sum of each other column that names an energy or a loss, as a share of the sum of the first of `columns`."""
+    part = _table(*next(iter(source.members(path))), options)
+    used, totals = [part.column(name) for name in columns], dict[str, float]()
+    for name in part.cells:
+        if name == used[0] or (name not in used and (_UNIT.search(name) or re.search(LOSS, name))):
+            with contextlib.suppress(WindlibError):
+                values, own = pd.Series(part.numbers(name)), _UNIT.search(name)
+                totals[name] = abs(values[values > -999].sum()) * TO_MWH[_spelt(own[0] if own else unit)]
+    whole = totals.pop(used[0])
+    return {name: total / whole for name, total in totals.items() if whole and "%" not in name}
+
+
 def _with_catching_up(energy: pd.Series, hours: Array) -> Array:
     """Each reading's hours, with those of the gap before it if the readings after gaps hold the gaps' energy."""
     known = energy.notna().to_numpy()
@@ -166,8 +178,9 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
         spacings.median(),
         rows.index.to_period("M").value_counts()[rows.index.to_period("M")].to_numpy() == 1,
     )
-    if usual > 1.05 * timegrid.DAY and not 27 * timegrid.DAY < usual < 32 * timegrid.DAY:
-        raise WindlibError(f"{name} has a reading every {usual.days} days. Give monthly ones, or daily or finer.")
+    apart = max(usual, rows["energy"].dropna().index.to_series().diff().median()) if usual > timegrid.DAY else usual
+    if apart > 1.05 * timegrid.DAY and not 27 * timegrid.DAY < apart < 32 * timegrid.DAY:
+        raise WindlibError(f"{name} has a reading every {apart.days} days. Give monthly ones, or daily or finer.")
     if usual > 2 * timegrid.DAY and rows.index.day.isin(range(6, 25)).any():
         raise WindlibError(f"{name} is read in the middle of months. Give calendar months, or daily readings.")
     steps = spacings.groupby(rows.index.to_period("M")).transform("quantile", 0.25).clip(upper=timegrid.DAY)

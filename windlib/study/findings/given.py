@@ -13,6 +13,7 @@ from ...finding import Finding
 from ...settings import period_of
 from ...wording import change, counted, percent
 from .. import air
+from ..farm.output import TEMPERATURE
 from ..gross import Gross
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
@@ -154,6 +155,13 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"{held}, but the study also applies {' and '.join(twice)}, which may so count twice."
         size = 1 - math.prod(1 - share for share in twice.values())
         yield Finding("losses", seen, size, remedy="Unless that is new, or lies beyond the record, unset it.")
+    if "curtailment_loss" in inputs.settings.model_fields_set and inputs.settings.has_hourly_limits:
+        flat = net.losses[losses.GROUPS["curtailment_loss"]].mean
+        hourly = 1 - losses.efficiency(share for name, share in net.output.losses.items() if name != TEMPERATURE)
+        if min(flat, hourly) > 0.02:
+            seen = f"The rules and limits take {percent(hourly)}, and curtailment_loss takes {percent(flat)} more."
+            remedy = "If that was an estimate of the same loss, set {}."
+            yield Finding("losses", seen, min(flat, hourly), "Both are deducted.", remedy, {"curtailment_loss": 0.0})
     limits = {losses.GROUPS[name]: _HIGH[name] for name in _HIGH.keys() & inputs.settings.model_fields_set}
     for group, loss in net.losses.items():
         if loss.mean > limits.get(group, 0.12 if group.startswith("rule: ") else 0.35):

@@ -14,7 +14,7 @@ from ...files import catalogue
 from ...files.farm import kml
 from ...finding import Finding
 from ...turbine import Turbine
-from ...wording import change
+from ...wording import change, counted
 from ..inputs import Inputs
 from ..net import Net
 from . import curves
@@ -116,6 +116,14 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
             seen = f"The layout has {values[0]}, which is read with a decimal mark."
             yield Finding("layout", seen, remedy="If that mark parts thousands, delete it: the wakes rest on it.")
             continue
+        if key == "blank":
+            given = net.plant.own["speed_up"].drop(values, errors="ignore")
+            if abs(size := net.farm.sensitivity * (given.mean() - 1) * (1 - len(given) / net.n_turbines)) > 0.025:
+                seen = f"The layout gives no speed_up for {counted(len(values), 'turbine')}, such as {values[0]}."
+                yield Finding("layout", seen, size, "They get the mast's wind.", "Fill them in: 1 means the same.")
+            continue
+        if key == "speed_up" and inputs.flow_model:
+            continue
         if key == "groups":
             seen = f"The layout's column '{column}' parts the rows into {', '.join(map(repr, values))}."
             remedy = "For other farms or types, add a neighbour or a turbine_type column. Else delete this one."
@@ -162,8 +170,9 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     yield from _of_columns(inputs, net)
     yield from _of_types(inputs, net)
-    if (far := np.abs(np.log(plant.own["speed_up"] / plant.own["speed_up"].median()))).max() > 0.25:
-        seen = f"The speed_up of {far.idxmax()} is far from the other turbines'."
+    speed_ups = pd.Series(plant.own_speed_ups.mean(axis=1), plant.own.index)
+    if (far := np.abs(np.log(speed_ups / speed_ups.median()))).max() > 0.25:
+        seen = f"The speed-up of {far.idxmax()} is far from the other turbines'."
         yield Finding("layout", seen, net.farm.sensitivity * far.max() / len(far), remedy="Check it.")
     apart = np.log(plant.own["hub_height"] / settings.hub_height).mean()
     if abs(apart) > 0.15 or (plant.own["hub_height"].nunique() == 1 and abs(apart) > 0.02):

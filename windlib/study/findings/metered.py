@@ -8,12 +8,58 @@ import pandas as pd
 
 from ... import stationarity
 from ...farm import meter
+from ...files.farm import meter as meter_file
 from ...finding import Finding, by_size
 from ...settings import Settings
 from ...wording import change, counted, percent
 from ..farm.metered import Metered
+from ..inputs import Inputs
 from ..resource import Resource
 from .turbines import NOT_MADE
+
+_NOT_METERED = r"budget|plan|target|p\d\d|cumul|counter|ytd|to.date|per |/ ?[kmg]wh|import|consum"
+
+
+def of_columns(inputs: Inputs) -> Iterator[Finding]:
+    """Columns that add up to the one in use are its parts, and a counter or a budget is none of the farm's output."""
+    if not (table := inputs.settings.meter):
+        return
+    path = inputs.files()["meter.file"][-1]
+    shares = meter_file.unused(path, inputs.completed(table), table.columns.values(), table.energy_unit)
+    lost = {name: share for name, share in shares.items() if re.search(meter_file.LOSS, name) and 0.015 < share < 1}
+    made = {
+        name: share
+        for name, share in shares.items()
+        if 0.025 < share < 5 and not re.search(f"{NOT_MADE}|{_NOT_METERED}", name) and name not in lost
+    }
+    for name, share in lost.items():
+        seen = f"The meter's file also has '{name}', which is {percent(share)} of the energy."
+        remedy = "Name it as lost_energy or curtailed_energy, so that a change in it is not taken for the farm's."
+        yield Finding("meter", seen, share, "It is ignored.", remedy)
+    others = {name: share for name, share in made.items() if abs(share - 1) > 0.025}
+    if others and abs(sum(others.values()) - 1) > (0.05 if len(others) > 1 else 0):
+        name, share = max(others.items(), key=lambda each: each[1])
+        seen = f"The meter's file also has '{name}', which is {percent(share, 0)} of '{table.energy}'."
+        remedy = "Check that meter.energy is the whole farm's, and net."
+        yield Finding("meter", seen, min(share, abs(share - 1)), "It is ignored.", remedy)
+
+
+def _of_bookings(metered: Metered) -> Iterator[Finding]:
+    """Figures that belong to longer periods than their months."""
+    months = metered.months
+    excess_kw = months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]
+    booked_kw = months["power_kw"] - months["energy"]
+    lumps_kw = np.minimum(excess_kw, booked_kw)[months["unusual"] & (excess_kw > 0)]
+    if (size := lumps_kw.sum() / months["power_kw"].sum()) > 0.015:
+        seen = (
+            f"In {lumps_kw.idxmax():%B %Y} the meter books more loss than the wind allows, as in a yearly settlement."
+        )
+        did = "The other months hold that loss already, so it counts twice."
+        yield Finding("meter", seen, size, did, "Spread such sums over the months in which they were lost.")
+    energies = (months["energy"] * months.index.days_in_month)[months["energy"] > 0]
+    if (share := (energies.pct_change().abs() < 1e-6).mean()) > 0.3:
+        seen = f"In {percent(share, 0)} of its months the meter repeats the one before, as if longer sums were split."
+        yield Finding("meter", seen, metered.error, "That flattens the regression.", "Give each month's own reading.")
 
 
 def of_meter(resource: Resource) -> Iterator[Finding]:
@@ -63,6 +109,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
+    yield from _of_bookings(metered)
     yield from _of_meter_limits(metered, resource.settings)
     yield from by_size(_of_meter_level(metered, resource.settings))[:1]
 

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from ... import qc, seasons, stationarity, timegrid
 from ...finding import Finding
-from ...mast import drift, profile, symptoms
+from ...mast import drift, symptoms
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
+from .cups import of_cups, of_frost
 from .given import of_periods, of_workbooks
 from .turbines import of_fleet
 
@@ -49,6 +49,9 @@ def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivi
     periods = [f"{'speed' if whole_mast else fault.sensor}, {first}, {last}" for first, last in days]
     did = "Nothing shows which of the two is wrong, so both are used."
     remedy = "Check the logs, or set {}." if len(days) < 5 else f"Check the logs: findings.csv has a {role}.leave_out."
+    if whole_mast and off < 0 and days[-1][1] >= index[-1].date() and len(days) == 1:
+        did += " New turbines nearby would look the same, and then the time before is the one to leave out."
+        size = sensitivity * off * max(sum(shares), 1 - sum(shares))
     return Finding("sensor", seen, size, did, remedy, {f"{role}.leave_out": [*record.settings.leave_out, *periods]})
 
 
@@ -91,68 +94,13 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
     yield from (each for each in found if each.corrected or abs(each.size or 0) > 0.006)
 
 
-def _copies(record: Measurements) -> Iterator[Finding]:
-    for height_m, other_ms in record.covered_speeds_ms.drop(columns=record.height_m).items():
-        both = f"The {record.title} record's speeds at {height_m:g} m and {record.height_m:g} m"
-        same = timegrid.run_lengths(((other_ms == record.speed_ms) & (other_ms > 0)).to_numpy())
-        if (share := np.sum(same >= max(timegrid.DAY / record.step, 24)) / record.speed_ms.count()) > 0.03:
-            seen = f"{both} are the same for {percent(share, 0)} of the time, in long spells, as if they were copied."
-        elif (
-            abs(math.log(height_m / record.height_m)) > 0.15
-            and not record.is_modelled
-            and (share := symptoms.scaled_share(record.speed_ms, other_ms)) > 0.3
-        ):
-            seen = f"{both} keep one ratio on {percent(share, 0)} of the days, as if one were computed from the other."
-        else:
-            continue
-        yield Finding("sensor", seen, remedy="Give measured values only.")
-        return
-
-
-def _frost(mast: Measurements, reference: Measurements, sensitivity: float) -> Iterator[Finding]:
-    temperatures_c = [each for record in (mast, reference) if (each := record.mean_of("temperature")) is not None]
-    if mast.expected_ms is not None and temperatures_c:
-        size = sensitivity * symptoms.frost_deficit(mast.speed_ms, mast.expected_ms, temperatures_c[0])
-        if size > 0.015:
-            seen = "On many frosty days the on-site record reads far under the long-term one, as when ice slows cups."
-            yield Finding("sensor", seen, size, "Those days are used.", "List the icing in on_site.leave_out.")
-
-
-def _shadows(record: Measurements, sensitivity: float) -> Iterator[Finding]:
-    """At the main height, and at the one that gives the shear with it."""
-    speeds_ms, main_m = record.covered_speeds_ms, record.height_m
-    if record.direction_deg is None or record.is_modelled:
-        return
-    speeds_ms = speeds_ms.loc[:, speeds_ms.mul(speeds_ms[main_m], axis=0).gt(0).any()]
-    if speeds_ms.shape[1] < 2:
-        return
-    (other_m,) = set(profile.pair(speeds_ms, main_m, record.hub_m)) - {main_m}
-    lever = math.log(record.hub_m / main_m) / math.log(main_m / other_m)
-    for height_m, weight in {main_m: max(1 + lever, 1), other_m: abs(lever) * (record.title == "on-site")}.items():
-        others = speeds_ms.drop(columns=height_m).items()
-        share, towards_deg = max(symptoms.shadow(speeds_ms[height_m], each, record.direction_deg) for _, each in others)
-        if share * weight > 0.005:
-            seen = f"The sensor at {height_m:g} m reads low from {towards_deg:.0f}°, as in a tower's shadow or a wake."
-            remedy = "Name any cup on the opposite boom too, or use another height."
-            yield Finding("sensor", seen, sensitivity * share * weight, remedy=remedy)
-
-
-def _shared_shadow(record: Measurements, sensitivity: float) -> Iterator[Finding]:
-    """Cups on one side of a tower share its shadow, so only the reference shows it. A low mast has obstacles anyway."""
-    if record.title != "on-site" or record.expected_ms is None or record.direction_deg is None or record.height_m < 30:
-        return
-    share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, record.direction_deg)
-    cups = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == record.height_m]]
-    if share > 0.01 and (cups.count(axis=1) > 1).sum() < 0.7 * record.speed_ms.count():
-        seen = f"Against the long-term record, the mast reads low in a narrow sector about {towards_deg:.0f}°."
-        remedy = "Unless a hill explains it, that is the tower's shadow: name any cups on the opposite booms too."
-        yield Finding("sensor", seen, sensitivity * share, "Those values are used.", remedy)
-
-
 def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
-    if (qc.of_kind(record.raw, "temperature").apply(pd.Series.between, args=(52, 110)).mean() > 0.005).any():
-        seen = f"The {record.title} record's temperature is often over 52 °C, as if it were in °F."
-        yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": "F"})
+    for _, values_c in qc.of_kind(record.raw, "temperature").items():
+        hot_c = 43 if values_c.between(-60, 3).mean() > 0.01 else 52  # the hottest places have no frost
+        if values_c.between(hot_c, 110).mean() > 0.005:
+            seen = f"The {record.title} record's temperature is often over {hot_c} °C, as if it were in °F."
+            yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": "F"})
+            break
     for kind, limit, unit in (("pressure", 60, "hPa"), ("temperature", 35, "°C")):
         if (values := record.mean_of(kind)) is not None and len(found := stationarity.jumps(values, limit)):
             seen = (
@@ -218,11 +166,9 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
             )
         yield from _flags(role, record, sensitivity)
         yield from _made_up(record)
-        yield from _copies(record)
-        yield from list(_shadows(record, sensitivity)) or _shared_shadow(record, sensitivity)
+        yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)
-    if mast := inputs.records.get("on_site"):
-        yield from _frost(mast, inputs.resampled_record, sensitivity)
+    yield from of_frost(inputs, sensitivity)
     yield from _gaps(inputs.resampled_record, inputs.turbine())
     yield from _missing_hours(inputs.resampled_record, inputs.turbine())
     if inputs.site_record.title != inputs.resampled_record.title:

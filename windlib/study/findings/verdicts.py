@@ -1,5 +1,6 @@
 """Chapters 8 and 9: findings about the costs and the classes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,6 +12,9 @@ from ...wording import percent
 from ..conditions import Conditions
 from ..cost import Cost
 from . import timing
+
+_CURRENCIES = "USD|EUR|GBP|DKK|SEK|NOK|ISK|CHF|PLN|CZK|HUF|RON|TRY|CAD|AUD|NZD|BRL|MXN|CLP|ZAR|INR|CNY|JPY|KRW"
+_SIGNS = str.maketrans({"€": " EUR ", "£": " GBP "})
 
 
 def _of_units(cost: Cost) -> Iterator[Finding]:
@@ -34,6 +38,39 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
     for name, limit in {"inflation": 0.12, "wacc": 0.25, "debt_rate": 0.25}.items():
         if (rate := getattr(settings, name) or 0) > limit:
             yield Finding("cost", f"The {name} of {percent(rate, 0)} is very high.", remedy="Check it: 2 % is 0.02.")
+
+
+def _of_prices(cost: Cost) -> Iterator[Finding]:
+    if not (cost.capture and (table := (settings := cost.settings).prices)):
+        return
+    if len(months := cost.shared.index.month.unique()) < 12:
+        seen = f"The prices and the wind share only {len(months)} calendar months."
+        yield Finding("prices", seen, remedy="Give a whole year of prices.")
+    if not cost.clocks_agree:
+        seen = "Only one of the prices and the wind states its time zone, so their hours may not line up."
+        yield Finding("prices", seen, remedy="Set timezone for both.")
+    if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 1:
+        yield Finding(
+            "prices",
+            f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
+            remedy="Check prices.price_per.",
+        )
+    code = re.search(f"(?<![A-Z])({_CURRENCIES})(?![A-Z])", table.price.upper().translate(_SIGNS))
+    if code and code[0] not in settings.currency.upper().translate(_SIGNS):
+        seen = f"The prices are '{table.price}', but the costs are in {settings.currency}."
+        yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
+    monthly = cost.shared["price"].resample("MS").mean().dropna()
+    yearly = monthly.rolling(12).mean().dropna()
+    if len(odd := monthly.index[~(monthly / monthly.median()).between(0.02, 20)]):
+        seen = f"The prices of {odd[0]:%B %Y} are far from the other months', as with zeros or another unit."
+        yield Finding("prices", seen, None, "They count in the capture price.", "Mend or blank them.")
+    elif yearly.max() > 1.8 * yearly.min():
+        seen = f"The mean price of twelve months ranges from {yearly.min():.3g} to {yearly.max():.3g} a kWh."
+        did, remedy = (
+            "Their mean serves for the whole lifetime.",
+            "Give the years that you expect, or set price_per_kwh.",
+        )
+        yield Finding("prices", seen, None, did, remedy)
 
 
 def of_cost(cost: Cost) -> Iterator[Finding]:
@@ -62,19 +99,7 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
         if (over := left[:10].mean() / np.average(left, weights=cost.debt["discount_factor"]) - 1) > 0.02:
             seen = f"The whole loan rests on the ten-year P90, but ageing leaves {percent(over, 0)} less energy."
             yield Finding("debt", seen, remedy="Shorten debt_years, or raise debt_cover.")
-    if cost.capture:
-        if len(months := cost.shared.index.month.unique()) < 12:
-            seen = f"The prices and the wind share only {len(months)} calendar months."
-            yield Finding("prices", seen, remedy="Give a whole year of prices.")
-        if not cost.clocks_agree:
-            seen = "Only one of the prices and the wind states its time zone, so their hours may not line up."
-            yield Finding("prices", seen, remedy="Set timezone for both.")
-        if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 1:
-            yield Finding(
-                "prices",
-                f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
-                remedy="Check prices.price_per.",
-            )
+    yield from _of_prices(cost)
     yield from _of_units(cost)
     yield from timing.of_prices(cost)
 

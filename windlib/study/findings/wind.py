@@ -8,12 +8,14 @@ from ... import aep, long_term, seasons, shear, timegrid
 from ...finding import Finding
 from ...turbine import Turbine
 from ...wind import Wind
-from ...wording import change, counted
+from ...wording import change, counted, percent
 from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
 from . import atmosphere, given, metered, sources
+
+_SECTOR_SD = 0.1  # of one sector's ratio of site to reference, against the others'
 
 
 def _of_clocks(correction: Correction) -> Iterator[Finding]:
@@ -47,6 +49,14 @@ def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensi
             "The long-term uncertainty allows for it.",
             "Measure through the missing seasons.",
         )
+    if (unseen := correction.unseen_sectors).sum() > 0.08:
+        from_deg = unseen.idxmax() * 360 / correction.settings.long_term_sectors
+        seen = (
+            f"The overlap has little wind from about {from_deg:.0f}°, where {percent(unseen.sum(), 0)} of the "
+            "long-term wind comes from, as when a sector was filtered out."
+        )
+        did, remedy = "Other directions stand in for it.", "Give the campaign with all its directions."
+        yield Finding("overlap", seen, sensitivity * _SECTOR_SD * unseen.sum(), did, remedy)
     site, far = correction.site, correction.reference
     far_ms = shear.power_law(correction.pairs["lowest"].mean(), min(far.covered_speeds_ms), site.height_m, 0.18)
     if (
@@ -117,4 +127,5 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         sources.of_outliers,
     ):
         yield from check(resource)
+    yield from metered.of_columns(inputs)
     yield from sources.of_references(inputs, resource)

@@ -1,0 +1,99 @@
+"""Chapter 1: findings about cups whose faults leave a mark of their own, but stay in the data."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ... import timegrid
+from ...finding import Finding
+from ...mast import profile, symptoms
+from ...wording import percent
+from ..inputs import Inputs
+from ..mast.measurements import Measurements
+
+
+def _copies(record: Measurements) -> Iterator[Finding]:
+    for height_m, other_ms in record.covered_speeds_ms.drop(columns=record.height_m).items():
+        both = f"The {record.title} record's speeds at {height_m:g} m and {record.height_m:g} m"
+        same = timegrid.run_lengths(((other_ms == record.speed_ms) & (other_ms > 0)).to_numpy())
+        if (share := np.sum(same >= max(timegrid.DAY / record.step, 24)) / record.speed_ms.count()) > 0.03:
+            seen = f"{both} are the same for {percent(share, 0)} of the time, in long spells, as if they were copied."
+        elif (
+            abs(math.log(height_m / record.height_m)) > 0.15
+            and not record.is_modelled
+            and (share := symptoms.scaled_share(record.speed_ms, other_ms)) > 0.3
+        ):
+            seen = f"{both} keep one ratio on {percent(share, 0)} of the days, as if one were computed from the other."
+        else:
+            continue
+        yield Finding("sensor", seen, remedy="Give measured values only.")
+        return
+
+
+def of_frost(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:
+    """With no thermometer the winter stands for frost, and more must be lacking, since its weather differs anyway."""
+    if not (mast := inputs.records.get("on_site")) or mast.expected_ms is None:
+        return
+    months = mast.raw.index.month + (6 if (inputs.settings.latitude or 0) < 0 else 0)
+    by_season_c = pd.Series(np.where((months + 1) % 12 < 5, 0, 10), mast.raw.index)
+    known_c = [
+        each for record in (mast, inputs.resampled_record) if (each := record.mean_of("temperature")) is not None
+    ]
+    share = symptoms.frost_deficit(mast.speed_ms, mast.expected_ms, [*known_c, by_season_c][0])
+    if sensitivity * share > 0.015 and (known_c or share > 0.025):
+        days = "frosty" if known_c else "winter"
+        seen = f"On many {days} days the on-site record reads far under the long-term one, as when ice slows cups."
+        did = "Those days are used, and lighter icing may cost as much again."
+        yield Finding("sensor", seen, sensitivity * share, did, "List the icing in on_site.leave_out.")
+
+
+def _off_the_profile(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """At the main height, and at the one that gives the shear with it."""
+    speeds_ms, main_m = record.covered_speeds_ms, record.height_m
+    speeds_ms = speeds_ms.loc[:, speeds_ms.mul(speeds_ms[main_m], axis=0).gt(0).any()]
+    if speeds_ms.shape[1] < 2 or record.is_modelled:
+        return
+    (other_m,) = set(profile.pair(speeds_ms, main_m, record.hub_m)) - {main_m}
+    lever = math.log(record.hub_m / main_m) / math.log(main_m / other_m)
+    for height_m, weight in {main_m: max(1 + lever, 1), other_m: abs(lever) * (record.title == "on-site")}.items():
+        others, vane = speeds_ms.drop(columns=height_m).items(), record.direction_deg
+        dips = [symptoms.shadow(speeds_ms[height_m], each, vane) for _, each in others] if vane is not None else []
+        share, towards_deg = max(dips, default=(0, 0))
+        if share * weight > 0.005:
+            seen = f"The sensor at {height_m:g} m reads low from {towards_deg:.0f}°, as in a tower's shadow or a wake."
+            remedy = "Name any cup on the opposite boom too, or use another height."
+            yield Finding("sensor", seen, sensitivity * share * weight, remedy=remedy)
+        elif abs(share := symptoms.brief_offsets(speeds_ms, height_m, vane)) * min(weight, 1) > 0.005:
+            how = "high, as with electrical noise" if share > 0 else "low, as with a loose wire"
+            seen = f"In many short spells, the sensor at {height_m:g} m leaves the profile and reads far too {how}."
+            remedy = "Check it against the other heights, and take a faulty one out of speeds."
+            yield Finding("sensor", seen, sensitivity * share * weight, "Those values are used.", remedy)
+            return  # it puts its neighbour off the profile too
+
+
+def _shared_shadow(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """Cups on one side of a tower share its shadow, so only the reference shows it. A low mast has obstacles anyway."""
+    if record.title != "on-site" or record.expected_ms is None or record.direction_deg is None or record.height_m < 30:
+        return
+    share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, record.direction_deg, depth=0.1)
+    cups = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == record.height_m]]
+    if share > 0.01 and (cups.count(axis=1) > 1).sum() < 0.7 * record.speed_ms.count():
+        seen = f"Against the long-term record, the mast reads low in a narrow sector about {towards_deg:.0f}°."
+        remedy = "Unless a hill explains it, that is the tower's shadow: name any cups on the opposite booms too."
+        yield Finding("sensor", seen, sensitivity * share, "Those values are used.", remedy)
+
+
+def _dips(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """The measured records that this was tried on lose up to 0.2 % so."""
+    if record.step <= timegrid.HOUR and (share := symptoms.dips(record.speed_ms)) > 0.004:
+        seen = f"The {record.title} wind often dips for one step, as when a logger's zeros are averaged into means."
+        remedy = "Give the logger's own steps, or blank its zeros before averaging."
+        yield Finding("sensor", seen, 2 * sensitivity * share, "Those values are used.", remedy)  # half are too small
+
+
+def of_cups(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    yield from _copies(record)
+    yield from list(_off_the_profile(record, sensitivity)) or _shared_shadow(record, sensitivity)
+    yield from _dips(record, sensitivity)
