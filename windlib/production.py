@@ -38,7 +38,7 @@ def _usual_kw(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> Array:
 
 
 def _idle(powers_kw: pd.DataFrame) -> pd.DataFrame:
-    return powers_kw < 0.002 * np.nanquantile(powers_kw, 0.999)
+    return powers_kw < 0.005 * np.nanquantile(powers_kw, 0.999)
 
 
 def cut_out_ms(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> float:

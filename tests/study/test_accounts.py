@@ -28,6 +28,7 @@ def metered(folder, columns, keys=""):
     [
         ({"curtailed (MWh)": 0.08 * MONTHLY_MWH}, CURTAILED, None),
         ({"curtailed (MWh)": 0.08 * 12 * MONTHLY_MWH.mean() * (MONTHS.month == 12)}, CURTAILED, "yearly settlement"),
+        ({"curtailed (MWh)": 0.08 * MONTHLY_MWH[:-12]}, CURTAILED, "blank in 12 months from January 2003"),
         ({"curtailed (MWh)": 0.08 * MONTHLY_MWH}, "", "'curtailed (MWh)', which is 8.0 %"),
         ({"line 2 (kWh)": 300 * MONTHLY_MWH}, "", "'line 2 (kWh)', which is 30 %"),
         ({"net (MWh)": 0.94 * MONTHLY_MWH}, "", "which is 94 %"),
@@ -53,6 +54,8 @@ def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
         ("spot (DKK/MWh)", 1, "the costs are in USD"),
         ("spot (€/MWh)", 1, "the costs are in USD"),
         ("spot", np.where(WIND.index.year == 2002, 3, 1), "ranges from 0.05 to 0.15"),
+        ("spot", 1 + WIND.index.day / 100, "the same all day"),
+        ("spot", (WIND.index.day != 9) * (1 + WIND.index.hour / 100), "zero for 3 % of whole days"),
         ("spot", WIND.index < "2003-07", "July 2003 are far from"),
     ],
 )

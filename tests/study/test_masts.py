@@ -9,6 +9,7 @@ from windlib import Study, qc
 
 WIND = made_up.wind(2)
 VANE = pd.Series(200 + 90 * made_up.persistent(len(WIND), 0.9, np.random.default_rng(1)), WIND.index).round() % 360
+NOISE = np.random.default_rng(4).normal(0, 2, len(WIND))
 CUPS = {"a": 78, "b": 60, "c": 40}
 
 
@@ -57,6 +58,7 @@ def said(study):
         (lambda a, b, c: (a * (1 - 0.3 * spells(0.06, 2)), b, c), {"a": 78, "b": 60}, "reads far too low"),
         (lambda a, b, c: (a + 4 * spells(0.025, 1), b, c), CUPS, "78 m leaves the profile and reads far too high"),
         (each_cup(1 - 0.15 * VANE.between(175, 225)), CUPS, "in a narrow sector"),
+        (lambda *each: [np.minimum(one, 10 + 0.05 * NOISE) for one in each], CUPS, "a logger saturated"),
         (each_cup(1 - 0.5 * spells(0.04, 1)), CUPS, "zeros are averaged into means"),
         (each_cup(1 - 0.3 * spells(0.4, 72) * WIND.index.month.isin([12, 1, 2, 3])), CUPS, "many winter days"),
         (each_cup(np.where(VANE.between(160, 230), np.nan, 1)), CUPS, "as when a sector was filtered out"),
@@ -90,7 +92,6 @@ def test_a_code_among_whole_knots():
 
 
 SEASONAL_C = pd.Series(-3 - 15 * np.cos(2 * np.pi * WIND.index.day_of_year / 365), WIND.index)
-NOISE = np.random.default_rng(4).normal(0, 2, len(WIND))
 NAMED = 'temperature = "t (C)"'
 
 

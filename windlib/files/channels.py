@@ -56,6 +56,10 @@ _NOT_OF_THE_AIR = {
     "pressure": r"\b(vp|vpd|vappr|oil)\b|vapeur|dampf|증기압|蒸気圧|水汽|hydraul|gear|brake|tenden|change|diff|satur",
     "humidity": r"specific|absolute|mixing|\b(pod|in hum|inside|indoor)\b|intern|cabinet",
 }
+OTHER_TEMPERATURES = (
+    r"dew|chill|\b(d ?2 ?m|td|tw|skt|sst|wet|soil|water|skin|sea|ground|panel|logger|cabinet|gear\w*|bearing|oil)\b"
+    r"|taupunkt|rosee|rocio|orvalho|intern|inside|apparent|feel"
+)
 _AXES = {"eastward": "u", "zonal": "u", "northward": "v", "meridional": "v"}
 _COMPONENT = (
     r"(?:(?P<before>\d+) ?m? ?)?(?:wind )?(?P<axis>[uv]|[xy](?=.wind)|eastward|northward|zonal|meridional)"

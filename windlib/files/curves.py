@@ -201,6 +201,9 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words := _words(path)):
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
     if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
+        if re.search(r"(?i)site.specific|\d ?m ?(a\.?m?\.?s\.?l|above sea)", words):
+            seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
+            yield seen, "Write its air density above the table."
         words = re.sub(_NO_DENSITY, "", words)
         if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
             seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."

@@ -140,6 +140,18 @@ def _drop_unstamped(part: table.Table, stamp: stamps.Stamps, order: str) -> np.n
     return ~unread
 
 
+def _check_pair(part: table.Table, known: list[Channel], first: str, second: str) -> None:
+    """The two columns of 'A+B' must be the components of one vector."""
+    place = f"{part.name}: '{first}+{second}' names the components of one wind"
+    pairs = [each for each in known if each.components and {first, second} & set(each.components)]
+    if first == second or any(set(each.components or ()) != {first, second} for each in pairs):
+        raise WindlibError(f"{place}, but they do not belong together. Name the u and the v of one height.")
+    values = pd.DataFrame({name: part.numbers(name) for name in (first, second)})
+    values = values.where(values.abs() < 75)
+    if (values < -0.5).mean().max() < 0.01 and values[first].rank().corr(values[second].rank()) > 0.8:
+        raise WindlibError(f'{place}, but both are speeds. List two cups as ["{first}", "{second}"].')
+
+
 def read_channel(
     part: table.Table, known: list[Channel], kind: str, name: str, options: ReadOptions
 ) -> tuple[np.ndarray, Channel]:
@@ -148,6 +160,7 @@ def read_channel(
     channel = next((channel for channel in alike if channel.name == name or len(alike) == 1), None)
     if not channel and name.count("+") == 1 and all(half.strip() in part.cells for half in name.split("+")):
         first, second = (half.strip() for half in name.split("+"))
+        _check_pair(part, known, first, second)
         like = next(
             (channel for channel in known if channel.name == first), Channel(first, None, text=(first, "", "", ""))
         )
@@ -166,6 +179,8 @@ def read_channel(
         raise WindlibError(f"{place} holds directions, not speeds. Name a column of mean wind speed.")
     if kind == "speed" and (channel.statistic != "mean" or channel.kind not in ("speed", None)):
         part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
+    if kind == "temperature" and re.search(channels.OTHER_TEMPERATURES, units.words(name)):
+        part.warnings.append(f"{place} does not look like the air's temperature, yet the density rests on it.")
     if kind == "direction" and channel.statistic == "sd":
         part.warnings.append(f"{place} looks like a standard deviation, yet it is used as the direction.")
     if kind == "speed_sd" and re.search(r"\bti\b|intensit", units.words(name)):
@@ -241,12 +256,25 @@ def _by_zone(part: table.Table, local: pd.DatetimeIndex, zone: str, groups: np.n
     return utc
 
 
+def _check_swaps(part: table.Table, times: pd.DatetimeIndex) -> None:
+    """A spreadsheet in another locale swaps the day and the month where it can, and keeps the rows' order."""
+    days = pd.DatetimeIndex(pd.unique(times.to_numpy().astype("datetime64[D]")))
+    gaps = np.diff(days) // timegrid.DAY
+    jumps = (gaps > 27) & (gaps < 32) & (np.diff(days.day) == 0) & (days.day[1:] <= 12)
+    if 8 <= jumps.sum() < (gaps == 1).sum():
+        part.warnings.append(
+            f"{part.name} jumps from {days[jumps.argmax()].date()} to {days[jumps.argmax() + 1].date()}, and often "
+            "so, as when a spreadsheet swaps the day and the month up to the 12th. Export the dates again."
+        )
+
+
 def _read_part(
     part: table.Table, stamp: stamps.Stamps, order: str, wanted: Wanted, group: str | None, options: ReadOptions
 ) -> _Part:
     kept = _drop_unstamped(part, stamp, order)
     utc = local = shapes.typical_year(part, stamp.readings[order][kept])
     _in_file(part.name, timegrid.check_span, local.min(), local.max(), timegrid.DAY)
+    _check_swaps(part, local)
     rows, used = _read_channels(part, channels.describe(part, stamp.columns), wanted, options)
     groups = part.texts(part.column(group)).to_numpy(dtype=object) if group else None
     zone: str | None = "the offset on each stamp"
@@ -342,6 +370,8 @@ def read(
     step = _in_file(name, timegrid.find_step, whole.rows.index)
     _in_file(name, timegrid.check_span, whole.rows.index[0], whole.rows.index[-1], step)
     daily = step == timegrid.DAY  # A day's mean belongs to its own date, in any zone.
+    if daily and any(channel.components for channel in whole.channels):
+        warnings.append(f"{name} has daily components, whose means cancel as the wind turns. Give mean speeds.")
     ends = [options.stamps == "end" if daily else _stamps_end(part, stamp.columns, options) for part, stamp in pairs]
     if daily or any(ends):
         starts = [

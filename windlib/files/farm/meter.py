@@ -160,7 +160,8 @@ def _with_catching_up(energy: pd.Series, hours: Array) -> Array:
 def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit: str) -> pd.DataFrame:
     """The mean kW of each of `columns` in each month with a `coverage` of 90 %, and the `peak` reading of `energy`.
 
-    `caught_up` counts the readings that also hold the energy of a gap before them.
+    `caught_up` counts the readings that also hold the energy of a gap before them. Blank losses count as none, and
+    `blank` marks the months in which a column of them has no value at all.
     """
     rows, name = _rows(paths, options, columns, unit), paths[0].name
     if rows.index.duplicated().mean() > 0.01:
@@ -197,5 +198,6 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
         .where(coverage >= MIN_COVERAGE, axis=0)
         .assign(coverage=coverage, peak=(1000 * rows["energy"] / whole_hours).resample("MS").max())
         .assign(caught_up=pd.Series(whole_hours > hours, rows.index).resample("MS").sum())
+        .assign(blank=(rows.drop(columns="energy").resample("MS").count() == 0).any(axis=1))
         .rename_axis("month")
     )

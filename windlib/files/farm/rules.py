@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from ...errors import WindlibError, did_you_mean
@@ -82,8 +83,7 @@ def _rule(row: dict[str, str], place: str) -> Rule:
     return rule
 
 
-def read(path: Path) -> list[Rule]:
-    """A rule for each row. An empty cell sets no condition."""
+def _rows(path: Path) -> dict[str, dict[str, str]]:
     found = table.read(*source.only_member(path), ReadOptions(), is_list=True)
     keys = {column: units.fold(column).replace(" ", "_") for column in found.cells if found.texts(column).any()}
     for column in (column for column, key in keys.items() if key not in _COLUMNS + _REMARKS):
@@ -92,4 +92,27 @@ def read(path: Path) -> list[Rule]:
     rows = {line: {key: found.texts(column)[line] for column, key in keys.items()} for line in found.cells.index}
     if not rows:
         raise WindlibError(f"{found.name} lists no rule. Add a row for each, or remove operating_rules.")
-    return [_rule(row, f"{found.name}, line {line}") for line, row in rows.items() if any(row.values())]
+    return {f"{found.name}, line {line}": row for line, row in rows.items() if any(row.values())}
+
+
+def read(path: Path) -> list[Rule]:
+    """A rule for each row. An empty cell sets no condition."""
+    return [_rule(row, place) for place, row in _rows(path).items()]
+
+
+def doubts(path: Path) -> Iterator[tuple[str, str]]:
+    """Empty cells that may not be meant as 'no condition' or 'a stop', each with its remedy."""
+    firsts: dict[str, dict[str, str]] = {}
+    for place, row in _rows(path).items():
+        first = firsts.setdefault(row.get("name") or place, row)
+        blank = [key for key in _COLUMNS if first.get(key) and not row[key]]
+        remarks = " ".join(row.get(key, "") for key in _REMARKS)
+        if blank and not any(row.get(key) and not first[key] for key in _COLUMNS):
+            seen = (
+                f"{place} leaves {blank[0]} empty, which the first row of '{row['name']}' fills, so it sets no limit."
+            )
+            yield seen, "If that means 'the same', write each row in full."
+        elif not row.get("cap_kw") and re.search(
+            r"(?i)\bmode\b|\d ?[km]w\b|reduc|derat", f"{row.get('name')} {remarks}"
+        ):
+            yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", "Give the mode's power."

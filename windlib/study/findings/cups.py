@@ -93,7 +93,19 @@ def _dips(record: Measurements, sensitivity: float) -> Iterator[Finding]:
         yield Finding("sensor", seen, 2 * sensitivity * share, "Those values are used.", remedy)  # half are too small
 
 
+def _ceiling(record: Measurements) -> Iterator[Finding]:
+    """A Weibull wind has under 2 % of its values so near the top, even with a shape of 5."""
+    speed_ms = record.speed_ms.dropna()
+    top_ms = speed_ms.quantile(0.999)
+    if speed_ms.nunique() > 300 and (share := (speed_ms > 0.9 * top_ms).mean()) > 0.05 and speed_ms.min() < top_ms / 4:
+        seen = (
+            f"{percent(share, 0)} of the {record.title} speeds crowd under {top_ms:.0f} m/s, as if a logger saturated."
+        )
+        yield Finding("sensor", seen, remedy="Check the logger's range, and use another record.")
+
+
 def of_cups(record: Measurements, sensitivity: float) -> Iterator[Finding]:
     yield from _copies(record)
     yield from list(_off_the_profile(record, sensitivity)) or _shared_shadow(record, sensitivity)
     yield from _dips(record, sensitivity)
+    yield from _ceiling(record)

@@ -1,11 +1,13 @@
 """Chapter 7: findings about the stops, the defaults, the rules and the wakes."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from ... import losses, production, timegrid
+from ...files.farm import rules
 from ...finding import Finding
 from ...wording import change, percent
 from ..farm.operation import LEAST_AVAILABILITY_LOSS, Operation
@@ -37,6 +39,12 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if inputs.settings.turbine == "measured":
         yield from _of_changing_stops(farm, net)
         yield from _of_silence(farm)
+        count = farm.powers_kw.dropna(how="all").index.month.nunique()
+        if count < 11 and "environmental_loss" not in inputs.settings.model_fields_set:
+            seen = (
+                f"The measured curve and the stops rest on {count} calendar months, and miss the others' ice or heat."
+            )
+            yield Finding("stops", seen, remedy="Give a whole year, or set environmental_loss for those.")
 
 
 def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
@@ -131,6 +139,8 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
             f"A row of the rules has no name, as under cells that were merged with '{names[names.index('rule') - 1]}'."
         )
         yield Finding("rules", seen, None, "Its empty cells set no condition.", "Write each row in full.")
+    for path in inputs.files().get("operating_rules", []):
+        yield from (Finding("rules", seen, remedy=remedy) for seen, remedy in islice(rules.doubts(path), 2))
     if inputs.rules and (lost := net.output.rule_losses).max() > 0.5 > 3 * lost.mean():
         seen = f"The rules take {percent(lost.max(), 0)} of the energy of {lost.idxmax()}."
         yield Finding("rules", seen, lost.mean(), remedy="Check them: a rule holds between its minimum and maximum.")

@@ -52,6 +52,9 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if len(own) > 3 and (apart := np.median(rotors)) > 11:
         seen = f"The turbines stand {apart:.0f} rotors from their nearest neighbours, where 3 to 8 is usual."
         yield Finding("layout", seen, remedy="Check that the layout is in metres, and not in feet.")
+    if (across_m := np.ptp(points, axis=0).max()) > 150_000:
+        seen = f"The layout is {across_m / 1000:,.0f} km across, as if its places were from two UTM zones."
+        yield Finding("layout", seen, remedy="Give them in one zone, or as latitude and longitude.")
     if inputs.settings.latitude is not None and inputs.settings.longitude is not None:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 

@@ -56,8 +56,15 @@ def _of_bookings(metered: Metered) -> Iterator[Finding]:
         )
         did = "The other months hold that loss already, so it counts twice."
         yield Finding("meter", seen, size, did, "Spread such sums over the months in which they were lost.")
+    blank = metered.blank[months.index]
+    at_ends = blank.cummin() | blank[::-1].cummin()[::-1]
+    is_kept = (~blank).sum() >= 6 and blank[~at_ends].mean() < 0.2  # or blanks are its way to say none
+    if at_ends.sum() >= 3 and is_kept and (share := booked_kw[~blank].sum() / months["power_kw"][~blank].sum()) > 0.02:
+        seen = f"A column of the meter's losses is blank in {at_ends.sum()} months from {at_ends.idxmax():%B %Y}."
+        remedy = "Write zeros if there were none. Else list those months in meter.leave_out."
+        yield Finding("meter", seen, share, "They count as months with no such loss.", remedy)
     energies = (months["energy"] * months.index.days_in_month)[months["energy"] > 0]
-    if (share := (energies.pct_change().abs() < 1e-6).mean()) > 0.3:
+    if (share := max((each.pct_change().abs() < 1e-5).mean() for each in (energies, months["energy"]))) > 0.3:
         seen = f"In {percent(share, 0)} of its months the meter repeats the one before, as if longer sums were split."
         yield Finding("meter", seen, metered.error, "That flattens the regression.", "Give each month's own reading.")
 

@@ -11,6 +11,7 @@ from ...finding import Finding
 from ...mast import references
 from ...wording import change, counted, percent
 from ..inputs import Inputs
+from ..mast.reference_set import ReferenceSet
 from ..resource import Resource
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
@@ -144,12 +145,50 @@ def of_outliers(resource: Resource) -> Iterator[Finding]:
             )
 
 
+def of_spread(resource: Resource) -> Iterator[Finding]:
+    """A step in the speeds' scatter about their mean."""
+    record, wind = resource.reference, resource.wind
+    means_ms = seasons.years_to_test(record.speed_ms)
+    years = record.speed_ms.groupby(record.speed_ms.index.year)
+    spreads = (years.std() / years.mean()).reindex(means_ms.index).dropna()
+    for step in sorted(stationarity.steps(spreads), key=lambda each: each.p_value)[:1]:
+        tie = resource.period[1] if resource.campaign is None else resource.campaign[len(resource.campaign) // 2].year
+        other = (wind.speed_ms.index.year < step.year) == (tie >= step.year)
+        mean_ms, factor = wind.speed_ms[other].mean(), (1 + step.change) ** (1 if tie >= step.year else -1)
+        alike_ms = wind.speed_ms.mask(other, (mean_ms + factor * (wind.speed_ms - mean_ms)).clip(lower=0))
+        size = resource.turbine.power(alike_ms).mean() / max(resource.turbine.power(wind.speed_ms).mean(), 1e-9) - 1
+        if step.p_value < 0.005 and abs(step.change) > 0.1 and abs(size) > 0.01:
+            seen = (
+                f"About {step.year}, the scatter of the {record.title} record's speeds steps by "
+                f"{change(step.change, 0)}, as when years were filled in by regression, or the instrument changed."
+            )
+            kept = {"first_year": step.year} if tie >= step.year else {"last_year": step.year - 1}
+            yield Finding("trend", seen, size, remedy="Use another record, or set {}.", settings=kept)
+
+
+def _of_other_years(found: ReferenceSet, resource: Resource) -> Iterator[Finding]:
+    """Only the main record's years are resampled, however far the others reach."""
+    settings, (first, last) = resource.settings, resource.period
+    for name in sorted(found.sound, key=lambda name: -found.whole_ms[name].count())[:1]:
+        whole_ms = found.whole_ms[name][str(settings.first_year or 1900) : str(settings.last_year or 2200)].dropna()
+        ratios = whole_ms / whole_ms.groupby(whole_ms.index.month).transform("mean")
+        off = ratios[str(first) : str(last)].mean() - 1
+        if len(ratios) >= 12 * (last - first + 3) and abs(size := resource.sensitivity * off) > 0.025:
+            seen = (
+                f"The reference {name} has {change(off)} of wind in the study's years against "
+                f"{ratios.index[0].year}–{ratios.index[-1].year}."
+            )
+            did, remedy = "Only the main record's years count.", "For the longer view, make it the [long_term] record."
+            yield Finding("references", seen, size, did, remedy)
+
+
 def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     if not (found := inputs.reference_set):
         return
     for name in found.unrelated:
         seen = f"The reference {name} is a copy, or shares under three years or little weather with the main one."
         yield Finding("references", seen, None, "It is not used.", "Check its dates and its place.")
+    yield from _of_other_years(found, resource)
     levels = references.departures(found.monthly_ms)
     for name in found.odd:
         apart = (levels[name] - levels[found.sound].mean(axis=1)).groupby(levels.index.year).mean().dropna()

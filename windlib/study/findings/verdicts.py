@@ -59,6 +59,14 @@ def _of_prices(cost: Cost) -> Iterator[Finding]:
     if code and code[0] not in settings.currency.upper().translate(_SIGNS):
         seen = f"The prices are '{table.price}', but the costs are in {settings.currency}."
         yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
+    days = cost.shared["price"].resample("D").agg(["min", "max"]).dropna()
+    flat = days["min"] == days["max"]
+    if flat.mean() > 0.5 and days["max"].nunique() > 3:
+        seen = "The prices stay the same all day, as if they were means, which hide that windy hours earn less."
+        yield Finding("prices", seen, remedy="Give each hour's own price.")
+    elif (share := (flat & (days["max"] == 0)).mean()) > 0.02:
+        seen = f"The price is zero for {percent(share, 0)} of whole days, as if it were missing."
+        yield Finding("prices", seen, None, "They count in the capture price.", "Blank them.")
     monthly = cost.shared["price"].resample("MS").mean().dropna()
     yearly = monthly.rolling(12).mean().dropna()
     if len(odd := monthly.index[~(monthly / monthly.median()).between(0.02, 20)]):

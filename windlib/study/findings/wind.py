@@ -105,6 +105,9 @@ def of_record_length(resource: Resource) -> Iterator[Finding]:
             "" if "horizontal_uncertainty" in resource.settings.model_fields_set else "The P90 allows for that.",
             "Measure at the site, and add that record as [on_site].",
         )
+    if (asked := resource.settings.first_year) and asked < resource.period[0] - 1:
+        seen = f"first_year is {asked}, but the {resource.reference.title} record starts in {resource.period[0]}."
+        yield Finding("length", seen, None, "Only its years are used.", "Give a longer record, or unset first_year.")
     if resource.years_used < 9.5:
         seen = f"The yield rests on {counted(resource.years_used, 'year')} of wind, and the method wants ten or more."
         size = resource.sensitivity * resource.settings.annual_speed_sd / max(resource.years_used, 1) ** 0.5
@@ -125,6 +128,7 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         given.of_method,
         metered.of_meter,
         sources.of_outliers,
+        sources.of_spread,
     ):
         yield from check(resource)
     yield from metered.of_columns(inputs)

@@ -14,13 +14,15 @@ MAIN = "long_term"
 class ReferenceSet:
     """`[long_term]` with the `[references.NAME]`. `unrelated` and `odd` name those that are left out.
 
-    The `witnesses` are the other sound ones that seem to come from another source.
+    The `witnesses` are the other sound ones that seem to come from another source. `whole_ms` has each one's
+    monthly means, also outside the main record's years.
     """
 
     def __init__(self, main: Measurements, others: dict[str, Measurements]) -> None:
         self._main = main
         speeds_ms = {name: each.covered_speeds_ms.iloc[:, -1] for name, each in ({MAIN: main} | others).items()}
         monthly = {name: references.monthly_means(each) for name, each in speeds_ms.items()}
+        self.whole_ms = monthly
         self.monthly_ms = pd.DataFrame(monthly).reindex(monthly[MAIN].index)
         self.unrelated, self.odd = references.unrelated(self.monthly_ms), list[str]()
         self.monthly_ms = self.monthly_ms.drop(columns=self.unrelated)
