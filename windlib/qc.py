@@ -145,13 +145,20 @@ def icing(table: pd.DataFrame) -> Array:
 
 
 def disagreement(speeds_ms: pd.DataFrame, heights_m: Mapping[str, float], name: str) -> Array:
-    """Under half of what every other sensor implies, in winds over 4 m/s and allowing for the steepest shear."""
+    """Under half of what every other sensor implies, in winds over 4 m/s and allowing for the steepest shear.
+
+    Lighter wind shows nothing, so it counts as faulty where the stronger wind within three days before and after
+    it does.
+    """
     others = speeds_ms.drop(columns=name)
     lowest = others * [min(heights_m[name] / heights_m[other], 1) ** 0.7 for other in others]
     # Near the ground a stable night can be calm under a strong wind aloft, so a far sensor is no witness.
     near = [other for other in others if heights_m[other] <= 2.5 * heights_m[name]]
     implied_ms = lowest[near].min(axis=1)
-    return ((implied_ms > 4) & (speeds_ms[name] < 0.5 * implied_ms)).to_numpy()
+    low = (speeds_ms[name] < 0.5 * implied_ms).astype(float).where((implied_ms > 4) & speeds_ms[name].notna())
+    reach = max(3 * timegrid.DAY // timegrid.step_of(low), 1)
+    sides = low.ffill(limit=reach) + low.bfill(limit=reach)
+    return ((sides == 2) & implied_ms.notna()).to_numpy()
 
 
 def tower_shadow(speed_ms: pd.Series, partner_ms: pd.Series, direction_deg: pd.Series) -> Array:

@@ -42,6 +42,12 @@ def test_a_meters_columns_and_bookings(tmp_path, columns, keys, words):
     assert words in text if words else not text
 
 
+def test_daily_readings_that_were_carried_forward(tmp_path):
+    daily_mwh = (4 * load_turbine("V112/3450").power(WIND) / 1000).resample("D").sum()
+    for readings, count in ((daily_mwh, 0), (daily_mwh.mask(daily_mwh.index.day > 27).ffill(), 1)):
+        assert said(metered(tmp_path, {"energy (MWh)": readings}), "meter").count("carried forward") == count
+
+
 def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
     with pytest.raises(WindlibError, match="a reading every 61 days"):
         metered(tmp_path, {"energy (MWh)": MONTHLY_MWH.rolling(2).sum().where(MONTHS.month % 2 == 0)}).findings()
@@ -56,6 +62,8 @@ def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
         ("spot", np.where(WIND.index.year == 2002, 3, 1), "ranges from 0.05 to 0.15"),
         ("spot", 1 + WIND.index.day / 100, "the same all day"),
         ("spot", (WIND.index.day != 9) * (1 + WIND.index.hour / 100), "zero for 3 % of whole days"),
+        ("spot", 1 + WIND.index.month / 100 + WIND.index.hour / 100, "or from day to day"),
+        ("spot", np.where(WIND.quantile(0.96) < WIND, np.nan, 1), "negative prices were left out"),
         ("spot", WIND.index < "2003-07", "July 2003 are far from"),
     ],
 )

@@ -10,11 +10,13 @@ from windlib import Study, WindlibError
 from windlib.files import curves
 
 WIND = made_up.wind(12)
+AIR = "Dewsbury International, air temperature 2 m above ground (C)"
 YEAR = WIND[:"2001"]
 ANGLE = np.radians(200 + 90 * made_up.persistent(len(YEAR), 0.9, np.random.default_rng(1)))
 COLUMNS = {"u100": YEAR * np.sin(ANGLE), "v100": YEAR * np.cos(ANGLE), "north": YEAR, "south": 1.01 * YEAR}
 COLUMNS |= {"u10": 0.7 * COLUMNS["u100"], "v10": 0.7 * COLUMNS["v100"], "t2m": 285 + YEAR, "d2m": 265 + YEAR}
-COLUMNS |= {"A": COLUMNS["u100"], "B": COLUMNS["v100"]}
+COLUMNS |= {"A": COLUMNS["u100"], "B": COLUMNS["v100"], AIR: 10 + YEAR}
+COLUMNS |= {"Ux": YEAR * np.sin(0.5 + ANGLE / 11), "Uy": YEAR * np.cos(0.5 + ANGLE / 11)}  # a trade wind
 
 
 def saying(study, words):
@@ -28,7 +30,7 @@ def of_table(folder, table, speed, keys=""):
     return Study(folder / "study.toml")
 
 
-@pytest.mark.parametrize("speed", ["u100+v100", "v100+u100", "A+B"])
+@pytest.mark.parametrize("speed", ["u100+v100", "v100+u100", "A+B", "Ux+Uy"])
 def test_components_give_their_vectors_length(tmp_path, speed):
     found = of_table(tmp_path, pd.DataFrame(COLUMNS), speed).inputs.site_record.speed_ms
     assert found.mean() == pytest.approx(YEAR.mean(), rel=0.002)
@@ -49,6 +51,7 @@ def test_daily_components_a_dew_point_and_swapped_dates(tmp_path):
     for sound, wrong, words in (
         ((daily, "north"), (daily, "u100+v100"), "daily components"),
         ((table, "north", 'temperature = "t2m"'), (table, "north", 'temperature = "d2m"'), "the air's temperature"),
+        ((table, "north", f'temperature = "{AIR}"'), (table, "north", 'temperature = "d2m"'), "the air's temperature"),
         ((table, "north"), (swapped, "north"), "swaps the day and the month"),
     ):
         assert not saying(of_table(tmp_path, *sound), words)
@@ -91,9 +94,15 @@ def test_a_production_record_with_no_winter_and_with_turbines_that_idle_over_zer
     assert saying(Study(site.path), "rest on 9 calendar months")
 
 
-def test_a_curve_for_one_sites_air(tmp_path):
+@pytest.mark.parametrize(
+    ("head", "words"),
+    [
+        ("Site-specific curve for 1500 m a.s.l.\nspeed", "one site's air"),
+        ("Standard air. Valid up to 1000 m above sea level\nspeed", ""),
+        ("wind speed bin start", "edges of bins"),
+    ],
+)
+def test_what_a_curves_heading_says(tmp_path, head, words):
     rows = "".join(f"{speed},{min(3 * speed**3, 3000)}\n" for speed in range(3, 26))
-    (path := tmp_path / "curve.csv").write_text(
-        f"Site-specific curve for 1500 m a.s.l.\nspeed (m/s),power (kW)\n{rows}"
-    )
-    assert "one site's air" in next(curves.doubts(path, 1.225))[0]
+    (path := tmp_path / "curve.csv").write_text(f"{head} (m/s),power (kW)\n{rows}")
+    assert [words in seen for seen, _ in curves.doubts(path, 1.225)] == [True] * bool(words)

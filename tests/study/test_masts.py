@@ -30,12 +30,14 @@ def each_cup(factor):
     return lambda *speeds: [speed * factor for speed in speeds]
 
 
-def site(folder, columns, heights_m, keys='direction = "vane"', settings=""):
+def site(folder, columns, heights_m, keys='direction = "vane"', settings="", measures_shear=False):
     speeds = ", ".join(f"{z} = {[name for name in heights_m if heights_m[name] == z]}" for z in set(heights_m.values()))
     mast = f'[on_site]\nfile = "mast.csv"\nspeed_unit = "m/s"\nspeeds = {{ {speeds} }}\n{keys}'
     far = WIND * np.exp(0.1 * made_up.persistent(len(WIND), 0.8, np.random.default_rng(3)))
     path = made_up.study(folder, far, settings, mast, direction=VANE)
     pd.DataFrame(columns | {"vane": VANE}).round(2).rename_axis("time").to_csv(folder / "mast.csv")
+    if measures_shear:
+        path.write_text(path.read_text().replace("shear_exponent = 0.14", ""))
     return Study(path)
 
 
@@ -74,6 +76,41 @@ def test_a_smooth_terrain_effect_and_stable_nights_are_no_faults(tmp_path):
     terrain, stable = 1 + 0.13 * np.cos(np.radians(2 * (VANE - 110))), 0.4 * spells(0.15, 4)
     columns = {name: each * terrain * (CUPS[name] / 78) ** stable for name, each in cups(CUPS).items()}
     assert not said(site(tmp_path, columns, CUPS))
+
+
+@pytest.mark.parametrize("broken", [0.2 * WIND, 0.4 + 0.05 * NOISE])
+def test_a_broken_partner_is_left_out_in_light_wind_too(tmp_path, broken):
+    heights_m = CUPS | {"A": 78}
+    study = site(tmp_path, cups(heights_m) | {"A": broken}, heights_m)
+    assert study.resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.004)
+    assert [each.seen[:53] for each in study.findings(1)] == ["The on-site record's sensor A reads under half of the"]
+
+
+@pytest.mark.parametrize(
+    ("swing", "gaps", "words"),
+    [
+        (np.cos(2 * np.pi * WIND.index.month / 12), WIND.index.month.isin([11, 12, 1]), "certain calendar months"),
+        (
+            np.cos(2 * np.pi * WIND.index.hour / 24),
+            ((WIND.index.hour + 4) % 24 < 8) & spells(0.85, 24),
+            "hours of the day",
+        ),
+    ],
+)
+def test_a_lower_height_whose_gaps_have_their_own_shear(tmp_path, swing, gaps, words):
+    heights_m = {"a": 45, "b": 30}
+    columns = {name: each * (heights_m[name] / 78) ** (0.14 * swing) for name, each in cups(heights_m).items()}
+    assert "has its gaps" not in said(site(tmp_path, columns, heights_m, measures_shear=True))
+    assert words in said(site(tmp_path, columns | {"b": columns["b"].mask(gaps)}, heights_m, measures_shear=True))
+
+
+def test_a_cup_keeps_the_time_after_its_witness_ends():
+    speeds = pd.DataFrame({"a": [8, 8, 1, 1, 1, 7, 7], "b": [8, 8, 8, 2, 8, np.nan, np.nan]}, WIND.index[:7])
+    assert qc.disagreement(speeds, {"a": 78, "b": 78}, "a").tolist() == [0, 0, 1, 1, 1, 0, 0]
+
+
+def test_heights_in_feet(tmp_path):
+    assert "feet" in said(site(tmp_path, cups({"a": 60, "b": 40}), {"a": 197, "b": 131}))
 
 
 def test_paired_booms_with_no_vane_keep_the_free_cup(tmp_path):

@@ -57,8 +57,8 @@ _NOT_OF_THE_AIR = {
     "humidity": r"specific|absolute|mixing|\b(pod|in hum|inside|indoor)\b|intern|cabinet",
 }
 OTHER_TEMPERATURES = (
-    r"dew|chill|\b(d ?2 ?m|td|tw|skt|sst|wet|soil|water|skin|sea|ground|panel|logger|cabinet|gear\w*|bearing|oil)\b"
-    r"|taupunkt|rosee|rocio|orvalho|intern|inside|apparent|feel"
+    r"\b(dew ?(point|pt)?|(wind)?chill|d ?2 ?m|td|tw|skt|sst|wet|soil|water|skin|panel|logger|cabinet|gear\w*|bearing"
+    r"|oil|taupunkt\w*|rosee|rocio|orvalho|internal|inside|apparent|feels?|(sea|ground) (surface|temp\w*))\b"
 )
 _AXES = {"eastward": "u", "zonal": "u", "northward": "v", "meridional": "v"}
 _COMPONENT = (

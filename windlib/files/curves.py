@@ -200,8 +200,10 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         return
     if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words := _words(path)):
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
+    if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
+        yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
     if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
-        if re.search(r"(?i)site.specific|\d ?m ?(a\.?m?\.?s\.?l|above sea)", words):
+        if re.search(r"(?is)^(?!.*standard).*(site.specific|\d ?m ?(a\.?m?\.?s\.?l|above sea))", words):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
             yield seen, "Write its air density above the table."
         words = re.sub(_NO_DENSITY, "", words)

@@ -148,7 +148,8 @@ def _check_pair(part: table.Table, known: list[Channel], first: str, second: str
         raise WindlibError(f"{place}, but they do not belong together. Name the u and the v of one height.")
     values = pd.DataFrame({name: part.numbers(name) for name in (first, second)})
     values = values.where(values.abs() < 75)
-    if (values < -0.5).mean().max() < 0.01 and values[first].rank().corr(values[second].rank()) > 0.8:
+    ratios = np.log(values[first] / values[second].where((values > 0).all(axis=1)))  # cups keep theirs, as no wind does
+    if (values < -0.5).mean().max() < 0.01 and ratios.count() > 100 and np.ptp(ratios.quantile([0.25, 0.75])) < 0.2:
         raise WindlibError(f'{place}, but both are speeds. List two cups as ["{first}", "{second}"].')
 
 

@@ -33,7 +33,7 @@ _PARTS_OF_ONE_FARM = (
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
     r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d[\W_]*(?:alt(?:ern\w*)?|old)\)?$"
-    r"|^(?:io|ip|nsr|receptor|house|dwelling)\W?\d+$"
+    r"|^(?:io|ip|nsr|receptor|house|dwelling)\W?\d+$|^(?:oss|poc|pcc|o ?& ?m(?: building)?)\W?\d*$"
     r"|^(?:cancel|removed|decommis|dropped)|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
 )
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}

@@ -140,6 +140,13 @@ def unused(path: Path, options: ReadOptions, columns: Collection[str], unit: str
     return {name: total / whole for name, total in totals.items() if whole and "%" not in name}
 
 
+def _held(energy: pd.Series, hours: Array) -> Array:
+    """Readings that are the same for a day and three times, though the farm is neither idle nor at its top."""
+    repeats = timegrid.run_lengths((energy.diff() == 0).to_numpy())
+    between = energy.between(0.02 * (top := energy.quantile(0.99)), 0.9 * top).to_numpy()
+    return between & (repeats >= np.maximum(24 / hours, 2)) & (energy.nunique() > 100)
+
+
 def _with_catching_up(energy: pd.Series, hours: Array) -> Array:
     """Each reading's hours, with those of the gap before it if the readings after gaps hold the gaps' energy."""
     known = energy.notna().to_numpy()
@@ -161,7 +168,7 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
     """The mean kW of each of `columns` in each month with a `coverage` of 90 %, and the `peak` reading of `energy`.
 
     `caught_up` counts the readings that also hold the energy of a gap before them. Blank losses count as none, and
-    `blank` marks the months in which a column of them has no value at all.
+    `blank` marks the months in which a column of them has no value at all. `held` is the share of readings that repeat.
     """
     rows, name = _rows(paths, options, columns, unit), paths[0].name
     if rows.index.duplicated().mean() > 0.01:
@@ -199,5 +206,6 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
         .assign(coverage=coverage, peak=(1000 * rows["energy"] / whole_hours).resample("MS").max())
         .assign(caught_up=pd.Series(whole_hours > hours, rows.index).resample("MS").sum())
         .assign(blank=(rows.drop(columns="energy").resample("MS").count() == 0).any(axis=1))
+        .assign(held=pd.Series(_held(rows["energy"], hours) & ~monthly, rows.index).resample("MS").mean())
         .rename_axis("month")
     )

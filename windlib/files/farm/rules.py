@@ -20,6 +20,7 @@ _LIMITS = {
 _LIMITS |= {"cap_kw": (0, 10**6)}
 _COLUMNS = ["name", "turbines", *_RANGES, *_LIMITS]
 _REMARKS = ["remark", "remarks", "note", "notes", "comment", "comments"]
+_A_MODE = r"(?i)^(?!.*(stop|shut)).*(\d ?([km]w|dba?)\b|\b(so|mode) ?\d|\b(nr[os]|derat\w*|reduced|noise mode)\b)"
 _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.month_abbr) if name}
 
 
@@ -112,7 +113,5 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
                 f"{place} leaves {blank[0]} empty, which the first row of '{row['name']}' fills, so it sets no limit."
             )
             yield seen, "If that means 'the same', write each row in full."
-        elif not row.get("cap_kw") and re.search(
-            r"(?i)\bmode\b|\d ?[km]w\b|reduc|derat", f"{row.get('name')} {remarks}"
-        ):
+        elif not row.get("cap_kw") and re.search(_A_MODE, f"{row.get('name')} {remarks}"):
             yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", "Give the mode's power."

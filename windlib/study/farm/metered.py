@@ -33,8 +33,8 @@ class Metered:
             months = months.drop(months.loc[str(first.replace(day=1)) : str(last)].index)
         started = (months["power_kw"] > 0).cummax()
         self.idle_at_start, months = int((months["energy"][~started] == 0).sum()), months[started]
-        self.coverage, self.peaks_kw, self.blank = (
-            readings_kw[name][months.index] for name in ("coverage", "peak", "blank")
+        self.coverage, self.peaks_kw, self.blank, self.held = (
+            readings_kw[name][months.index] for name in ("coverage", "peak", "blank", "held")
         )
         self.caught_up = int(readings_kw["caught_up"].sum())
         months = months.dropna()

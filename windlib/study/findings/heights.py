@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ... import shear
 from ...finding import Finding
 from ...mast import profile
@@ -11,6 +13,7 @@ from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
 from . import given
 
+_FOOT_M, _SEASONAL_EXPONENT_SD = 0.3048, 0.1
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
 
 
@@ -33,9 +36,35 @@ def _of_sensor(resource: Resource) -> Iterator[Finding]:
         yield Finding("shear", seen, resource.sensitivity * lever * (exponent - shear.USUAL_EXPONENT), remedy=remedy)
 
 
+def _of_feet(resource: Resource) -> Iterator[Finding]:
+    heights_m = resource.site.covered_speeds_ms.columns.to_numpy(float)
+    round_m = np.abs((_FOOT_M * heights_m + 2.5) % 5 - 2.5).max() < 0.16 and (heights_m % 5).any()
+    if len(heights_m) > 1 and (round_m or heights_m[0] > 1.2 * resource.settings.hub_height):
+        why = "are round metres if they are feet" if round_m else "are all far over the hub, as if they were feet"
+        seen = f"The site's heights of {heights_m[0]:g} to {heights_m[-1]:g} m {why}."
+        size = -resource.sensitivity * shear.USUAL_EXPONENT * math.log(_FOOT_M)
+        yield Finding("shear", seen, size, remedy="Give the heights in metres.")
+
+
+def _of_uneven_pair(resource: Resource, per_exponent: float) -> Iterator[Finding]:
+    """The shear changes with the season and the hour, so its two heights must share the main sensor's."""
+    pair_ms, stamps = resource.height.speeds_ms.dropna(), resource.site.speed_ms.dropna().index
+    for key, words in {"month": "calendar months", "hour": "hours of the day"}.items():
+        groups = pair_ms.groupby(getattr(pair_ms.index, key))
+        means_ms, weights = groups.mean()[groups.size() >= 24], getattr(stamps, key).value_counts(normalize=True)
+        even, used = (np.diff(np.log(each))[0] for each in (weights[means_ms.index] @ means_ms, pair_ms.mean()))
+        off = abs(even - used) / np.diff(np.log(pair_ms.columns))[0]
+        if abs(size := per_exponent * (off + _SEASONAL_EXPONENT_SD * weights.drop(means_ms.index).sum())) > 0.02:
+            seen = (
+                f"One of the heights that give the shear has its gaps in certain {words}, and shear changes with them."
+            )
+            yield Finding("shear", seen, size, remedy="Give that height's missing values, or set shear_exponent.")
+
+
 def of_height(resource: Resource) -> Iterator[Finding]:
     settings, from_m, two = resource.settings, resource.site.height_m, resource.shear_heights
     hub_m, exponent = settings.hub_height, resource.shear_exponent
+    yield from _of_feet(resource)
     yield from (strays := list(_of_sensor(resource)))
     if hub_m == from_m or exponent is None:
         return
@@ -56,6 +85,8 @@ def of_height(resource: Resource) -> Iterator[Finding]:
     if settings.shear_exponent is None and (unseen := resource.height.unseen_share) > MOSTLY_SEEN and abs(size) > 0.01:
         seen = f"The shear rests on {percent(1 - unseen, 0)} of the campaign, since one of its heights lacks the rest."
         yield Finding("shear", seen, size, "The P90 allows for it.", _SET_SHEAR)
+    elif settings.shear_exponent is None and two and two.record is resource.site and not resource.height.weakness:
+        yield from _of_uneven_pair(resource, per_exponent)
     if not 0 <= exponent <= 0.25:
         yield Finding(
             "shear",

@@ -58,11 +58,11 @@ def _of_bookings(metered: Metered) -> Iterator[Finding]:
         yield Finding("meter", seen, size, did, "Spread such sums over the months in which they were lost.")
     blank = metered.blank[months.index]
     at_ends = blank.cummin() | blank[::-1].cummin()[::-1]
-    is_kept = (~blank).sum() >= 6 and blank[~at_ends].mean() < 0.2  # or blanks are its way to say none
-    if at_ends.sum() >= 3 and is_kept and (share := booked_kw[~blank].sum() / months["power_kw"][~blank].sum()) > 0.02:
+    is_kept = (~blank).sum() >= 12 and blank[~at_ends].mean() < 0.2  # or blanks are its way to say none
+    if at_ends.sum() >= 3 and is_kept and booked_kw[~blank].sum() > 0.02 * months["power_kw"][~blank].sum():
         seen = f"A column of the meter's losses is blank in {at_ends.sum()} months from {at_ends.idxmax():%B %Y}."
         remedy = "Write zeros if there were none. Else list those months in meter.leave_out."
-        yield Finding("meter", seen, share, "They count as months with no such loss.", remedy)
+        yield Finding("meter", seen, None, "They count as months with no such loss.", remedy)
     energies = (months["energy"] * months.index.days_in_month)[months["energy"] > 0]
     if (share := max((each.pct_change().abs() < 1e-5).mean() for each in (energies, months["energy"]))) > 0.3:
         seen = f"In {percent(share, 0)} of its months the meter repeats the one before, as if longer sums were split."
@@ -105,6 +105,11 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         seen = f"The meter starts with {counted(metered.idle_at_start, 'month')} of no output."
         did = "That time is left out, as before commissioning."
         yield Finding("meter", seen, None, did, "If it was an outage, set availability_loss.")
+    if (held := metered.held.mean()) > 0.02:
+        seen = (
+            f"For {percent(held, 0)} of the time the meter repeats one reading for days, as if it were carried forward."
+        )
+        yield Finding("meter", seen, held, "Those readings are used.", "Unless that was a cap, write what was made.")
     if metered.caught_up:
         seen = f"After its {counted(metered.caught_up, 'gap')}, the meter reads so high that it must be catching up."
         yield Finding("meter", seen, None, "Each such reading counts for its gap too.", corrected=True)

@@ -76,6 +76,12 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
         seen = f"For {percent(filled)} of the time, the {record.title} wind is a scaled copy of the long-term record."
         remedy = f'If it was measured, add "filled" to {role}.skip_flags.'
         yield Finding("sensor", seen, None, "Those days are left out, as filled gaps.", remedy, corrected=True)
+    dead = (record.flags["speed"] == qc.code("disagreement")).sum() / record.raw["speed"].count()
+    for name, share in dead[dead > 0.1].items() if role != "production" else ():
+        seen = (
+            f"The {record.title} record's sensor {name} reads under half of the others {percent(share, 0)} of the time."
+        )
+        yield Finding("sensor", seen, None, "It is left out then.", "Check that it is a mean speed.", corrected=True)
     vanes = qc.of_kind(record.raw, "direction").notna().any(axis=1)
     if vanes.any() and role != "production":
         kept = 0 if record.direction_deg is None else record.direction_deg.count() / vanes.sum()

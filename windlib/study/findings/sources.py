@@ -159,8 +159,9 @@ def of_spread(resource: Resource) -> Iterator[Finding]:
         size = resource.turbine.power(alike_ms).mean() / max(resource.turbine.power(wind.speed_ms).mean(), 1e-9) - 1
         if step.p_value < 0.005 and abs(step.change) > 0.1 and abs(size) > 0.01:
             seen = (
-                f"About {step.year}, the scatter of the {record.title} record's speeds steps by "
-                f"{change(step.change, 0)}, as when years were filled in by regression, or the instrument changed."
+                f"About {step.year}, the scatter of the {record.title} record's speeds changes by "
+                f"{change(step.change, 0)}, as when years were filled in by regression, or the "
+                "instrument or its surroundings changed."
             )
             kept = {"first_year": step.year} if tie >= step.year else {"last_year": step.year - 1}
             yield Finding("trend", seen, size, remedy="Use another record, or set {}.", settings=kept)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import lcoe, losses
+from ... import lcoe, losses, timegrid
 from ...finding import Finding
 from ...wording import percent
 from ..conditions import Conditions
@@ -61,12 +61,20 @@ def _of_prices(cost: Cost) -> Iterator[Finding]:
         yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
     days = cost.shared["price"].resample("D").agg(["min", "max"]).dropna()
     flat = days["min"] == days["max"]
-    if flat.mean() > 0.5 and days["max"].nunique() > 3:
-        seen = "The prices stay the same all day, as if they were means, which hide that windy hours earn less."
+    if (flat | (days.diff() == 0).all(axis=1)).mean() > 0.5 and days["max"].nunique() > 3:
+        seen = (
+            "The prices stay the same all day, or from day to day, like means, which hide that windy hours earn less."
+        )
         yield Finding("prices", seen, remedy="Give each hour's own price.")
     elif (share := (flat & (days["max"] == 0)).mean()) > 0.02:
         seen = f"The price is zero for {percent(share, 0)} of whole days, as if it were missing."
         yield Finding("prices", seen, None, "They count in the capture price.", "Blank them.")
+    priced = cost.shared["net_kw"]
+    unpriced = timegrid.average(cost.net.net_kw, timegrid.HOUR)[priced.index[0] : priced.index[-1]].dropna()
+    unpriced = unpriced[~unpriced.index.isin(priced.index)]
+    if len(unpriced) > 0.015 * len(priced) and unpriced.mean() > 1.5 * priced.mean():
+        seen = "The hours with no price are far windier than the rest, as if negative prices were left out."
+        yield Finding("prices", seen, None, "They earn the capture price.", "Give those prices, or zeros.")
     monthly = cost.shared["price"].resample("MS").mean().dropna()
     yearly = monthly.rolling(12).mean().dropna()
     if len(odd := monthly.index[~(monthly / monthly.median()).between(0.02, 20)]):
