@@ -64,7 +64,7 @@ def test_edits_reach_page_one_and_the_results(edited, tmp_path):
         Study(edited).results()
 
 
-@pytest.mark.parametrize("where", ["here", "on a cluster"])
+@pytest.mark.parametrize("where", ["here", pytest.param("on a cluster", marks=pytest.mark.variant)])
 def test_edits_reach_a_sweeps_rows(edited, tmp_path, request, where):
     options = (
         ["--scheduler", request.getfixturevalue("cluster")[0]] if where == "on a cluster" else ["--notebook", "05"]

@@ -105,6 +105,7 @@ def test_the_committed_outputs_are_those_of_the_code(clone):
     assert (tab.height_m, tab.mean_speed_ms) == pytest.approx((80, results["mean_speed_ms"]), abs=0.02)
 
 
+@pytest.mark.variant
 def test_a_second_report_leaves_the_tree_clean(clone):
     results = clone / "build" / "la_haute_borne_report" / "results.json"
     first = results.read_bytes()
@@ -113,6 +114,7 @@ def test_a_second_report_leaves_the_tree_clean(clone):
     assert results.read_bytes() == first
 
 
+@pytest.mark.variant
 def test_an_edit_in_jupyterlab_moves_the_cost(clone, browser, tmp_path, background, wait_until):
     """`make lab`, a new estimator typed into chapter 2, Run All, and `make report`."""
     checkout = shutil.copytree(clone, tmp_path / "checkout", ignore=shutil.ignore_patterns(".git", "build"))
@@ -173,6 +175,7 @@ def test_the_released_notebooks_still_give_a_full_report(clone, tmp_path):
     assert f"{results['lcoe_p50_per_kwh']:.4f}" in (tmp_path / "tables" / "08_lcoe.csv").read_text()
 
 
+@pytest.mark.variant
 def test_each_notebook_runs_alone_under_plain_papermill(clone, tmp_path):
     def alone(name):
         run("papermill", name, tmp_path / name, cwd=clone / "notebooks")  # where Jupyter starts its kernels

@@ -68,8 +68,12 @@ def said(study):
 )
 def test_faults_of_cups_that_stay_in_the_data(tmp_path, change, heights_m, words):
     sound = cups(CUPS)
-    assert not said(site(tmp_path, sound, heights_m))
     assert words in said(site(tmp_path, dict(zip(sound, change(*sound.values()), strict=True)), heights_m))
+
+
+@pytest.mark.parametrize("names", ["abc", "ab", "ac"])
+def test_those_masts_when_sound(tmp_path, names):
+    assert not said(site(tmp_path, cups(CUPS), {name: CUPS[name] for name in names}))
 
 
 def test_a_smooth_terrain_effect_and_stable_nights_are_no_faults(tmp_path):
