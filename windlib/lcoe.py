@@ -76,7 +76,7 @@ def real_share(energy_mwh: Array, finance: Finance) -> Array:
     )
 
 
-def operating_cash(yearly_mwh: float, n_years: int, finance: Finance, price_per_kwh: float) -> Array:
+def operating_cash(yearly_mwh: float | Array, n_years: int, finance: Finance, price_per_kwh: float) -> Array:
     """Revenue less running costs in each of the first years, if each has this energy."""
     running = 1000 * finance.opex_per_kwh * yearly_mwh + finance.fixed_opex_per_year
     return 1000 * price_per_kwh * yearly_mwh - running * (1 + finance.inflation) ** finance.years(np.empty(n_years))

@@ -75,17 +75,21 @@ def dead(values: pd.Series, kind: str) -> Array:
 def coded(values: pd.Series, kind: str) -> Array:
     """A logger's codes among plausible values.
 
-    A speed is one if it is ten times as common as the others. A power is one if it stands alone, far over the rest.
+    A speed is one if it is ten times as common as the others, or three times as common as any near it. A power is one
+    if it stands alone, far over the rest.
     """
     sample = values if kind == "power" else values.iloc[:: len(values) // 100_000 + 1]
     counts = sample[sample > 2.5].value_counts()  # a cup's calm may read up to that
-    if kind == "speed" and 10 < len(counts) < 50:  # in whole units, only one that is far over the rest stands out
-        second, top = counts.index.sort_values()[-2:]
-        return (values == top).to_numpy() & (top > 1.3 * second and counts[top] > 3 * counts[second] + 3)
-    if len(counts) < 50:
+    if len(counts) <= (10 if kind == "speed" else 50):
         return np.zeros(len(values), dtype=bool)
     if kind == "speed":
-        return values.isin(counts.index[counts > max(10 * counts.iloc[3], 0.005 * counts.sum())]).to_numpy()
+        second, top = counts.index.sort_values()[-2:]
+        codes = [top] if top > 1.3 * second and counts[top] > 3 * counts[second] + 3 else []
+        for value, count in counts[(counts > 0.005 * counts.sum()) & (len(counts) >= 50)].items():
+            near = counts[(counts.index > value / 1.6) & (counts.index < 1.6 * value)].drop(value)
+            if count > 10 * counts.iloc[3] or (value > 5 and count > 3 * max(near, default=0) + 20):
+                codes.append(value)
+        return values.isin(codes).to_numpy()
     alone = counts[counts.index > 1.2 * counts.index.sort_values()[-4]]
     return values.isin(alone.index[alone < 0.05 * counts.sum()]).to_numpy()
 

@@ -1,5 +1,7 @@
 """Meters, prices and losses whose figures are booked in another way than the study takes them."""
 
+import re
+
 import made_up
 import numpy as np
 import pandas as pd
@@ -10,10 +12,17 @@ from windlib import Study, WindlibError, load_turbine, production
 WIND = made_up.wind(3)
 MONTHLY_MWH = (4 * load_turbine("V112/3450").power(WIND) / 1000).resample("MS").sum()
 MONTHS, CURTAILED = MONTHLY_MWH.index, 'curtailed_energy = "curtailed (MWh)"'
+SHARES = np.resize([0.02, 0.14, 0.06, 0.1, 0.08], len(MONTHS))
+LOAN = "debt_rate = 0.05\ndebt_years = 10\ndebt_cover = 1.3\n"
 
 
 def said(study, kind):
     return " ".join(each.sentence for each in study.findings() if each.kind == kind)
+
+
+def priced(folder, price, wind=WIND):
+    price.rename_axis("time").to_csv(folder / "prices.csv")
+    return made_up.study(folder, wind, "", f'[prices]\nfile = "prices.csv"\nprice = "{price.name}"\nprice_per = "MWh"')
 
 
 def metered(folder, columns, keys=""):
@@ -29,6 +38,9 @@ def metered(folder, columns, keys=""):
         ({"curtailed (MWh)": 0.08 * MONTHLY_MWH}, CURTAILED, None),
         ({"curtailed (MWh)": 0.08 * 12 * MONTHLY_MWH.mean() * (MONTHS.month == 12)}, CURTAILED, "yearly settlement"),
         ({"curtailed (MWh)": 0.08 * MONTHLY_MWH[:-12]}, CURTAILED, "blank in 12 months from January 2003"),
+        ({"energy (MWh)": (1 - SHARES) * MONTHLY_MWH, "curtailed (MWh)": SHARES * MONTHLY_MWH}, CURTAILED, None),
+        ({"curtailed (MWh)": SHARES * MONTHLY_MWH}, CURTAILED, "as if it were gross"),
+        ({"curtailed (MWh)": ["tbd", *(0.01 * MONTHLY_MWH[1:])]}, CURTAILED, "'tbd' in column"),
         ({"curtailed (MWh)": 0.08 * MONTHLY_MWH}, "", "'curtailed (MWh)', which is 8.0 %"),
         ({"line 2 (kWh)": 300 * MONTHLY_MWH}, "", "'line 2 (kWh)', which is 30 %"),
         ({"net (MWh)": 0.94 * MONTHLY_MWH}, "", "which is 94 %"),
@@ -65,13 +77,47 @@ def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
         ("spot", 1 + WIND.index.month / 100 + WIND.index.hour / 100, "or from day to day"),
         ("spot", np.where(WIND.quantile(0.96) < WIND, np.nan, 1), "negative prices were left out"),
         ("spot", WIND.index < "2003-07", "July 2003 are far from"),
+        ("spot (ct/kWh)", 0.1, "taken as USD for a MWh"),
+        ("spot", np.where(WIND.index.floor("D") == WIND.idxmax().floor("D"), 199.9998, 1), "over twenty times"),
     ],
 )
 def test_the_currency_and_the_level_of_prices(tmp_path, column, factor, words):
-    pd.Series(50.0 * factor, WIND.index, name=column).rename_axis("time").to_csv(tmp_path / "prices.csv")
-    table = f'[prices]\nfile = "prices.csv"\nprice = "{column}"\nprice_per = "MWh"'
-    text = said(Study(made_up.study(tmp_path, WIND, "", table)), "prices")
+    text = said(Study(priced(tmp_path, pd.Series(50.0 * factor, WIND.index, name=column))), "prices")
     assert words in text if words else not text
+
+
+def test_prices_that_are_quoted_late_are_read_and_unread_ones_are_named(tmp_path):
+    price = pd.Series("50.5", WIND.index, name="spot")
+    price.iloc[9000:9030], price.iloc[20_000] = "1,234.56", "(41.34)"
+    study = Study(priced(tmp_path, price))
+    assert study.inputs.prices[0].iloc[9000:9030].to_list() == pytest.approx([1.23456] * 30)
+    assert "'(41.34)' in column 'spot' is not a number" in said(study, "prices")
+
+
+def test_prices_beyond_the_winds_years(tmp_path):
+    index = made_up.wind(6).index
+    study = Study(priced(tmp_path, pd.Series(np.where(index.year > 2003, 70.0, 50.0), index, name="spot")))
+    (found,) = (each for each in study.findings() if each.kind == "prices")
+    assert found.settings["price_per_kwh"] == pytest.approx(0.06, rel=0.002)
+
+
+@pytest.mark.parametrize(("height_m", "count"), [(10, 1), (78, 0)])
+def test_a_capture_price_that_follows_the_afternoon_wind_near_the_ground(tmp_path, height_m, count):
+    noon = np.cos(2 * np.pi * (WIND.index.hour - 13) / 24)
+    path = priced(tmp_path, pd.Series(50 - 20 * noon, WIND.index, name="spot"), 0.7 * WIND * (1 + 0.2 * noon))
+    study = Study(path, **{"long_term.speeds": {height_m: "speed (m/s)"}})
+    assert said(study, "prices").count("daily cycle") == count
+
+
+@pytest.mark.parametrize("ageing", [0, 0.01])
+def test_a_loan_is_compared_with_the_p90_of_its_own_years(tmp_path, ageing):
+    study = Study(
+        made_up.study(tmp_path, WIND, f"{LOAN}price_per_kwh = 0.07\nopex_per_kwh = 0"), degradation_per_year=ageing
+    )
+    first_mwh = np.quantile(study.net.lifetimes_mwh[:, :10].mean(axis=1), 0.1)
+    gains = re.findall(r"change by \+(\d+) %", said(study, "debt"))
+    expected = 100 * (first_mwh / study.results()["net_p90_10y_mwh"] - 1)
+    assert [*map(float, gains)] == pytest.approx([expected] * bool(ageing), abs=2)
 
 
 def test_a_flat_curtailment_beside_a_grid_limit(tmp_path):

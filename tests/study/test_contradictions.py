@@ -311,6 +311,8 @@ def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(ma
     [
         ("months\nx,9-May", "9-May"),
         ('hours\nx,"22,6"', "22,6"),
+        ("hours\nx,8:00 18:00", "8:00 18:00"),
+        ("months\nx,01.04-01.08", "01.04-01.08"),
         ("months\n#old,1-12", "starts with #"),
         ("cap_kw\nTotal,2000", "no rule"),
         ("hours,remarks\nx,1-5,1500", "bare number"),
@@ -390,3 +392,36 @@ def test_a_network_with_altitudes_relief_or_a_step(tmp_path, column, words):
     for table, path in zip((speeds[-2500:], stations), files.values(), strict=True):
         table.to_csv(path)
     assert saying(Study(ireland, **{name: str(path) for name, path in files.items()}).findings(), words)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"curtailment_loss": 0.06}, "curtailment_loss, which may so count twice"),
+        ({"production.rated_power_kw": 3800}, "the rating is 3800"),
+        ({"grid_limit_kw": 100_000}, "far over the farm's"),
+    ],
+)
+def test_a_setting_that_a_running_farm_contradicts(farm, given, words):
+    assert saying(farm.run(**given)[1], words)
+
+
+def test_missing_power_that_is_coded_as_minus_one_and_its_remedy(farm):
+    rows = pd.read_csv(farm.folder / "site.csv", index_col=0)
+    rows.loc[np.arange(len(rows)) % 1000 < 80, "power (kW)"] = -1
+    rows.to_csv(farm.folder / "coded.csv")
+    error, found = farm.run(**{"production.file": "coded.csv"})
+    mended, _ = farm.run(**{"production.file": "coded.csv"}, **saying(found, "like a code").settings)
+    assert error < -0.03 < -abs(mended)
+    assert "almost no stops" in " ".join(Study(farm.path).results()["unchecked"])
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"n_turbines": 64, "wake_loss": 0.015}, "almost no wake loss"),
+        ({"n_turbines": 16, "wake_model": "jensen", "turbulence_intensity": 0.06}, "decay as on land"),
+    ],
+)
+def test_wakes_that_are_set_too_weak(mast, given, words):
+    assert saying(mast.run(layout="staggered", **given)[1], words)

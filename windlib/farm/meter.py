@@ -50,6 +50,24 @@ def levels(months: pd.DataFrame, slope: float, offset_kw: float) -> pd.Series:
     return ratios - _waves(ratios.index) @ np.linalg.lstsq(_waves(ratios.index), ratios - ratios.mean())[0]
 
 
+def _known(months: pd.DataFrame, by_curve_kw: pd.Series) -> list[Array]:
+    """What explains ln(power) on a sound farm."""
+    waves = list(_waves(months.index).T) if len(months) >= 20 else []
+    return [np.ones(len(months)), np.log(by_curve_kw[months.index].to_numpy()), *waves]
+
+
+def holds_its_losses(months: pd.DataFrame, by_curve_kw: pd.Series) -> bool:
+    """Whether the `energy` stays the same in months with more booked losses, where a net one would fall by them."""
+    months = months[(months["energy"] > 0) & _lasting(months)]
+    booked = np.log(months["power_kw"] / months["energy"]).to_numpy()
+    if len(months) < 10 or booked.std() < 0.005:
+        return False
+    terms = np.column_stack([booked, *_known(months, by_curve_kw)])
+    factors, left = np.linalg.lstsq(terms, np.log(months["power_kw"]))[:2]
+    error = np.sqrt(left.sum() / (len(months) - len(factors)) * np.linalg.pinv(terms.T @ terms)[0, 0])
+    return bool(max(0.6, 4 * error) < factors[0] < 1.2 + 3 * error)
+
+
 def step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, float] | None:
     """The first month of another level of output in the same wind, and that change, if it is beyond chance.
 
@@ -62,7 +80,7 @@ def step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, fl
     count, values = len(months), np.log(months["power_kw"].to_numpy())
     if count < 10:
         return None
-    known = [np.ones(count), np.log(by_curve_kw[months.index]), *(_waves(months.index).T if count >= 20 else [])]
+    known = _known(months, by_curve_kw)
     basis, after = np.linalg.qr(np.column_stack(known))[0], 1.0 * (np.arange(count) >= np.arange(3, count - 2)[:, None])
     values, after = values - basis @ (basis.T @ values), after - after @ basis @ basis.T
     sizes, norms = after @ values / (after**2).sum(axis=1), (after**2).sum(axis=1)

@@ -15,6 +15,7 @@ from ..errors import WindlibError
 from . import source, units
 from .options import ReadOptions
 
+_AXES = {"latitude": "x?lat(itude)?", "longitude": "x?lon(g|gitude)?"}
 _HEIGHT_AXIS = r"(?i).*height.*|alt(itude)?|range|z|lev(el)?s?"
 
 
@@ -102,7 +103,7 @@ def _nearest_point(name: str, dataset: Any, time: str, options: ReadOptions) -> 
 
     axes = [
         [dataset[key] for key in dataset.variables if re.fullmatch(pattern, str(key).lower())]
-        for pattern in ("x?lat(itude)?", "x?lon(g|gitude)?")
+        for pattern in _AXES.values()
     ]
     if not all(axes):
         return dataset, ""
@@ -128,6 +129,16 @@ def _nearest_point(name: str, dataset: Any, time: str, options: ReadOptions) -> 
     if away_km[place] > max(2 * spacing_km, 30):
         raise WindlibError(f"{extent}. The nearest is {point}. Set latitude and longitude within the grid.")
     return dataset.isel(dict(zip(north.dims, place, strict=True))), f", {point}"
+
+
+def _place(point: Any) -> str:
+    """The point's coordinates, as a line above a table would give them."""
+    return "".join(
+        f"{name}: {float(point[key].values.item()):.4f}\n"
+        for name, pattern in _AXES.items()
+        for key in point.variables
+        if re.fullmatch(pattern, str(key).lower()) and point[key].size == 1 and point[key].dtype.kind in "fi"
+    )
 
 
 def _heights_m(dataset: Any, time: str) -> Any:
@@ -156,7 +167,7 @@ def netcdf(name: str, content: bytes, options: ReadOptions) -> Columns:
             if "expver" in point.dims:  # ERA5 keeps its final and its preliminary hours side by side.
                 point = point.mean("expver", keep_attrs=True)
             cells, details, notes = _series(name, point, time, options)
-            return Columns(pd.DataFrame(cells), f"netcdf{where}", details, notes)
+            return Columns(pd.DataFrame(cells), f"netcdf{where}", details, _place(point) + notes)
 
 
 def _series(name: str, point: Any, time: str, options: ReadOptions) -> tuple[dict[str, Any], dict[str, str], str]:

@@ -130,7 +130,7 @@ def _legend(table: Table, name: str) -> str:
 
 
 def _height_m(text: str) -> float | None:
-    words = units.words(text)
+    words = units.words(re.sub(r"(?i)(?<!ch)(?<!\d)([2-9]\d|[12]\d\d)[_p](\d_?m)(?![a-z/])", r"\1.\2", text))  # 82_5m
     if match := re.search(_HEIGHT, words):
         return float(match[1].replace(",", ".")) * (0.3048 if match[2][0] == "f" else 1) or None
     match = re.match(r"(?:ws|wd|v|speed|wind ?speed|spd|dir) (\d{2,3})\b(?! ?min)", words)

@@ -66,8 +66,10 @@ _TOA5 = Format(
 _LCD = {"hourlywinddirection": "direction (degrees)", "hourlyrelativehumidity": "humidity"}
 _NOAA_SUMMARIES = ("^report type$", "SO[DM]")
 _MODELLED = {
-    "reanalysis": r"(?<![a-z])(merra|era-?5|era.interim)|cfsr|jra-?55|reanalys",
-    "model": r"\b(newa|wrf|wtk|nora3)\b|new european wind atlas|wind toolkit|vortex",
+    "reanalysis": r"(?<![a-z])(merra|era.?5|era.interim|[cb][ae]rra2?\b|rea ?[26]\b)|"
+    r"cfsr|cfs.?v2|jra.?(55|3q)|reanalys",
+    "model": r"\b(newa|wrf|wtk|nora ?3|hrrr|ecmwf|gfs|arome|harmonie|dowa)\b|"
+    r"new european wind atlas|wind toolkit|vortex|mesoscale",
 }
 _FORMATS = [
     # With four outputs, Campbell's WindVector puts the resultant speed before the direction.
@@ -333,7 +335,7 @@ def source_of(format: Format, file_name: str, preamble: str) -> str | None:
     """'reanalysis' or 'model' for modelled wind. Where no logger or service is known, the file's words decide."""
     if format.source or not (format.name == "plain" or format.typical):
         return format.source
-    name = file_name.lower().replace("_", " ")
+    name = re.sub("(?<=[a-z])(?=[A-Z]{3})", " ", file_name).lower().replace("_", " ")
     in_name = re.match if re.search(r"mast|lidar|sodar|scada|measur|\b(vs|with|and)\b", name) else re.search
     said = (kind for kind, words in _MODELLED.items() if in_name(words, name) or re.search(words, preamble.lower()))
     return next(said, None)

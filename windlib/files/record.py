@@ -13,7 +13,7 @@ import pandas as pd
 
 from .. import timegrid
 from ..errors import WindlibError
-from . import channels, clocks, formats, shapes, source, stamps, table, units
+from . import channels, clocks, formats, shapes, source, stamps, table, units, whereabouts
 from .channels import Channel
 from .options import ReadOptions
 
@@ -23,6 +23,7 @@ _ZONE_IN_PREAMBLE = (
     r"((?:utc|gmt)? ?[+-]? ?\d+(?:[:.]\d+|,\d(?= h))?|utc|gmt|[a-z]+/[\w/+-]+)"
 )
 
+_OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|synth\w*|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
 _LABELS = {"station": r"^(stations?|stn)( ?id)?$", "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$"}
 
 
@@ -318,6 +319,17 @@ def _differences(name: str, parts: list[_Part]) -> list[str]:
     return found
 
 
+def _other_sources(name: str, wanted: Wanted) -> list[str]:
+    """A mast's export may have the long-term record merged into it."""
+    speeds = [column for kind, column in wanted if kind == "speed"]
+    others = [column for column in speeds if re.search(_OTHER_SOURCE, units.words(column))]
+    return [
+        f"{name}: column '{column}' sounds like another source's wind, but counts as a sensor beside the others. If it "
+        "is none, take it out of speeds."
+        for column in others[: len(others) < len(speeds)]
+    ]
+
+
 def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dict[str, tuple[str, float]]:
     found: dict[str, tuple[str, float]] = {}
     for channel in described:
@@ -367,6 +379,8 @@ def read(
     order = options.date_order or stamps.choose_order(name, stamped, str(first.cells[columns[0]].iloc[0]))
     parts = [_read_part(part, stamp, order or "ymd", wanted, group, options) for part, stamp in pairs]
     warnings += [*dict.fromkeys(text for part in tables for text in part.warnings), *_differences(name, parts)]
+    if any(kind == "speed" for kind, _ in wanted) and not group:
+        warnings += [*whereabouts.doubts(tables, options), *_other_sources(name, wanted)]
     whole = _join(parts)
     step = _in_file(name, timegrid.find_step, whole.rows.index)
     _in_file(name, timegrid.check_span, whole.rows.index[0], whole.rows.index[-1], step)

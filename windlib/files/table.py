@@ -185,6 +185,9 @@ def _read_csv(name: str, body: bytes, found: dialect.Dialect, head: str, in_piec
 def _parse(name: str, content: bytes, found: dialect.Dialect, head: str) -> tuple[pd.DataFrame, list[int]]:
     """The rows that are not blank, indexed by line, and the lines left out for too many or too few values."""
     start, separator, width = 0, found.separator, found.width
+    mark = re.escape(separator)
+    if b'"' in content and re.search(rf'(?m)(^|{mark})"[^"\n]*"({mark}|\r?$)'.encode(), content):
+        head += '"'  # a spreadsheet quotes only the cells that need it, which may all come late
     for _ in range(found.data_line):
         start = content.find(b"\n", start) + 1 or len(content)
     # A header with one spare column leads, so that a row with too many values is kept and can be seen.

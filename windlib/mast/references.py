@@ -20,10 +20,17 @@ def monthly_means(speed_ms: pd.Series) -> pd.Series:
 
 
 def is_twin(one_ms: pd.Series, other_ms: pd.Series) -> bool:
-    """Whether two records' hours are as alike as those of neighbouring nodes of one model, which share its faults."""
-    if max(map(timegrid.step_of, (one_ms, other_ms))) > timegrid.HOUR:
-        return False
-    return bool(one_ms.resample("h").mean().corr(other_ms.resample("h").mean()) > 0.97)
+    """Whether two records are as alike as neighbouring nodes of one model, which share its faults, on any clock."""
+    step = max(timegrid.step_of(one_ms), timegrid.step_of(other_ms), timegrid.HOUR)
+    fine, coarse = sorted((one_ms, other_ms), key=timegrid.step_of)
+    hourly, coarse = fine.resample(max(timegrid.step_of(fine), timegrid.HOUR)).mean(), coarse.resample(step).mean()
+    views = [hourly] if step == timegrid.HOUR else [hourly, hourly.rolling(step).mean()]  # samples, or means
+    alike = (
+        view.reindex(coarse.index + hours * timegrid.HOUR).set_axis(coarse.index).corr(coarse)
+        for view in views
+        for hours in range(-12, 12 + step // timegrid.HOUR)
+    )
+    return any(each > (0.97 if step < timegrid.DAY else 0.985) for each in alike)
 
 
 def departures(monthly_ms: pd.DataFrame) -> pd.DataFrame:

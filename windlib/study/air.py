@@ -93,7 +93,14 @@ def apart_from_reference(site: Measurements, reference: Measurements, ground_m: 
     if site is reference or near is None or far is None:
         return None
     rise_m = site.settings.temperature_height - reference.settings.temperature_height
-    return _excess(near, far), -density.LAPSE_K_M * (rise_m + (0 if far_m is None else ground_m - far_m))
+    found_k = _excess(near, far)
+    # A reference with no barometer may stand anywhere between the sea and the site.
+    above_m = (
+        float(np.clip(-found_k / density.LAPSE_K_M - rise_m, 0, max(ground_m, 0)))
+        if far_m is None
+        else ground_m - far_m
+    )
+    return found_k, -density.LAPSE_K_M * (rise_m + above_m)
 
 
 def _at_hub(record: Measurements, kind: str, ground_m: float, hub_m: float, own: bool) -> pd.Series | None:

@@ -72,7 +72,7 @@ class Cost:
     @cached_property
     def shared(self) -> pd.DataFrame:
         """The `net_kw` and the `price` of the steps that have both. The study must have prices."""
-        net_kw, (price, _) = self.net.net_kw, self.inputs.prices
+        net_kw, price = self.net.net_kw, self.inputs.prices[0]
         step = max(timegrid.step_of(net_kw), timegrid.step_of(price))
         if step > timegrid.HOUR:
             raise WindlibError(

@@ -206,16 +206,15 @@ class Inputs:
         return [rule for path in paths for rule in rules.read(path)]
 
     @cached_property
-    def prices(self) -> tuple[pd.Series, bool]:
-        """The price of a kWh on its own grid, and whether that is in UTC. The study must have prices."""
+    def prices(self) -> tuple[pd.Series, bool, list[str]]:
+        """The price of a kWh on its own grid, whether that is in UTC, and the reader's warnings."""
         table = self.settings.prices
         assert table
         found = record.read(source.expand(table.file, self.folder), self.completed(table), [("price", table.price)])
         grid = timegrid.regularise(found.rows[~found.repeated], step=found.step).iloc[:, 0]
         grid = grid.mask(grid.abs().isin([999, 9999, 99999]))
-        return grid / (1000 if table.price_per == "MWh" else 1), not found.readings["time zone"].startswith(
-            "not stated"
-        )
+        in_utc = not found.readings["time zone"].startswith("not stated")
+        return grid / (1000 if table.price_per == "MWh" else 1), in_utc, found.warnings
 
     def files(self) -> dict[str, list[Path]]:
         """Every data file that the study reads, by the setting that names it."""

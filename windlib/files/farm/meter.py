@@ -109,8 +109,10 @@ def _signed(values: pd.Series) -> pd.Series:
     return values.mask(values < (0 if is_code else -0.03 * made.quantile(0.98)))
 
 
-def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit: str) -> pd.DataFrame:
-    parts = []
+def _rows(
+    paths: list[Path], options: ReadOptions, columns: dict[str, str], unit: str
+) -> tuple[pd.DataFrame, list[str]]:
+    parts, warnings = [], []
     for name, content in (member for path in paths for member in source.members(path)):
         part = _table(name, content, options)
         stated = _UNIT.search(part.column(columns["energy"]))
@@ -123,8 +125,9 @@ def _rows(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit
         rows = pd.DataFrame(values, _stamps(part, options))
         factors = [TO_MWH[_spelt(own[0])] / TO_MWH[unit] if own else 1 for own in named.values()]
         parts.append(rows.mask(rows.isin([*options.missing, -999, -9999])) * factors)
+        warnings += part.warnings
     rows = pd.concat(parts).sort_index(kind="stable")
-    return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit]
+    return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit], warnings
 
 
 def unused(path: Path, options: ReadOptions, columns: Collection[str], unit: str) -> dict[str, float]:
@@ -169,8 +172,9 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
 
     `caught_up` counts the readings that also hold the energy of a gap before them. Blank losses count as none, and
     `blank` marks the months in which a column of them has no value at all. `held` is the share of readings that repeat.
+    The reader's `warnings` are in the table's `attrs`.
     """
-    rows, name = _rows(paths, options, columns, unit), paths[0].name
+    (rows, warnings), name = _rows(paths, options, columns, unit), paths[0].name
     if rows.index.duplicated().mean() > 0.01:
         raise WindlibError(
             f'{name} has several rows for one time. Keep one meter\'s with where = {{ column = "value" }}.'
@@ -200,7 +204,7 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
     sums = rows.assign(hours=whole_hours)[rows["energy"].notna()].fillna(0).resample("MS").sum()
     covered = sums.pop("hours").replace(0, np.nan)
     coverage = (covered / 24 / sums.index.days_in_month).fillna(0).clip(upper=1)
-    return (
+    months = (
         (1000 * sums.div(covered, axis=0))
         .where(coverage >= MIN_COVERAGE, axis=0)
         .assign(coverage=coverage, peak=(1000 * rows["energy"] / whole_hours).resample("MS").max())
@@ -209,3 +213,5 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
         .assign(held=pd.Series(_held(rows["energy"], hours) & ~monthly, rows.index).resample("MS").mean())
         .rename_axis("month")
     )
+    months.attrs["warnings"] = warnings
+    return months

@@ -26,9 +26,13 @@ _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.mont
 
 def _spans(key: str, text: str) -> tuple[tuple[float, float], ...]:
     """Spans such as '4-6 9', each as its start and the value that it stays under."""
-    # A spreadsheet makes '9-May' of '5-9', and '22,6' may mean a night.
-    two = re.fullmatch(r"(\d+)[ ,;]+(\d+)", text) if key == "hours" else None
-    if re.search(r"(?i)\d ?[-–] ?[a-z]|[a-z] ?[-–] ?\d", text) or (two and int(two[1]) > int(two[2])):
+    # A spreadsheet makes '9-May' of '5-9', '22,6' may mean a night, and '1.4-1.8' are days.
+    two = key == "hours" and re.fullmatch(r"[\d:]+[ ,;]+[\d:]+", text)
+    if (
+        re.search(r"(?i)\d ?[-–] ?[a-z]|[a-z] ?[-–] ?\d", text)
+        or two
+        or (key == "months" and re.search(r"[.:]\d*[1-9]", text))
+    ):
         raise ValueError(text)
     text = re.sub(r"[a-z]+", lambda word: _MONTHS.get(word[0][:3], word[0]), text.lower()) if key == "months" else text
     spans, (low, high) = [], _RANGES[key]

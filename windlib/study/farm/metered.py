@@ -104,6 +104,11 @@ class Metered:
         }
 
     @property
+    def booked_share(self) -> float:
+        """The lost and the curtailed energy, against the metered one."""
+        return float(self.months["power_kw"].sum() / self.months["energy"].sum() - 1)
+
+    @property
     def error(self) -> float:
         """The standard error of the long-term energy, as a share."""
         return meter.error_of_mean(self.usual, self.long_term_ms)

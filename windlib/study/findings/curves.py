@@ -51,7 +51,7 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
     if turbine.rated_speed_ms > 22:
         seen = f"{name} reaches its top only at {turbine.rated_speed_ms:.0f} m/s."
         yield Finding("curve", seen, remedy="Give the speeds' unit in the header, if it is not m/s.")
-    if turbine.ends_early:
+    if turbine.ends_early or (turbine.cut_out_ms < 24 and gain(turbine.with_cut_out(USUAL_CUT_OUT_MS)) > 0.025):
         remedy = "If the turbine runs on, set {}." if can_run_on else "Name a file with the maker's whole curve."
         yield Finding(
             "curve",
@@ -123,9 +123,11 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
                 f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
             )
             yield Finding("curve", seen, None, "The cost rests on the latter.", "Set production.rated_power_kw.")
-        if turbine.max_kw < 0.85 * turbine.rated_kw:
+        if max(turbine.max_kw, top_kw) < 0.96 * turbine.rated_kw or turbine.max_kw < 0.85 * turbine.rated_kw:
             seen = f"The measured curve peaks at {turbine.max_kw:,.0f} kW, and the rating is {turbine.rated_kw:g} kW."
-            yield Finding("curve", seen, None, "That cap is taken to last.", "If there is none, check power_unit.")
+            yield Finding(
+                "curve", seen, None, "That cap is taken to last.", "If there is none, check the rating and power_unit."
+            )
         if turbine.rated_kw == turbine.max_kw and (name := fleet.derated(present_kw)):
             seen = f"'{name}' is like the others in light wind, but stops far under their top, as if it were derated."
             yield Finding("curve", seen, None, "The cost rests on its own top.", "Set production.rated_power_kw.")

@@ -90,12 +90,18 @@ def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
 
 
 def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    """A large farm is not checked, since a set loss is the way to spare its slow model."""
+    """A large farm is not modelled, since a set loss is the way to spare its slow model."""
     settings, wake_loss = inputs.settings, net.losses["turbine interaction"].mean
-    if net.n_turbines >= 5 and wake_loss < 0.01 and net.layout is None and not (inputs.from_nacelles or settings.meter):
+    is_large = len(net.plant.turbines) >= wakes.LARGE_FARM
+    least = 0.04 if is_large else 0.01 if net.n_turbines >= 5 and net.layout is None else 0
+    if wake_loss < least and not (inputs.from_nacelles or settings.meter or net.wakes_are_modelled):
         seen = f"The study has {net.n_turbines} turbines, and sets almost no wake loss."
-        yield Finding("settings", seen, DEFAULT_WAKE_LOSS, remedy="Unless they stand far apart, give a layout instead.")
-    if net.wakes_are_modelled and (used := settings.turbulence_intensity) and (own := net.plant.measured_turbulence):
+        yield Finding("settings", seen, DEFAULT_WAKE_LOSS, remedy="Unless they stand far apart, use a layout instead.")
+    if net.wakes_are_modelled and settings.wake_model == "jensen":
+        if net.turbulence < 0.085 and wake_loss > 0.04:
+            seen = f"Jensen's wakes decay as on land, and ignore the site's low turbulence of {net.turbulence:.2f}."
+            yield Finding("wakes", seen, 0.4 * wake_loss, remedy="Set {}.", settings={"wake_model": "gaussian"})
+    elif net.wakes_are_modelled and (used := settings.turbulence_intensity) and (own := net.plant.measured_turbulence):
         size = 0.6 * wake_loss * math.log(used / own[0])
         yield from _contradicted("turbulence_intensity", used, f"the site's record has {own[0]:.2f}", size)
     if (
@@ -117,8 +123,11 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
     if settings.turbine == "measured":
         held += ["performance_loss", "environmental_loss"]
     shown = net.resource.metered.losses if net.resource.metered else {}  # which were put back first
+    if farm and settings.turbine == "measured":  # what it does not show as caps lies in the curve or the breakdowns
+        held, shown = [*held, "curtailment_loss"], {"curtailment_loss": max(*farm.curtailment_losses, 0.005)}
     given = (name for name in held if name in settings.model_fields_set)
     found = {name: net.losses[losses.GROUPS[name]].mean - shown.get(name, 0) for name in given}
+    found = {name: share for name, share in found.items() if share > 0}
     if inputs.from_nacelles:
         found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.own_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
@@ -163,6 +172,10 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
             remedy = "If that was an estimate of the same loss, set {}."
             yield Finding("losses", seen, min(flat, hourly), "Both are deducted.", remedy, {"curtailment_loss": 0.0})
     limits = {losses.GROUPS[name]: _HIGH[name] for name in _HIGH.keys() & inputs.settings.model_fields_set}
+    limits[TEMPERATURE] = 0.05
+    if (limit_kw := inputs.settings.grid_limit_kw or 0) > 1.5 * net.rated_kw:
+        seen = f"The grid limit of {limit_kw:,.0f} kW is far over the farm's {net.rated_kw:,.0f}, so it takes nothing."
+        yield Finding("settings", seen, remedy="Check that grid_limit_kw is in kW.")
     for group, loss in net.losses.items():
         if loss.mean > limits.get(group, 0.12 if group.startswith("rule: ") else 0.35):
             seen = f"The {group} loss of {percent(loss.mean, 0)} is very high."

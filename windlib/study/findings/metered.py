@@ -24,6 +24,7 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
     """Columns that add up to the one in use are its parts, and a counter or a budget is none of the farm's output."""
     if not (table := inputs.settings.meter):
         return
+    yield from (Finding("meter", warning) for warning in inputs.meter_kw.attrs["warnings"][:3])
     path = inputs.files()["meter.file"][-1]
     shares = meter_file.unused(path, inputs.completed(table), table.columns.values(), table.energy_unit)
     lost = {name: share for name, share in shares.items() if re.search(meter_file.LOSS, name) and 0.015 < share < 1}
@@ -56,6 +57,10 @@ def _of_bookings(metered: Metered) -> Iterator[Finding]:
         )
         did = "The other months hold that loss already, so it counts twice."
         yield Finding("meter", seen, size, did, "Spread such sums over the months in which they were lost.")
+    elif metered.booked_share > 0.02 and meter.holds_its_losses(months, metered.by_curve_kw):
+        seen = "The meter's energy is no lower in months with more booked losses, as if it were gross of them."
+        remedy = "Set meter.energy to what was exported."
+        yield Finding("meter", seen, metered.booked_share, "It is taken as net.", remedy)
     blank = metered.blank[months.index]
     at_ends = blank.cummin() | blank[::-1].cummin()[::-1]
     is_kept = (~blank).sum() >= 12 and blank[~at_ends].mean() < 0.2  # or blanks are its way to say none

@@ -70,7 +70,7 @@ def is_confirmed(resource: Resource) -> bool:
     """Whether sound records from other sources have the study's years and the campaign's."""
     others = resource.inputs.reference_set
     spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
-    return bool(others and min(map(others.checks, spans)) > 0.7)
+    return bool(others and min(map(others.checks, spans)) > 0.92)
 
 
 def of_years(resource: Resource) -> Iterator[Finding]:

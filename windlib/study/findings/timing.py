@@ -17,6 +17,7 @@ from ..cost import Cost
 from ..net import Net
 
 _MATTERS = 0.02
+_LOW_M = 40
 
 
 def _campaign(net: Net) -> tuple[pd.DataFrame, pd.DataFrame] | None:
@@ -69,8 +70,25 @@ def of_rules(net: Net) -> Iterator[Finding]:
             yield Finding("rules", seen, size, "The long-term wind's loss is deducted.", remedy)
 
 
+def _of_low_record(cost: Cost) -> Iterator[Finding]:
+    """Near the ground the wind peaks in the afternoon, and at a hub it need not."""
+    net_kw, price = cost.shared["net_kw"], cost.shared["price"]
+    month, hour = net_kw.index.month, net_kw.index.hour
+    even_kw = net_kw * net_kw.groupby(month).transform("mean") / net_kw.groupby([month, hour]).transform("mean")
+    off = np.average(price, weights=even_kw.fillna(0)) / np.average(price, weights=net_kw) - 1
+    if (height_m := cost.net.resource.site.height_m) < _LOW_M and abs(off) > 0.01:
+        seen = (
+            f"The capture price follows the daily cycle of the wind at {height_m:g} m. With no cycle it would change "
+            f"by {change(off)}, and a hub often has the opposite one."
+        )
+        yield Finding("prices", seen, remedy="Use wind from near the hub's height, or set price_per_kwh.")
+
+
 def of_prices(cost: Cost) -> Iterator[Finding]:
-    if cost.capture and cost.settings.price_per_kwh is None and (campaign := _campaign(cost.net)):
+    if not cost.capture or cost.settings.price_per_kwh is not None:
+        return
+    yield from _of_low_record(cost)
+    if campaign := _campaign(cost.net):
         price = cost.shared["price"].reindex(campaign[0].index).dropna()
         if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:
             corrected, measured = (np.average(price, weights=each["power_kw"][price.index]) for each in campaign)

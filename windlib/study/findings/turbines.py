@@ -58,6 +58,9 @@ def _of_power(farm: Operation) -> Iterator[Finding]:
     if re.search(NOT_MADE, column := getattr(record.settings, "power", "")):
         seen = f"The column '{column}' sounds like more than the turbines made, and may then show no stops."
         yield Finding("stops", seen, remedy="Set production.power to what they did make.")
+    if re.search("(?i)[km]wh", column) and record.step != timegrid.HOUR:
+        seen = f"The column '{column}' is an energy, but is taken as a power."
+        yield Finding("fleet", seen, 1 - record.step / timegrid.HOUR, remedy="Divide it by each step's hours.")
     tops = fleet.tops_kw(farm.powers_kw)
     if tops.max() > _LARGEST_TURBINE_KW:
         seen = f"The production record reaches {tops.max() / 1000:,.0f} MW, which is more than any turbine's power."
@@ -100,7 +103,20 @@ def _of_power(farm: Operation) -> Iterator[Finding]:
         )
 
 
+def _of_codes(farm: Operation) -> Iterator[Finding]:
+    """A standing turbine draws power in a calm too, where these values are no more common than in wind."""
+    calm = farm.speeds_ms < 2.5
+    for code in (-1, -9, -99):
+        coded = farm.powers_kw == code
+        share = coded.sum().sum() / max(farm.powers_kw.count().sum(), 1)
+        if share > 0.02 and (coded & calm).sum().sum() < 0.3 * calm.sum().sum():
+            seen = f"The power is exactly −{-code} kW for {percent(share, 0)} of the time, in any wind, like a code."
+            missing = {"production.missing": [*farm.record.settings.missing, code]}
+            yield Finding("stops", seen, share, "That counts as stops.", "If it means no value, set {}.", missing)
+
+
 def of_fleet(inputs: Inputs) -> Iterator[Finding]:
     if inputs.operation:
         yield from _of_count(inputs, inputs.operation)
         yield from _of_power(inputs.operation)
+        yield from _of_codes(inputs.operation)

@@ -18,9 +18,10 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
             else (resource.campaign[-1] - resource.campaign[0]).days / 365
         )
         step, before = stationarity.least_step(annual_ms, years), max(1 - years / len(annual_ms), 0.5)
+        whole = "all of " * bool(inputs.reference_set and inputs.reference_set.witnesses)
         found.append(
-            f"No other source checks the {resource.reference.title} record: a step of under {percent(step, 0)} could "
-            f"pass, and move the yield by up to {percent(per_speed * step * before, 0)}."
+            f"No other source checks {whole}the {resource.reference.title} record: a step of under "
+            f"{percent(step, 0)} could pass, and move the yield by up to {percent(per_speed * step * before, 0)}."
         )
     if resource.air.is_borrowed and not resource.air.doubt and not resource.metered:
         cost = percent(-resource.worth_of_rise(500), 0)
@@ -30,6 +31,12 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         error = scatter.std() / scatter.mean() * math.sqrt(1 / 6 + 1 / max(len(scatter) - 6, 3))
         least = 6.5 * error  # for nine times in ten, with the seasons fitted too
         found.append(f"In the meter's last six months, a lasting change of under {percent(least, 0)} could pass.")
+        if metered.booked_share > 0.025:
+            found.append(
+                f"The meter's energy is taken as net of the {percent(metered.booked_share, 0)} booked as lost."
+            )
+    if (farm := inputs.operation) and farm.breakdown_loss < 0.002 and inputs.settings.turbine == "measured":
+        found.append("The production record shows almost no stops: any that were deleted or filled in are not counted.")
     if site.title != "on-site":
         return found
     levers = {site.height_m: 1.0}

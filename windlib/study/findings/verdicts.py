@@ -1,20 +1,14 @@
 """Chapters 8 and 9: findings about the costs and the classes."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from ... import lcoe, losses, timegrid
+from ... import lcoe, losses, uncertainty
 from ...finding import Finding
-from ...wording import percent
+from ...wording import change, percent
 from ..conditions import Conditions
 from ..cost import Cost
-from . import timing
-
-_CURRENCIES = "USD|EUR|GBP|DKK|SEK|NOK|ISK|CHF|PLN|CZK|HUF|RON|TRY|CAD|AUD|NZD|BRL|MXN|CLP|ZAR|INR|CNY|JPY|KRW"
-_SIGNS = str.maketrans({"€": " EUR ", "£": " GBP "})
+from . import prices, timing
 
 
 def _of_units(cost: Cost) -> Iterator[Finding]:
@@ -40,53 +34,21 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
             yield Finding("cost", f"The {name} of {percent(rate, 0)} is very high.", remedy="Check it: 2 % is 0.02.")
 
 
-def _of_prices(cost: Cost) -> Iterator[Finding]:
-    if not (cost.capture and (table := (settings := cost.settings).prices)):
+def _of_debt(cost: Cost) -> Iterator[Finding]:
+    """The ten-year P90 is that of any ten years, but a loan is served in the first ones."""
+    if (
+        cost.debt is None
+        or cost.price_per_kwh is None
+        or not (loan := cost.debt["service"] @ cost.debt["discount_factor"])
+    ):
         return
-    if len(months := cost.shared.index.month.unique()) < 12:
-        seen = f"The prices and the wind share only {len(months)} calendar months."
-        yield Finding("prices", seen, remedy="Give a whole year of prices.")
-    if not cost.clocks_agree:
-        seen = "Only one of the prices and the wind states its time zone, so their hours may not line up."
-        yield Finding("prices", seen, remedy="Set timezone for both.")
-    if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 1:
-        yield Finding(
-            "prices",
-            f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
-            remedy="Check prices.price_per.",
-        )
-    code = re.search(f"(?<![A-Z])({_CURRENCIES})(?![A-Z])", table.price.upper().translate(_SIGNS))
-    if code and code[0] not in settings.currency.upper().translate(_SIGNS):
-        seen = f"The prices are '{table.price}', but the costs are in {settings.currency}."
-        yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
-    days = cost.shared["price"].resample("D").agg(["min", "max"]).dropna()
-    flat = days["min"] == days["max"]
-    if (flat | (days.diff() == 0).all(axis=1)).mean() > 0.5 and days["max"].nunique() > 3:
-        seen = (
-            "The prices stay the same all day, or from day to day, like means, which hide that windy hours earn less."
-        )
-        yield Finding("prices", seen, remedy="Give each hour's own price.")
-    elif (share := (flat & (days["max"] == 0)).mean()) > 0.02:
-        seen = f"The price is zero for {percent(share, 0)} of whole days, as if it were missing."
-        yield Finding("prices", seen, None, "They count in the capture price.", "Blank them.")
-    priced = cost.shared["net_kw"]
-    unpriced = timegrid.average(cost.net.net_kw, timegrid.HOUR)[priced.index[0] : priced.index[-1]].dropna()
-    unpriced = unpriced[~unpriced.index.isin(priced.index)]
-    if len(unpriced) > 0.015 * len(priced) and unpriced.mean() > 1.5 * priced.mean():
-        seen = "The hours with no price are far windier than the rest, as if negative prices were left out."
-        yield Finding("prices", seen, None, "They earn the capture price.", "Give those prices, or zeros.")
-    monthly = cost.shared["price"].resample("MS").mean().dropna()
-    yearly = monthly.rolling(12).mean().dropna()
-    if len(odd := monthly.index[~(monthly / monthly.median()).between(0.02, 20)]):
-        seen = f"The prices of {odd[0]:%B %Y} are far from the other months', as with zeros or another unit."
-        yield Finding("prices", seen, None, "They count in the capture price.", "Mend or blank them.")
-    elif yearly.max() > 1.8 * yearly.min():
-        seen = f"The mean price of twelve months ranges from {yearly.min():.3g} to {yearly.max():.3g} a kWh."
-        did, remedy = (
-            "Their mean serves for the whole lifetime.",
-            "Give the years that you expect, or set price_per_kwh.",
-        )
-        yield Finding("prices", seen, None, did, remedy)
+    left = losses.ageing(cost.net.degradation_per_year, max(cost.settings.lifetime_years, len(cost.debt), 10))
+    usual = uncertainty.horizon_means(left[None], 10, cost.settings.lifetime_years).mean()
+    own_mwh = cost.net.p_values.at["10 years", "P90"] * left[: len(cost.debt)] / usual
+    cash = lcoe.operating_cash(own_mwh, len(own_mwh), cost.finance, cost.price_per_kwh)
+    if abs(off := cash.clip(0) @ cost.debt["discount_factor"] / cost.settings.debt_cover / loan - 1) > 0.025:
+        seen = "The loan rests on the P90 of any ten years, which has the ageing of the lifetime's middle."
+        yield Finding("debt", seen, None, f"With each of its own years' ageing, it would change by {change(off, 0)}.")
 
 
 def of_cost(cost: Cost) -> Iterator[Finding]:
@@ -110,12 +72,8 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
     if settings.currency in ("USD", "EUR", "GBP") and not 200 <= settings.capex_per_kw <= 20_000:
         seen = f"An investment of {settings.capex_per_kw:,.10g} {settings.currency}/kW is far from any real one."
         yield Finding("cost", seen, remedy="Check capex_per_kw.")
-    if cost.debt is not None and len(cost.debt) > 10:
-        left = losses.ageing(cost.net.degradation_per_year, len(cost.debt))
-        if (over := left[:10].mean() / np.average(left, weights=cost.debt["discount_factor"]) - 1) > 0.02:
-            seen = f"The whole loan rests on the ten-year P90, but ageing leaves {percent(over, 0)} less energy."
-            yield Finding("debt", seen, remedy="Shorten debt_years, or raise debt_cover.")
-    yield from _of_prices(cost)
+    yield from _of_debt(cost)
+    yield from prices.of_prices(cost)
     yield from _of_units(cost)
     yield from timing.of_prices(cost)
 

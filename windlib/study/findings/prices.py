@@ -1,0 +1,99 @@
+"""Chapter 8: findings about a file of prices."""
+
+import re
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ... import seasons, timegrid
+from ...finding import Finding
+from ...wording import change, counted, percent
+from ..cost import Cost
+
+_CURRENCIES = "USD|EUR|GBP|DKK|SEK|NOK|ISK|CHF|PLN|CZK|HUF|RON|TRY|CAD|AUD|NZD|BRL|MXN|CLP|ZAR|INR|CNY|JPY|KRW"
+_SIGNS = str.maketrans({"€": " EUR ", "£": " GBP "})
+_SMALL_COINS = r"(?i)(?<![a-z])(cts?|cents?|c|p|pence|[øö]re|c€)\s*(/|per)"
+
+
+def _of_heading(column: str, price_per: str, currency: str) -> Iterator[Finding]:
+    code = re.search(f"(?<![A-Z])({_CURRENCIES})(?![A-Z])", column.upper().translate(_SIGNS))
+    if code and code[0] not in currency.upper().translate(_SIGNS):
+        seen = f"The prices are '{column}', but the costs are in {currency}."
+        yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
+    unit = re.search("(?i)[km]wh", column)
+    if re.search(_SMALL_COINS, column) or (unit and unit[0].lower() != price_per.lower()):
+        seen = f"The prices are '{column}', but are taken as {currency} for a {price_per}."
+        yield Finding("prices", seen, remedy="Convert them, or mend prices.price_per.")
+
+
+def _of_hours(cost: Cost) -> Iterator[Finding]:
+    days = cost.shared["price"].resample("D").agg(["min", "max"]).dropna()
+    flat = days["min"] == days["max"]
+    if (flat | (days.diff() == 0).all(axis=1)).mean() > 0.5 and days["max"].nunique() > 3:
+        seen = (
+            "The prices stay the same all day, or from day to day, like means, which hide that windy hours earn less."
+        )
+        yield Finding("prices", seen, remedy="Give each hour's own price.")
+    elif (share := (flat & (days["max"] == 0)).mean()) > 0.02:
+        seen = f"The price is zero for {percent(share, 0)} of whole days, as if it were missing."
+        yield Finding("prices", seen, None, "They count in the capture price.", "Blank them.")
+    priced = cost.shared["net_kw"]
+    unpriced = timegrid.average(cost.net.net_kw, timegrid.HOUR)[priced.index[0] : priced.index[-1]].dropna()
+    unpriced = unpriced[~unpriced.index.isin(priced.index)]
+    if len(unpriced) > 0.015 * len(priced) and unpriced.mean() > 1.5 * priced.mean():
+        seen = "The hours with no price are far windier than the rest, as if negative prices were left out."
+        yield Finding("prices", seen, None, "They earn the capture price.", "Give those prices, or zeros.")
+
+
+def _of_level(cost: Cost, price: pd.Series, capture: float) -> Iterator[Finding]:
+    """`price` has all the file's hours, and the capture price only those that the wind shares."""
+    shared = cost.shared
+    level = seasons.mean(price[shared.index[0] : shared.index[-1]])
+    if level > 0 and abs(off := seasons.mean(price) / level - 1) > 0.015:
+        seen = (
+            f"The prices share only {shared.index[0]:%B %Y} to {shared.index[-1]:%B %Y} with the wind. Over their "
+            f"whole file, they differ from that time by {change(off, 0)}."
+        )
+        did, remedy = "Only the shared time counts.", "For the whole file's level, set {}."
+        yield Finding("prices", seen, None, did, remedy, {"price_per_kwh": capture * (1 + off)})
+    revenue, spikes = shared["net_kw"] * shared["price"], shared["price"].abs() > 20 * shared["price"].abs().median()
+    if spikes.mean() < 0.01 and abs(share := revenue[spikes].sum() / revenue.sum()) > 0.02:
+        seen = (
+            f"{percent(abs(share), 0)} of the revenue comes from {counted(spikes.sum(), 'price')} of over twenty "
+            f"times the usual one, such as on {revenue[spikes].abs().idxmax().date()}."
+        )
+        yield Finding("prices", seen, None, "They count in the capture price.", "Blank any that will not recur.")
+    monthly = cost.shared["price"].resample("MS").mean().dropna()
+    yearly = monthly.rolling(12).mean().dropna()
+    if len(odd := monthly.index[~(monthly / monthly.median()).between(0.02, 20)]):
+        seen = f"The prices of {odd[0]:%B %Y} are far from the other months', as with zeros or another unit."
+        yield Finding("prices", seen, None, "They count in the capture price.", "Mend or blank them.")
+    elif yearly.max() > 1.8 * yearly.min():
+        seen = f"The mean price of twelve months ranges from {yearly.min():.3g} to {yearly.max():.3g} a kWh."
+        did, remedy = (
+            "Their mean serves for the whole lifetime.",
+            "Give the years that you expect, or set price_per_kwh.",
+        )
+        yield Finding("prices", seen, None, did, remedy)
+
+
+def of_prices(cost: Cost) -> Iterator[Finding]:
+    if not (cost.capture and (table := (settings := cost.settings).prices)):
+        return
+    price, _, warnings = cost.inputs.prices
+    yield from (Finding("prices", warning) for warning in warnings)
+    if len(months := cost.shared.index.month.unique()) < 12:
+        seen = f"The prices and the wind share only {len(months)} calendar months."
+        yield Finding("prices", seen, remedy="Give a whole year of prices.")
+    if not cost.clocks_agree:
+        seen = "Only one of the prices and the wind states its time zone, so their hours may not line up."
+        yield Finding("prices", seen, remedy="Set timezone for both.")
+    if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 1:
+        yield Finding(
+            "prices",
+            f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
+            remedy="Check prices.price_per.",
+        )
+    yield from _of_heading(table.price, table.price_per, settings.currency)
+    yield from _of_hours(cost)
+    yield from _of_level(cost, price, cost.capture)
