@@ -54,6 +54,13 @@ def test_a_meters_columns_and_bookings(tmp_path, columns, keys, words):
     assert words in text if words else not text
 
 
+@pytest.mark.parametrize(("step", "rated_kw", "count"), [("h", 13800, 0), ("D", 13800, 0), ("h", 15500, 1)])
+def test_a_rating_that_the_readings_never_reach(tmp_path, step, rated_kw, count):
+    made_mwh = (0.96 * 4 * load_turbine("V112/3450").power(WIND) / 1000).resample(step).sum()
+    path = metered(tmp_path, {"energy (MWh)": made_mwh}).path
+    assert said(Study(path, rated_power_kw=rated_kw), "meter").count("is rated") == count
+
+
 def test_daily_readings_that_were_carried_forward(tmp_path):
     daily_mwh = (4 * load_turbine("V112/3450").power(WIND) / 1000).resample("D").sum()
     for readings, count in ((daily_mwh, 0), (daily_mwh.mask(daily_mwh.index.day > 27).ffill(), 1)):

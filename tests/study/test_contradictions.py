@@ -406,6 +406,17 @@ def test_a_setting_that_a_running_farm_contradicts(farm, given, words):
     assert saying(farm.run(**given)[1], words)
 
 
+def test_a_production_column_that_is_named_as_energy(farm):
+    rows = pd.read_csv(farm.folder / "site.csv", index_col=0, parse_dates=True)
+    halves = pd.concat([rows, rows.set_axis(rows.index + pd.Timedelta("30min"))]).sort_index()
+    for table, sizes in ((rows, []), (halves, [0.5])):  # an hour's kWh are its kW
+        table.rename(columns={"power (kW)": "kWh"}).to_csv(farm.folder / "energy.csv")
+        _, found = farm.run(
+            **{"production.file": "energy.csv", "production.power": "kWh", "production.power_unit": "kW"}
+        )
+        assert [each.size for each in found if "is an energy" in each.seen] == sizes
+
+
 def test_missing_power_that_is_coded_as_minus_one_and_its_remedy(farm):
     rows = pd.read_csv(farm.folder / "site.csv", index_col=0)
     rows.loc[np.arange(len(rows)) % 1000 < 80, "power (kW)"] = -1

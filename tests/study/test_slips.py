@@ -96,6 +96,24 @@ def test_a_slip_in_a_setting(path, given, words):
     assert any(words in each for each in new_findings(path, **given))
 
 
+@pytest.mark.parametrize(("scale_ms", "count"), [(7, 0), (11.5, 1)])
+def test_a_curve_that_ends_at_20_is_named_where_that_costs(tmp_path, scale_ms, count):
+    speeds_ms, wind = np.arange(3, 20.5, 0.5), made_up.wind(1, scale_ms=scale_ms)
+    whole, curve = load_turbine("V112/3450"), tmp_path / "curve.csv"
+    pd.DataFrame({"speed (m/s)": speeds_ms, "power (kW)": whole.power(speeds_ms)}).to_csv(curve, index=False)
+    found = Study(made_up.study(tmp_path, wind), turbine=str(curve), hub_height=60).findings()
+    missed = whole.power(wind).sum() / whole.power(wind[wind <= 20]).sum() - 1
+    assert [each.size for each in found if "ends at 20" in each.seen] == [pytest.approx(missed, abs=0.01)] * count
+
+
+@pytest.mark.parametrize(("limit_c", "count"), [(-20, 0), (0, 1)])
+def test_a_limit_of_temperature_that_takes_much(tmp_path, limit_c, count):
+    wind = made_up.wind(1)
+    air_c = 8 + 8 * made_up.persistent(len(wind), 0.99, np.random.default_rng(3))
+    path = made_up.study(tmp_path, wind, record='temperature = "t"', t=air_c.round(1))
+    assert " ".join(Study(path, min_temperature_c=limit_c).warnings()).count("Check that limit") == count
+
+
 @pytest.mark.parametrize("form", ["column", "footer", "words", "title"])
 def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
     speeds = np.arange(3, 26)

@@ -82,12 +82,15 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if not 0.1 < (share := metered.mean_mwh / 8.76 / rated_kw) < 0.6:
         seen = f"The meter's mean is {percent(share, 0)} of {rated_kw:,g} kW, which is unusual. The cost rests on it."
         yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
-    top_kw, is_fine = metered.peaks_kw.nlargest(3).median(), metered.peaks_kw.median() > 2 * months["power_kw"].max()
-    if top_kw > 1.1 * rated_kw or (is_fine and top_kw < 0.7 * rated_kw):
+    top_kw, usual_top_kw = metered.peaks_kw.nlargest(3).median(), metered.peaks_kw.median()
+    is_full = usual_top_kw > max(0.95 * top_kw, 1.3 * months["power_kw"].median())  # most months reach one top
+    least = 0.9 if is_full else 0.7 if usual_top_kw > 2 * months["power_kw"].max() else 0
+    if not least * rated_kw < top_kw < 1.1 * rated_kw:
         seen = (
             f"The meter's readings reach {top_kw:,.0f} kW, but the farm is rated {rated_kw:,g}. The cost rests on that."
         )
-        yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
+        remedy = "Unless an export limit explains it, check that rated_power_kw times n_turbines is the whole farm's."
+        yield Finding("meter", seen, remedy=remedy)
     off = (months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]) / months["power_kw"].mean()
     if len(odd := months.index[months["unusual"]]) and off[odd].abs().sum() > np.clip(0.01 * len(months), 0.2, 0.5):
         listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
