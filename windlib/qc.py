@@ -212,8 +212,8 @@ def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Ma
         return disagreement(speeds, heights_m, name)
     if reason == "tower shadow" and kind == "speed":
         partners = [other for other in speeds if other != name and heights_m[other] == heights_m[name]]
-        if len(partners) == 1:
-            return tower_shadow(values, speeds[partners[0]], first_valid(of_kind(table, "direction")))
+        vane = first_valid(of_kind(table, "direction"))
+        return np.any([tower_shadow(values, speeds[other], vane) for other in partners], axis=0)
     return False
 
 

@@ -12,6 +12,7 @@ from .errors import WindlibError
 
 STANDARD_DENSITY_KG_M3 = 1.225
 BETZ_LIMIT, GOOD_POWER_COEFFICIENT = 16 / 27, 0.48
+RATING_TOLERANCE = 0.035  # makers' curves peak this near to their rating
 USUAL_CUT_OUT_MS = 25
 
 

@@ -61,6 +61,44 @@ def test_a_rating_that_the_readings_never_reach(tmp_path, step, rated_kw, count)
     assert said(Study(path, rated_power_kw=rated_kw), "meter").count("is rated") == count
 
 
+def test_a_farms_rating_beside_its_number_of_turbines(tmp_path):
+    path = metered(tmp_path, {}).path
+    assert "unset n_turbines" in said(Study(path, n_turbines=2), "meter")
+    assert not said(Study(path, n_turbines=4, rated_power_kw=3450), "meter")
+
+
+def test_a_meters_only_winter_counts_as_much_as_its_two_summers(tmp_path):
+    made_mwh = MONTHLY_MWH["2001-04":"2002-09"]
+    lost_mwh = 0.2 * made_mwh * made_mwh.index.month.isin([12, 1, 2])
+    study = metered(tmp_path, {"energy (MWh)": made_mwh - lost_mwh, "lost": lost_mwh}, 'lost_energy = "lost"')
+    year_mwh = made_mwh.groupby(made_mwh.index.month).mean().sum()
+    assert study.results()["availability_loss"] == pytest.approx(lost_mwh.sum() / year_mwh, abs=0.002)
+
+
+def test_a_meters_capture_price_is_doubted_towards_that_of_its_own_hours(tmp_path):
+    made_kw = load_turbine("V112/3450").power(WIND)
+    price = 70 - 50 * made_kw.rolling(9, 1, center=True).mean() / 3450
+    price.rename("spot").rename_axis("time").to_csv(tmp_path / "prices.csv")
+    study = metered(tmp_path, {}, '[prices]\nfile = "prices.csv"\nprice = "spot"\nprice_per = "MWh"')
+    (found,) = (each for each in study.findings() if "smooth curve" in each.seen)
+    true = np.average(price, weights=made_kw) / 1000
+    assert abs(found.settings["price_per_kwh"] - true) < abs(study.cost.capture - true) / 2
+
+
+def test_clocks_that_neither_the_prices_nor_the_wind_state(tmp_path):
+    noon = np.cos(2 * np.pi * (WIND.index.hour - 13) / 24)
+    path = priced(tmp_path, pd.Series(50 - 20 * noon, WIND.index, name="spot"), WIND * (1 + 0.15 * noon))
+    assert "Neither the prices nor the wind" in said(Study(path), "prices")
+    assert not said(Study(path, **{"prices.timezone": "UTC", "long_term.timezone": "UTC"}), "prices")
+
+
+def test_hours_that_are_counted_from_one_mark_their_ends(tmp_path):
+    path = priced(tmp_path, price := pd.Series(np.arange(len(WIND)) % 97.0, WIND.index, name="spot"))
+    table = pd.DataFrame({"date": WIND.index.date, "hour": WIND.index.hour + 1, "spot": price})
+    table.to_csv(tmp_path / "prices.csv", index=False)
+    assert (1000 * Study(path).inputs.prices[0]).round().to_dict() == price.to_dict()
+
+
 def test_daily_readings_that_were_carried_forward(tmp_path):
     daily_mwh = (4 * load_turbine("V112/3450").power(WIND) / 1000).resample("D").sum()
     for readings, count in ((daily_mwh, 0), (daily_mwh.mask(daily_mwh.index.day > 27).ffill(), 1)):

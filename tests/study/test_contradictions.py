@@ -341,9 +341,11 @@ def test_a_reference_with_a_daily_cycle_that_the_site_lacks(mast):
     assert not any("the rules take" in each.seen for each in mast.run(operating_rules="night.csv")[1])
 
 
-def test_prices_in_a_reference_with_a_daily_cycle_that_the_site_lacks(mast):
+@pytest.mark.parametrize("priced_years", [99, 2])
+def test_prices_in_a_reference_with_a_daily_cycle_that_the_site_lacks(mast, priced_years):
     cycle = pd.Series(np.cos(2 * np.pi * (mast.reference.index.hour - 14) / 24), mast.reference.index)
     table = pd.DataFrame({"ws (m/s)": mast.reference * (1 + 0.15 * cycle), "spot": (price := 60 + 40 * cycle)})
+    table.loc[table.index.year >= table.index[0].year + priced_years, "spot"] = np.nan
     table.round(2).rename_axis("time").to_csv(mast.folder / "market.csv")
     prices = {"file": "market.csv", "price": "spot", "price_per": "MWh"}
     found = saying(mast.run(prices=prices, **{"long_term.file": "market.csv"})[1], "for each kWh against")
@@ -379,6 +381,21 @@ def test_the_station_in_another_unit_is_named_and_not_its_neighbour(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("of_stations", "of_sites", "exponent"),
+    [({"terrain": "bushes"}, {"terrain": "bushes"}, 0.23), ({}, {}, 0.2), ({"shear_exponent": 0.3}, {}, 0.2)],
+)
+def test_tall_stations_reach_the_hub_by_one_exponent(tmp_path, of_stations, of_sites, exponent):
+    ireland = made_up.ROOT / "data" / "ireland"
+    stations = pd.read_csv(ireland / "stations.csv", index_col=0)[["latitude", "longitude"]]
+    stations.assign(height=50, **of_stations).to_csv(tmp_path / "stations.csv")
+    stations.loc[["Birr"]].assign(**of_sites).to_csv(tmp_path / "sites.csv")
+    files = {f"network.{name}": str(tmp_path / f"{name}.csv") for name in ("stations", "sites")}
+    study = Study(ireland, hub_height=100, shear_exponent=0.2, **files)
+    measured_ms = pd.read_csv(ireland / "daily_knots.csv")["Birr"].mean() / 1.9438
+    assert study.candidates.hub_speeds_ms["Birr"].mean() == pytest.approx(measured_ms * 2**exponent, rel=0.01)
+
+
+@pytest.mark.parametrize(
     ("column", "words"), [("height", "no altitude"), ("elevation", "m of elevation"), ("", "moves by")]
 )
 def test_a_network_with_altitudes_relief_or_a_step(tmp_path, column, words):
@@ -404,6 +421,17 @@ def test_a_network_with_altitudes_relief_or_a_step(tmp_path, column, words):
 )
 def test_a_setting_that_a_running_farm_contradicts(farm, given, words):
     assert saying(farm.run(**given)[1], words)
+
+
+@pytest.mark.parametrize(("months_before_end", "is_over"), [(7, False), (13, True)])
+def test_a_cap_has_ended_only_when_its_season_has_passed_without_it(farm, months_before_end, is_over):
+    rows = pd.read_csv(farm.folder / "site.csv", index_col=0, parse_dates=True)
+    end = rows.index.max() - pd.DateOffset(months=months_before_end)
+    held = (rows.index < end) & (rows.index > end - pd.DateOffset(months=3))
+    rows.loc[held, "power (kW)"] = rows["power (kW)"].clip(upper=1800)[held]
+    rows.to_csv(farm.folder / "capped.csv")
+    found = saying(farm.run(**{"production.file": "capped.csv"})[1], "capped until")
+    assert found.corrected == is_over == ("a yearly one" not in found.seen)
 
 
 def test_a_production_column_that_is_named_as_energy(farm):

@@ -99,6 +99,7 @@ def test_a_broken_partner_is_left_out_in_light_wind_too(tmp_path, broken):
             ((WIND.index.hour + 4) % 24 < 8) & spells(0.85, 24),
             "hours of the day",
         ),
+        (1.0 * VANE.between(190, 250), VANE.between(190, 250), "certain directions"),
     ],
 )
 def test_a_lower_height_whose_gaps_have_their_own_shear(tmp_path, swing, gaps, words):
@@ -124,6 +125,42 @@ def test_paired_booms_with_no_vane_keep_the_free_cup(tmp_path):
     assert study.resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.004)
     assert not said(study)
     assert (shadowed["a"] + shadowed["A"]).mean() / 2 < 0.99 * WIND.mean()
+
+
+@pytest.mark.parametrize("successor", [False, True])
+def test_a_third_cup_at_a_height_keeps_the_shadows_out(tmp_path, successor):
+    heights_m, late = CUPS | {"A": 78, "top": 78}, WIND.index.year == 2002
+    columns = cups(heights_m)
+    columns |= {"a": columns["a"] * dip(200), "A": columns["A"] * dip(20)}
+    if successor:
+        columns |= {"A": columns["A"].mask(late), "top": columns["A"].where(late)}
+    study = site(tmp_path, columns, heights_m)
+    assert study.resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.003)
+    assert not said(study)
+
+
+def test_two_cups_in_one_shadow(tmp_path):
+    heights_m = CUPS | {"A": 78}
+    assert "narrow sector about 200°" in said(
+        site(tmp_path, {name: each * dip(200) for name, each in cups(heights_m).items()}, heights_m)
+    )
+
+
+def test_a_step_of_the_middle_cup_counts_through_the_shear(tmp_path):
+    heights_m = {"a": 52, "b": 40, "c": 26}
+    columns = cups(heights_m)
+    sound_mwh = site(tmp_path, columns, heights_m, measures_shear=True).gross.model.mean_mwh
+    columns["b"] *= 1 + 0.03 * (WIND.index.year == 2002)
+    study = site(tmp_path, columns, heights_m, measures_shear=True)
+    (found,) = [each for each in study.findings(1) if "sensor b reads" in each.seen]
+    assert found.size == pytest.approx(1 - study.gross.model.mean_mwh / sound_mwh, abs=0.015)
+
+
+def test_a_partner_that_stood_for_ten_weeks_is_no_fault(tmp_path):
+    heights_m = CUPS | {"A": 78}
+    columns = cups(heights_m)
+    for start in range(0, 15_000, 3000):
+        assert not site(tmp_path, columns | {"A": columns["A"][start : start + 1600]}, heights_m).resource.site.faults
 
 
 def test_a_code_among_whole_knots():

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import WindlibError, did_you_mean
-from ..turbine import BETZ_LIMIT, STANDARD_DENSITY_KG_M3, Turbine
+from ..turbine import BETZ_LIMIT, RATING_TOLERANCE, STANDARD_DENSITY_KG_M3, Turbine
 from . import bundled, curves
 
 
@@ -73,6 +73,8 @@ def remark(name: str) -> str:
     turbine = entries()[name]()
     if (turbine.best_power_coefficient or 0) > BETZ_LIMIT:
         return f"beats the Betz limit, with a power coefficient of {turbine.best_power_coefficient:.2f}"
+    if abs(turbine.max_kw / turbine.rated_kw - 1) > RATING_TOLERANCE and not turbine.ends_early:
+        return f"peaks at {turbine.max_kw:,.5g} kW, with a rating of {turbine.rated_kw:,.5g}"
     return f"ends at {turbine.cut_out_ms:g} m/s" if turbine.ends_early else ""
 
 

@@ -113,7 +113,9 @@ def _stamps_end(part: table.Table, columns: list[str], options: ReadOptions) -> 
         r"(?:indicate the|\() ?(beginning|start|end) of (?:the )?(?:time step|interval|averaging)",
         f"{part.preamble} {columns}".lower(),
     )
-    named = "end" if re.search(r"\bend(ing)?\b", units.words(" ".join(columns))) else None
+    hours = pd.to_numeric(part.cells[columns[-1]][:500], "coerce") if len(columns) > 1 else pd.Series([0])
+    from_one = set(hours.dropna()) == set(range(1, 25))  # as markets count a day's hours
+    named = "end" if from_one or re.search(r"\bend(ing)?\b", units.words(" ".join(columns))) else None
     return (options.stamps or (said[1] if said else named or part.format.stamps)) == "end"
 
 

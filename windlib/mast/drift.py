@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from .. import directions, timegrid
 from ..arrays import Array
@@ -128,15 +129,18 @@ class _Mast:
     def shift(self, pair: tuple[str, str]) -> tuple[float, float, pd.Series] | None:
         """The t-value, the size and the shape of a pair's strongest shift, if it is beyond chance and the usual."""
         ratio, reach = self.ratios[pair], _reach(pair, self.heights_m)
+        if reach is None and len(ratio) < min(26, max(map(len, self.ratios.values())) / 2):
+            return None  # a cup that stood so briefly cannot tell the weather from a fault, and the others speak for it
         tries = [(_shapes(len(ratio)), MIN_T)]
         if len(self.heights_m) == 1:  # an only cup has only a distant witness, so a step gets a sharper test
             weeks = np.arange(len(ratio))
             tries.append((1.0 * (weeks >= weeks[len(weeks) // 10 + 1 : -len(weeks) // 10, None]), MIN_STEP_T))
+        few = max(special.stdtrit(len(ratio) - 4, 1e-5) / special.stdtrit(48, 1e-5), 1)  # Student's tails, under a year
         for shapes, least_t in tries:
             best, size, error = _fit(ratio, shapes, reach != 0)
             share = (shapes[best] > 0).mean()
             matters = abs(size) * (max(share, 1 - share) if shapes[best, -1] else share) > 0.004
-            if abs(size) > max(least_t * error, _least_change(reach) / shapes[best].max()) and matters:
+            if abs(size) > max(few * least_t * error, _least_change(reach) / shapes[best].max()) and matters:
                 return abs(size) / error, size, pd.Series(shapes[best], ratio.index)
         return None
 

@@ -51,6 +51,8 @@ class Candidates:
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
         flags = flags.mask(raw.apply(symptoms.standstill, expected_ms=None) & raw.notna(), qc.code("standstill"))
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
+        known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
+        stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
         self.speeds_ms, self.stations, notes = kriging.prepare(qc.apply(raw, flags)["speed"], stations, self.height_m)
         self._notes = [warning for warning in found.warnings if "does not look like" not in warning] + notes
         if flagged := int((flags > 0).sum().sum()):
@@ -62,9 +64,6 @@ class Candidates:
         self.exponents = pd.Series(
             {name: self._exponent(name, site, network.sites) for name, site in self.sites.iterrows()}
         )
-        known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
-        usual = screening.TERRAIN_EXPONENTS[screening.STATION_TERRAIN]
-        self._station_exponents = stations["shear_exponent"].fillna(known).fillna(usual)
 
     def _exponent(self, name: str, site: pd.Series, file: str) -> float:
         terrain, known = site["terrain"].lower().replace("_", " "), screening.TERRAIN_EXPONENTS
@@ -97,12 +96,19 @@ class Candidates:
 
     @cached_property
     def to_hub(self) -> pd.Series:
-        """Each site's ratio of hub wind to kriged wind. An undescribed site is taken to be like the stations."""
+        """Each site's ratio of hub wind to kriged wind.
+
+        An undescribed site is taken to be like the stations, and the study's exponent acts from their own heights.
+        """
         weights = kriging.weights(self.variogram, self.stations, self.sites)[0].clip(lower=0)
-        of_stations = self._station_exponents[weights.index] @ weights / weights.sum()
+        weights, exponents = weights / weights.sum(), self.stations["shear_exponent"]
+        rises = np.log(self.stations["height_m"] / self.height_m)
         described = (self.sites["terrain"] != "") | self.sites["shear_exponent"].notna()
-        of_stations = of_stations.where(described, self.exponents)
-        return pd.Series(screening.to_hub(self.height_m, of_stations, self.settings.hub_height, self.exponents))
+        usual = screening.TERRAIN_EXPONENTS[screening.STATION_TERRAIN]
+        of_stations = (exponents.fillna(usual) @ weights).where(described, self.exponents)
+        carried = exponents.fillna(kriging.STATION_EXPONENT) * rises
+        back = np.exp(carried @ weights - self.exponents * (rises @ weights)).mask(described, 1)
+        return pd.Series(back * screening.to_hub(self.height_m, of_stations, self.settings.hub_height, self.exponents))
 
     @cached_property
     def _own_hub_speeds_ms(self) -> pd.DataFrame:
@@ -118,7 +124,7 @@ class Candidates:
     def ranking(self, months: tuple[int, ...] = tuple(range(1, 13))) -> pd.DataFrame:
         """The sites from best to worst in these months, with the paper's interval and the widened one."""
         covariance = kriging.error_covariance(self.variogram, self.stations, self.sites)
-        own_sd = shear.ASSUMED_EXPONENT_SD * math.log(self.settings.hub_height / self.height_m)
+        own_sd = shear.ASSUMED_EXPONENT_SD * abs(math.log(self.settings.hub_height / self.stations["height_m"].min()))
         factors = screening.speed_factors(
             covariance, self.left_out, own_sd, _DRAWS, stream(self.settings.seed, "sites")
         )

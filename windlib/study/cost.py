@@ -86,10 +86,6 @@ class Cost:
             )
         return both
 
-    @property
-    def clocks_agree(self) -> bool:
-        return self.inputs.prices[1] == self.inputs.resampled_record.in_utc
-
     @cached_property
     def capture(self) -> float | None:
         """The mean price of the kWh that the farm makes, with the seasons weighed evenly."""

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ... import seasons
@@ -92,8 +93,8 @@ class Metered:
         return self.losses_in(self.months) | {"curtailment_loss": self.losses_in(self.months[-12:])["curtailment_loss"]}
 
     def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
-        """What the unusual months fell short of the line is a loss, like the lost energy."""
-        days = months.index.days_in_month.to_numpy()
+        """What the unusual months fell short of the line is a loss, like the lost energy. Seasons count evenly."""
+        days = months.index.days_in_month.to_numpy() / np.bincount(months.index.month)[months.index.month]
         off_kw = (self.offset + self.slope * months["speed_ms"] - months["power_kw"]) * months["unusual"]
         short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
         possible = (months["power_kw"] + short_kw) @ days

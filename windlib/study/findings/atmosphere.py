@@ -42,11 +42,19 @@ def _of_temperature(resource: Resource) -> Iterator[Finding]:
         )
         yield Finding("air", seen, None, did, "Name a temperature in the long-term record, or set air_density_kg_m3.")
     ground_m = resource.air.elevation_m
-    is_afar = known and resource.site.mean_of("temperature") is None and air.shown_ground_m(resource.reference) is None
-    if is_afar and (size := -per_k * density.LAPSE_K_M * ground_m) > 0.02:
-        seen = "The temperature is the long-term record's, whose elevation no barometer shows."
-        did = f"It is taken to stand at the site's {ground_m:,.0f} m."
-        yield Finding("air", seen, size, did, "If it lies far lower, take its temperature out of the study.")
+    if (
+        known
+        and resource.site.mean_of("temperature") is None
+        and (size := -per_k * density.LAPSE_K_M * ground_m) > 0.02
+    ):
+        if (far_m := air.shown_ground_m(resource.reference)) is None:
+            seen = "The temperature is the long-term record's, whose elevation no barometer shows."
+            did = f"It is taken to stand at the site's {ground_m:,.0f} m."
+            yield Finding("air", seen, size, did, "If it lies far lower, take its temperature out of the study.")
+        elif abs(far_m) < air.SAME_ELEVATION_M:
+            seen = "The temperature is the long-term record's, whose pressure may have been reduced to sea level."
+            did = f"It is taken to stand by the sea, and is cooled for the site's {ground_m:,.0f} m."
+            yield Finding("air", seen, size, did, "If it lies as high as the site, take its pressure out of the study.")
     if not (apart := air.apart_from_reference(resource.site, resource.reference, resource.air.elevation_m)):
         return
     found_k, expected_k = apart

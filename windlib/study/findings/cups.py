@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ... import timegrid
+from ... import qc, timegrid
 from ...finding import Finding
 from ...mast import profile, symptoms
 from ...wording import percent
@@ -78,8 +78,9 @@ def _shared_shadow(record: Measurements, sensitivity: float) -> Iterator[Finding
     if record.title != "on-site" or record.expected_ms is None or record.direction_deg is None or record.height_m < 30:
         return
     share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, record.direction_deg, depth=0.1)
-    cups = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == record.height_m]]
-    if share > 0.01 and (cups.count(axis=1) > 1).sum() < 0.7 * record.speed_ms.count():
+    cups = [name for name, height_m in record.heights_m.items() if height_m == record.height_m]
+    paired = (record.raw["speed"][cups].count(axis=1) > 1).sum() > 0.7 * record.speed_ms.count()
+    if share > 0.01 and not (paired and (record.flags["speed"][cups] == qc.code("tower shadow")).any(axis=None)):
         seen = f"Against the long-term record, the mast reads low in a narrow sector about {towards_deg:.0f}°."
         remedy = "Unless a hill explains it, that is the tower's shadow: name any cups on the opposite booms too."
         yield Finding("sensor", seen, sensitivity * share, "Those values are used.", remedy)

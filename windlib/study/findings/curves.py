@@ -11,7 +11,7 @@ from ... import aep, production
 from ...farm import fleet
 from ...files import curves as curve_files
 from ...finding import Finding
-from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, USUAL_CUT_OUT_MS, Turbine
+from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, RATING_TOLERANCE, USUAL_CUT_OUT_MS, Turbine
 from ...wind import Wind
 from ...wording import change
 from ..farm.operation import Operation
@@ -36,6 +36,11 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         remedy = "Check rotor_diameter_m, or set turbine to the maker's own curve."
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=limited_kw)), remedy=remedy)
     smooth_kw = ndimage.median_filter(powers_kw, 3, mode="nearest")
+    if abs(over := smooth_kw.max() / turbine.rated_kw - 1) > RATING_TOLERANCE and turbine.rated_kw != turbine.max_kw:
+        seen = f"{name} peaks at {smooth_kw.max():,.5g} kW, but its rating is {turbine.rated_kw:,.5g}."
+        did = "The energy goes by the curve, and the cost by the rating."
+        remedy = "Mend rated_power_kw, or give the curve of that rating's electrical power."
+        yield Finding("curve", seen, over, did, remedy)
     between = (np.roll(powers_kw, 1) > 0) & (np.roll(powers_kw, -1) > 0)
     if (off_kw := np.abs(powers_kw - smooth_kw) * between).max() > 0.06 * smooth_kw.max():
         speed_ms, power_kw = turbine.speeds_ms[off_kw.argmax()], powers_kw[off_kw.argmax()]
@@ -136,10 +141,6 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
                 f"The measured curve is for nacelles at {nacelle_m:g} m, and the hub is at {settings.hub_height:g} m."
             )
             yield Finding("curve", seen, None, "The wind is carried to the hub.", "For the running farm, mend one.")
-    elif settings.rated_power_kw and not settings.meter and abs(turbine.rated_kw / turbine.max_kw - 1) > 0.035:
-        seen = f"rated_power_kw is {turbine.rated_kw:g}, but the curve peaks at {turbine.max_kw:,.0f} kW."
-        did, remedy = "The cost goes by the first, and the energy by the curve.", "Unset it, or give the derated curve."
-        yield Finding("curve", seen, turbine.rated_kw / turbine.max_kw - 1, did, remedy)
 
 
 def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:

@@ -64,13 +64,15 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
+        is_over = farm.caps.index[-1] - last > 335 * timegrid.DAY
         yield Finding(
             "stops",
-            f"The power was capped until about {last.date()}, as in curtailment, and has been free since.",
+            f"The power was capped until about {last.date()}, as in curtailment, and has been free since."
+            + " The record ends before that season is over again, so the cap may be a yearly one." * (not is_over),
             farm.share("caps"),
             "The caps are left out of the curve and of the losses.",
             "If they will return, set curtailment_loss.",
-            corrected=True,
+            corrected=is_over,
         )
 
 

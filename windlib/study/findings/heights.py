@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from ... import shear
+from ... import directions, shear
 from ...finding import Finding
 from ...mast import profile
 from ...wording import change, percent
@@ -13,7 +14,7 @@ from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
 from . import given
 
-_FOOT_M, _SEASONAL_EXPONENT_SD = 0.3048, 0.1
+_FOOT_M, _UNSEEN_EXPONENT_SD = 0.3048, 0.15
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
 
 
@@ -47,14 +48,19 @@ def _of_feet(resource: Resource) -> Iterator[Finding]:
 
 
 def _of_uneven_pair(resource: Resource, per_exponent: float) -> Iterator[Finding]:
-    """The shear changes with the season and the hour, so its two heights must share the main sensor's."""
+    """The shear changes with the season, the hour and the direction, so its heights must share the main sensor's."""
     pair_ms, stamps = resource.height.speeds_ms.dropna(), resource.site.speed_ms.dropna().index
-    for key, words in {"month": "calendar months", "hour": "hours of the day"}.items():
-        groups = pair_ms.groupby(getattr(pair_ms.index, key))
-        means_ms, weights = groups.mean()[groups.size() >= 24], getattr(stamps, key).value_counts(normalize=True)
+    kinds = {"calendar months": stamps.month, "hours of the day": stamps.hour}
+    if (vane := resource.site.direction_deg) is not None:
+        kinds["directions"] = directions.sector(vane[stamps], 36)
+    for words, values in kinds.items():
+        keys = pd.Series(values, stamps)
+        groups = pair_ms.groupby(keys.reindex(pair_ms.index))
+        means_ms, weights = groups.mean()[groups.size() >= 24], keys.value_counts(normalize=True)
         even, used = (np.diff(np.log(each))[0] for each in (weights[means_ms.index] @ means_ms, pair_ms.mean()))
         off = abs(even - used) / np.diff(np.log(pair_ms.columns))[0]
-        if abs(size := per_exponent * (off + _SEASONAL_EXPONENT_SD * weights.drop(means_ms.index).sum())) > 0.02:
+        lacking = weights.where(weights * len(keys) > 48).drop(means_ms.index).sum()
+        if abs(size := per_exponent * (off + _UNSEEN_EXPONENT_SD * lacking)) > 0.015:
             seen = (
                 f"One of the heights that give the shear has its gaps in certain {words}, and shear changes with them."
             )

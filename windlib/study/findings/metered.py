@@ -82,6 +82,12 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if not 0.1 < (share := metered.mean_mwh / 8.76 / rated_kw) < 0.6:
         seen = f"The meter's mean is {percent(share, 0)} of {rated_kw:,g} kW, which is unusual. The cost rests on it."
         yield Finding("meter", seen, remedy="Check that rated_power_kw times n_turbines is the whole farm's.")
+    elif metered.n_turbines > 1 and share * metered.n_turbines < 0.55:
+        seen = (
+            f"rated_power_kw is taken as each of {metered.n_turbines} turbines', so the meter's mean is "
+            f"{percent(share, 0)} of {rated_kw:,g} kW. The cost rests on it."
+        )
+        yield Finding("meter", seen, remedy="If it is the whole farm's, unset n_turbines.")
     top_kw, usual_top_kw = metered.peaks_kw.nlargest(3).median(), metered.peaks_kw.median()
     is_full = usual_top_kw > max(0.95 * top_kw, 1.3 * months["power_kw"].median())  # most months reach one top
     least = 0.9 if is_full else 0.7 if usual_top_kw > 2 * months["power_kw"].max() else 0
@@ -165,7 +171,8 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
     limit_kw = tops_kw[-3:].max()
     since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]
     before_kw = tops_kw.drop(since.index)[-6:].nlargest(2).min()
-    if (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * before_kw:
+    is_fine = tops_kw.median() > 1.1 * metered.months["energy"].median()  # like months can be chance
+    if is_fine and (since > 0.99 * limit_kw).sum() >= 3 and limit_kw < 0.92 * before_kw:
         yield Finding(
             "meter",
             f"Since {since.index[0]:%B %Y} the meter has stopped at {limit_kw:,.0f} kW, as under a new export limit.",

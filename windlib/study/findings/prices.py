@@ -45,6 +45,22 @@ def _of_hours(cost: Cost) -> Iterator[Finding]:
         yield Finding("prices", seen, None, "They earn the capture price.", "Give those prices, or zeros.")
 
 
+def _of_clocks(cost: Cost) -> Iterator[Finding]:
+    stated, remedy = cost.inputs.prices[1] + cost.inputs.resampled_record.in_utc, "Set timezone for both."
+    if stated == 1:
+        seen = "Only one of the prices and the wind states its time zone, so their hours may not line up."
+        yield Finding("prices", seen, remedy=remedy)
+    elif not stated:
+        net_kw, price = cost.shared["net_kw"], cost.shared["price"]
+        moved = [price.shift(hours, freq="h").reindex(price.index).fillna(price) @ net_kw for hours in range(-12, 13)]
+        if abs(off := max((each / (price @ net_kw) - 1 for each in moved), key=abs)) > 0.015:
+            seen = (
+                "Neither the prices nor the wind states its time zone. On different clocks, the capture price would "
+                f"change by up to {change(off, 0)}."
+            )
+            yield Finding("prices", seen, None, "They are taken to share one.", remedy)
+
+
 def _of_level(cost: Cost, price: pd.Series, capture: float) -> Iterator[Finding]:
     """`price` has all the file's hours, and the capture price only those that the wind shares."""
     shared = cost.shared
@@ -85,9 +101,7 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
     if len(months := cost.shared.index.month.unique()) < 12:
         seen = f"The prices and the wind share only {len(months)} calendar months."
         yield Finding("prices", seen, remedy="Give a whole year of prices.")
-    if not cost.clocks_agree:
-        seen = "Only one of the prices and the wind states its time zone, so their hours may not line up."
-        yield Finding("prices", seen, remedy="Set timezone for both.")
+    yield from _of_clocks(cost)
     if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 1:
         yield Finding(
             "prices",

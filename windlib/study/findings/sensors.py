@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import qc, seasons, stationarity, timegrid
 from ...finding import Finding
-from ...mast import drift, symptoms
+from ...mast import drift, profile, symptoms
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, percent
@@ -21,7 +21,11 @@ from .turbines import of_fleet
 
 def _weight(record: Measurements, sensor: str) -> float:
     """How far the wind at the hub moves with one sensor: as its own height's wind, and through the shear."""
-    heights, own_m = list(record.speeds_ms), record.heights_m[sensor]
+    speeds_ms, own_m = record.speeds_ms, record.heights_m[sensor]
+    if record.covered_speeds_ms.shape[1] > 1 and own_m in record.covered_speeds_ms:
+        speeds_ms = record.covered_speeds_ms
+    speeds_ms = speeds_ms.loc[:, speeds_ms.mul(record.speed_ms, axis=0).gt(0).any()]
+    heights = profile.pair(speeds_ms, record.height_m, record.hub_m) if speeds_ms.shape[1] > 1 else [record.height_m]
     lever = math.log(record.hub_m / record.height_m) / max(math.log(heights[-1] / heights[0]), 0.1)
     weight = (own_m == record.height_m) + lever * ((own_m == heights[-1]) - (own_m == heights[0]))
     valid = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == own_m]].notna()

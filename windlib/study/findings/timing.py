@@ -32,6 +32,8 @@ def _campaign(net: Net) -> tuple[pd.DataFrame, pd.DataFrame] | None:
         measured["direction_deg"] = vane.fillna(corrected["direction_deg"])
     if len(corrected) * resource.step < 90 * timegrid.DAY:
         return None
+    vane = None if resource.direction_deg is None else resource.direction_deg.reindex(index)
+    measured["speed_ms"] *= pd.Series(resource.height.pattern(index, vane), index)
     corrected["power_kw"], measured["power_kw"] = (
         net.turbine.power(each["speed_ms"]) for each in (corrected, measured)
     )
@@ -84,15 +86,43 @@ def _of_low_record(cost: Cost) -> Iterator[Finding]:
         yield Finding("prices", seen, remedy="Use wind from near the hub's height, or set price_per_kwh.")
 
 
+def _of_meter(cost: Cost, capture: float) -> Iterator[Finding]:
+    """A farm's own output swings further than a smooth curve of distant wind, about as a turbine's bare curve does."""
+    from scipy import optimize
+
+    net_kw, price = cost.shared["net_kw"], cost.shared["price"]
+    speed_ms = timegrid.average(cost.net.wind.speed_ms, timegrid.HOUR).reindex(net_kw.index, method="ffill").fillna(0)
+    share = min(net_kw.mean() / net_kw.max(), 0.9 * (speed_ms > 0.1).mean())
+    rated_ms = optimize.brentq(lambda ms: ((speed_ms / ms) ** 3).clip(upper=1).mean() - share, 0.1, 1000)
+    bare = ((speed_ms / rated_ms) ** 3).clip(upper=1)
+    if abs(off := np.average(price, weights=bare) / np.average(price, weights=net_kw) - 1) > 0.01:
+        seen = (
+            "A meter's farm has its hours from a smooth curve. With the sharper swings of real turbines, the capture "
+            f"price would change by about {change(off)}."
+        )
+        remedy = "Set price_per_kwh to what the farm has earned, or {}."
+        yield Finding("prices", seen, remedy=remedy, settings={"price_per_kwh": float(capture * (1 + off))})
+
+
+def _in_campaign(price: pd.Series, stamps: pd.DatetimeIndex, step: pd.Timedelta) -> pd.Series:
+    """The campaign's own prices; or, if it has too few, the usual one of each month's hour."""
+    if len(own := price.reindex(stamps).dropna()) * step >= 90 * timegrid.DAY:
+        return own
+    usual = price.groupby([price.index.month, price.index.hour]).mean()
+    return usual.reindex(pd.MultiIndex.from_arrays([stamps.month, stamps.hour])).set_axis(stamps).dropna()
+
+
 def of_prices(cost: Cost) -> Iterator[Finding]:
     if not cost.capture or cost.settings.price_per_kwh is not None:
         return
     yield from _of_low_record(cost)
+    if cost.settings.meter:
+        yield from _of_meter(cost, cost.capture)
     if campaign := _campaign(cost.net):
-        price = cost.shared["price"].reindex(campaign[0].index).dropna()
+        price = _in_campaign(cost.shared["price"], campaign[0].index, cost.net.resource.step)
         if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:
             corrected, measured = (np.average(price, weights=each["power_kw"][price.index]) for each in campaign)
-            if abs(off := measured / corrected - 1) > _MATTERS:
+            if abs(off := measured / corrected - 1) > 0.015:  # a loan moves by about twice that
                 seen = f"The site's measured wind earns {change(off)} for each kWh against the long-term wind's hours."
                 setting = {"price_per_kwh": float(cost.capture * (1 + off))}
                 yield Finding("prices", seen, None, "The latter give the capture price.", "Set {}.", setting)
