@@ -363,54 +363,6 @@ def test_years_that_were_observed_only_by_day(tmp_path):
     assert saying(part.findings(1), "certain hours").size == pytest.approx(error, abs=0.015)
 
 
-@pytest.mark.parametrize(("factor", "words"), [(np.nan, "lacks Belmullet for up to"), (1.944, "check the units")])
-def test_a_station_that_starts_late_or_logs_knots(tmp_path, factor, words):
-    ireland = made_up.ROOT / "data" / "ireland"
-    speeds = pd.read_csv(ireland / "daily_knots.csv", index_col=0)
-    speeds.iloc[: -10 * 365 if np.isnan(factor) else None, speeds.columns.get_loc("Belmullet")] *= factor
-    speeds.to_csv(tmp_path / "speeds.csv")
-    assert saying(Study(ireland, **{"network.file": str(tmp_path / "speeds.csv")}).findings(), words)
-
-
-def test_the_station_in_another_unit_is_named_and_not_its_neighbour(tmp_path):
-    ireland = made_up.ROOT / "data" / "ireland"
-    speeds = pd.read_csv(ireland / "daily_knots.csv", index_col=0)[-1500:]
-    for name in ("Birr", "Mullingar", "Kilkenny", "Shannon"):
-        speeds.assign(**{name: 3.6 * speeds[name]}).to_csv(tmp_path / "speeds.csv")
-        assert saying(Study(ireland, **{"network.file": str(tmp_path / "speeds.csv")}).findings(), f"{name} has")
-
-
-@pytest.mark.parametrize(
-    ("of_stations", "of_sites", "exponent"),
-    [({"terrain": "bushes"}, {"terrain": "bushes"}, 0.23), ({}, {}, 0.2), ({"shear_exponent": 0.3}, {}, 0.2)],
-)
-def test_tall_stations_reach_the_hub_by_one_exponent(tmp_path, of_stations, of_sites, exponent):
-    ireland = made_up.ROOT / "data" / "ireland"
-    stations = pd.read_csv(ireland / "stations.csv", index_col=0)[["latitude", "longitude"]]
-    stations.assign(height=50, **of_stations).to_csv(tmp_path / "stations.csv")
-    stations.loc[["Birr"]].assign(**of_sites).to_csv(tmp_path / "sites.csv")
-    files = {f"network.{name}": str(tmp_path / f"{name}.csv") for name in ("stations", "sites")}
-    study = Study(ireland, hub_height=100, shear_exponent=0.2, **files)
-    measured_ms = pd.read_csv(ireland / "daily_knots.csv")["Birr"].mean() / 1.9438
-    assert study.candidates.hub_speeds_ms["Birr"].mean() == pytest.approx(measured_ms * 2**exponent, rel=0.01)
-
-
-@pytest.mark.parametrize(
-    ("column", "words"), [("height", "no altitude"), ("elevation", "m of elevation"), ("", "moves by")]
-)
-def test_a_network_with_altitudes_relief_or_a_step(tmp_path, column, words):
-    ireland = made_up.ROOT / "data" / "ireland"
-    speeds, stations = (pd.read_csv(ireland / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
-    if column:
-        stations[column] = np.linspace(10, 400, len(stations))
-    else:
-        speeds.loc["1976":, "Birr"] *= 0.6
-    files = {"network.file": tmp_path / "speeds.csv", "network.stations": tmp_path / "stations.csv"}
-    for table, path in zip((speeds[-2500:], stations), files.values(), strict=True):
-        table.to_csv(path)
-    assert saying(Study(ireland, **{name: str(path) for name, path in files.items()}).findings(), words)
-
-
 @pytest.mark.parametrize(
     ("given", "words"),
     [

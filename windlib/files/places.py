@@ -98,7 +98,28 @@ def elevations_m(path: Path) -> pd.Series:
     """The ground's height at each place, as far as the file gives it."""
     found = table_of(path, False)[0]
     column = found.search(ELEVATION)
-    return pd.to_numeric(found.texts(column), errors="coerce") if column else pd.Series(dtype=float)
+    if not column:
+        return pd.Series(dtype=float)
+    return pd.to_numeric(found.texts(column).str.replace(found.decimal, "."), errors="coerce") * _to_m(column)
+
+
+def like_heights(path: Path) -> str | None:
+    """A column that is not read but could hold the anemometers' heights, in a table that gives none."""
+    found = table_of(path, False)[0]
+    known = {found.search(pattern) for pattern in (*_NUMBERS.values(), ELEVATION)}
+    values = {name: pd.to_numeric(found.texts(name), errors="coerce") for name in found.cells if name not in known}
+    alike = (name for name, each in values.items() if each.between(2, 200).all() and each.duplicated().any())
+    return None if found.search(_NUMBERS["height_m"]) else next(alike, None)
+
+
+def _to_m(column: str) -> float:
+    return (
+        0.3048
+        if re.search(r"\b(ft|feet)\b", units.fold(column))
+        else 1000
+        if re.search(r"\bkm\b", units.fold(column))
+        else 1
+    )
 
 
 def table_of(path: Path, metres: bool) -> tuple[table.Table, bool]:
@@ -121,9 +142,7 @@ def of_table(found: table.Table, is_map: bool, metres: bool) -> pd.DataFrame:
     places = pd.DataFrame(index=found.cells.index)
     for key in [*axes, "height_m", "shear_exponent"]:
         column = columns[key]
-        in_feet = key.endswith("_m") and re.search(r"\b(ft|feet)\b", units.fold(column or ""))
-        in_km = key.endswith("_m") and re.search(r"\bkm\b", units.fold(column or ""))
-        places[key] = found.numbers(column) * (0.3048 if in_feet else 1000 if in_km else 1) if column else np.nan
+        places[key] = found.numbers(column) * (_to_m(column) if key.endswith("_m") else 1) if column else np.nan
     if places.empty:
         raise WindlibError(f"{found.name} lists no place. Add a row for each.")
     terrain, label = found.search("^terrain"), found.search(r"name|^(turbine|station|site|id|wtg)\b")

@@ -44,6 +44,11 @@ def _by_year(monthly: pd.DataFrame) -> pd.DataFrame:
     return years.mean().where(years.count() >= 6)
 
 
+def agree(one_ms: pd.Series, other_ms: pd.Series) -> bool:
+    """Whether two records' monthly means keep their ratio from year to year."""
+    return bool(_by_year(departures(pd.concat([one_ms, other_ms], axis=1))).iloc[:, 1].std() < _ODD)
+
+
 def against_the_rest(monthly_ms: pd.DataFrame) -> pd.DataFrame:
     """Each record's yearly level against the median of all, as a share."""
     yearly = _by_year(departures(monthly_ms))
@@ -77,7 +82,8 @@ def odd_one(monthly_ms: pd.DataFrame) -> str | None:
     own = _by_year(np.log(monthly_ms.dropna())).std()
     if len(names) == 2:
         return str(own.idxmax()) if apart.iloc[0, 1] > 2 * _ODD and own.max() > 1.5 * own.min() else None
-    worst = apart.min().idxmax() if len(names) > 2 else None
+    judged = apart.loc[:, apart.count() > 1]  # a record that meets just one other cannot be told from it
+    worst = None if judged.empty else judged.min().idxmax()
     others = apart.drop(index=worst, columns=worst).stack().median() if worst else np.nan
     steadier = worst and own[worst] < 0.8 * own.drop(worst).min()  # then the others share a fault
     return str(worst) if worst and not steadier and apart[worst].min() > max(2 * others, _ODD) else None
@@ -86,9 +92,13 @@ def odd_one(monthly_ms: pd.DataFrame) -> str | None:
 def level(monthly_ms: pd.DataFrame, sound: list[str]) -> pd.Series:
     """For each month, the factor that brings the main record to the mean of the sound ones.
 
-    A month that none of them has takes the mean of the two nearest years, since one month is mostly noise.
+    Records with different spans are tied together where they overlap, by least squares. A month that none of them has
+    takes the mean of the two nearest years, since one month is mostly noise.
     """
-    found = departures(monthly_ms)[sound].mean(axis=1)
+    each = departures(monthly_ms)[sound]
+    for _ in range(100):
+        each = each - each.sub(each.mean(axis=1), axis=0).mean()
+    found = each.mean(axis=1) - each.mean(axis=1).mean()
     around = found.dropna().rolling(48, 1, center=True).mean().reindex(found.index)
     return np.exp(found.fillna(around.interpolate(limit_direction="both")).fillna(0))
 

@@ -21,7 +21,7 @@ from .adoption import Adopted, Ledger
 from .candidates import Candidates
 from .conditions import Conditions
 from .cost import Cost
-from .findings import curves, energy, heights, sensors, unchecked, verdicts, wind
+from .findings import curves, energy, heights, network, sensors, unchecked, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .net import Net
@@ -187,7 +187,7 @@ class Study:
         }
         checks = {number: check for number, check in checks.items() if self.settings.has_chapter(number)}
         if self.settings.network:
-            checks[10] = lambda: (Finding("network", sentence) for sentence in self.candidates.warnings())
+            checks[10] = lambda: network.of_network(self.candidates)
         chosen = [number for number in checks if chapter in (None, number)]
         return by_size(replace(each, chapter=number) for number in chosen for each in checks[number]())
 

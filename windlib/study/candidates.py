@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import aep, kriging, qc, screening, seasons, shear, timegrid, weibull
+from .. import aep, density, kriging, qc, screening, seasons, shear, timegrid, weibull
 from ..arrays import stream
 from ..errors import WindlibError, did_you_mean
 from ..files import places, record, source
@@ -32,7 +32,8 @@ class Candidates:
             raise WindlibError("This study has no [network]. Add one to screen sites.")
         paths = [source.only_match(name, inputs.folder) for name in (network.stations, network.sites)]
         stations, self.sites = map(places.read, paths)
-        self._grounds_m = pd.concat(map(places.elevations_m, paths))
+        grounds_m = [places.elevations_m(path).dropna() for path in paths]
+        self._grounds_m = pd.concat(grounds_m)
         options = inputs.completed(network)
         found = record.read(
             source.expand(network.file, inputs.folder), options, [("speed", name) for name in stations.index]
@@ -48,6 +49,11 @@ class Candidates:
                 "or give a longer record."
             )
         self.density_kg_m3 = None if self.settings.has_wind else air.stated(self.settings)
+        ground_m = next((each.median() for each in grounds_m[::-1] if len(each)), 0)
+        if from_table := self.density_kg_m3 is None and air.SAME_ELEVATION_M < ground_m < 6000:
+            self.density_kg_m3 = float(
+                density.air_density(*density.standard_atmosphere(ground_m + self.settings.hub_height))
+            )
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
         flags = flags.mask(raw.apply(symptoms.standstill, expected_ms=None) & raw.notna(), qc.code("standstill"))
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
@@ -55,6 +61,15 @@ class Candidates:
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
         self.speeds_ms, self.stations, notes = kriging.prepare(qc.apply(raw, flags)["speed"], stations, self.height_m)
         self._notes = [warning for warning in found.warnings if "does not look like" not in warning] + notes
+        if from_table:
+            self._notes.append(f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m.")
+        if unknown := sorted(set(stations["terrain"][stations["shear_exponent"].isna()]) - {""}):
+            self._notes.append(
+                f"The stations' terrain '{unknown[0]}' is not known, and is taken as {screening.STATION_TERRAIN}. "
+                f"Give one of: {', '.join(screening.TERRAIN_EXPONENTS)}."
+            )
+        if column := places.like_heights(paths[0]):
+            self._notes.append(f"The stations' column '{column}' is not read. If it is their height, name it so.")
         if flagged := int((flags > 0).sum().sum()):
             self._notes.append(f"Quality flags remove {flagged:,} of the network's values.")
         if found.channels[0].unit_source == "assumed":

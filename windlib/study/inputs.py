@@ -63,19 +63,29 @@ class Inputs:
             found[role] = records.load(role, self.completed(table), self.folder, self.settings.hub_height, witness)
         if not found:
             raise WindlibError("This study has only a [network]. Add a [long_term] record to estimate a yield.")
+        if far and (site := self._site_in(found)):  # the checks are to see the height that the correction uses
+            found["long_term"] = replace(found["long_term"], hub_m=site.height_m)
         return found
+
+    def _site_in(self, found: dict[str, Measurements]) -> Measurements | None:
+        order = ["production"] if self.settings.turbine == "measured" else ["on_site", "production"]
+        return next((found[role] for role in order if role in found), None)
 
     @cached_property
     def reference_set(self) -> ReferenceSet | None:
-        """The long-term records, if there are several."""
-        others = {name: self.records[f"references.{name}"] for name in self.settings.references}
-        return ReferenceSet(self.records["long_term"], others) if others else None
+        """The long-term records, if there are several. They are compared in the study's years and the site's."""
+        if not (others := {name: self.records[f"references.{name}"] for name in self.settings.references}):
+            return None
+        tied = [self.records[role].raw for role in ("on_site", "production") if role in self.records]
+        tied += [self.meter_kw] if self.settings.meter else []
+        years = [self.settings.first_year or 0, self.settings.last_year or 9999]
+        years += [each.index[end].year for each in tied for end in (0, -1)]
+        return ReferenceSet(self.records["long_term"], others, (min(years), max(years)))
 
     @property
     def site_record(self) -> Measurements:
         """The record that stands for the site. A measured curve belongs with the nacelles' own wind."""
-        order = ["production"] if self.settings.turbine == "measured" else ["on_site", "production"]
-        return next((self.records[role] for role in order if role in self.records), None) or self.resampled_record
+        return self._site_in(self.records) or self.resampled_record
 
     @property
     def resampled_record(self) -> Measurements:

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import qc, seasons, stationarity, timegrid
+from ... import qc, stationarity, timegrid
 from ...finding import Finding
 from ...mast import drift, profile, symptoms
-from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
+from . import gaps
 from .cups import of_cups, of_frost
 from .given import of_periods, of_workbooks
 from .turbines import of_fleet
@@ -120,26 +120,6 @@ def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
             yield Finding("air", seen, remedy=f"List the wrong period in {role}.leave_out.")
 
 
-def _gaps(record: Measurements, turbine: Turbine, weight: float = 1) -> Iterator[Finding]:
-    """Gaps are taken to hide ordinary wind. The values on both sides of the short ones show whether they do."""
-    speed_ms = record.speed_ms.to_numpy()
-    starts, lengths = timegrid.runs(np.isnan(speed_ms))
-    short = (
-        (lengths * record.step.to_timedelta64() <= 4 * timegrid.DAY) & (starts > 0) & (starts + lengths < len(speed_ms))
-    )
-    if short.sum() >= 20 and (usual_kw := np.nanmean(turbine.power(speed_ms))) > 0:
-        edge_kw = turbine.power((speed_ms[starts[short] - 1] + speed_ms[(starts + lengths)[short]]) / 2)
-        told = np.minimum(lengths[short], 2 * timegrid.DAY / record.step)  # the edges tell nothing of a long middle
-        share, ratio = told.sum() / len(speed_ms), np.average(edge_kw, weights=told) / usual_kw
-        by_chance = 4 * edge_kw.std() / usual_kw * np.linalg.norm(told) / told.sum()
-        if abs(size := weight * share * (ratio - 1)) > 0.02 and abs(ratio - 1) > np.clip(by_chance, 0.15, 0.45):
-            kind = "light wind, as if calms were left blank" if ratio < 1 else "strong wind"
-            if np.ptp(record.speed_ms.isna().groupby(record.speed_ms.index.hour).mean()) > 0.5:
-                kind = f"hours of the day that have {'light' if ratio < 1 else 'strong'} wind"
-            seen = f"The {record.title} record lacks {percent(share, 0)} of its values, mostly in {kind}."
-            yield Finding("gaps", seen, size, remedy="Fill in those values, or use another record.")
-
-
 def _made_up(record: Measurements) -> Iterator[Finding]:
     if record.step <= timegrid.HOUR:
         hourly_ms = timegrid.average(record.speed_ms, timegrid.HOUR)
@@ -149,19 +129,6 @@ def _made_up(record: Measurements) -> Iterator[Finding]:
     if (share := symptoms.repeated_share(record.speed_ms)) > 0.1:
         seen = f"{percent(share, 0)} of the {record.title} record repeats earlier days, as if a period were copied."
         yield Finding("coverage", seen, remedy="Give each period once: copies hide how the years vary.")
-
-
-def _missing_hours(record: Measurements, turbine: Turbine) -> Iterator[Finding]:
-    """The daily cycle of the whole days says what it is worth that other days lack certain hours."""
-    if record.step > timegrid.HOUR or not record.speed_ms.hasnans:
-        return
-    days_kw = seasons.by_year(turbine.power(record.speed_ms))[1].reshape(-1, timegrid.DAY // record.step)
-    known = np.isfinite(days_kw)
-    if (whole := known.mean(axis=1) > 0.9).sum() >= 200 and known[whole].any(axis=0).all():
-        cycle_kw = np.nanmean(days_kw[whole], axis=0)
-        if abs(size := np.average(cycle_kw, weights=known.sum(axis=0)) / max(cycle_kw.mean(), 1e-9) - 1) > 0.015:
-            seen = f"Part of the {record.title} record lacks certain hours of the day, and the wind has a daily cycle."
-            yield Finding("gaps", seen, size, remedy="Choose years with whole days, by first_year and last_year.")
 
 
 def of_records(inputs: Inputs) -> Iterator[Finding]:
@@ -179,10 +146,11 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from of_frost(inputs, sensitivity)
-    yield from _gaps(inputs.resampled_record, inputs.turbine())
-    yield from _missing_hours(inputs.resampled_record, inputs.turbine())
-    if inputs.site_record.title != inputs.resampled_record.title:
-        yield from _gaps(inputs.site_record, inputs.turbine(), 0.4)  # the long-term record makes up for the rest
+    site, far = inputs.site_record, inputs.resampled_record
+    yield from gaps.of_edges(far.speed_ms, f"{far.title} record", inputs.turbine())
+    yield from gaps.of_hours(far.speed_ms, f"{far.title} record", inputs.turbine())
+    if site.title != far.title:  # the long-term record makes up for most of it
+        yield from gaps.of_edges(site.speed_ms, f"{site.title} record", inputs.turbine(), 0.4)
     yield from of_periods(inputs)
     yield from of_workbooks(inputs)
     yield from of_fleet(inputs)

@@ -11,7 +11,7 @@ from ...finding import Finding
 from ...mast import references
 from ...wording import change, counted, percent
 from ..inputs import Inputs
-from ..mast.reference_set import ReferenceSet
+from ..mast.reference_set import MAIN, ReferenceSet
 from ..resource import Resource
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
@@ -67,10 +67,10 @@ def _of_campaign(resource: Resource) -> Iterator[Finding]:
 
 
 def is_confirmed(resource: Resource) -> bool:
-    """Whether sound records from other sources have the study's years and the campaign's."""
+    """Whether a sound record from another source has the study's years and the campaign's, in one piece."""
     others = resource.inputs.reference_set
     spans = [each for each in (resource.wind.speed_ms.index, resource.campaign) if each is not None]
-    return bool(others and min(map(others.checks, spans)) > 0.92)
+    return bool(others and pd.concat(map(others.checks, spans), axis=1).min(axis=1).max() > 0.92)
 
 
 def of_years(resource: Resource) -> Iterator[Finding]:
@@ -189,14 +189,23 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     for name in found.unrelated:
         seen = f"The reference {name} is a copy, or shares under three years or little weather with the main one."
         yield Finding("references", seen, None, "It is not used.", "Check its dates and its place.")
+    if found.twins:
+        pairs = ", ".join(f"{name} and {other}" for other, name in found.twins.items())
+        seen = f"The references {pairs} seem to share a source."
+        yield Finding("references", seen, 0, "They count as one.", "Add one from another source.")
     yield from _of_other_years(found, resource)
     levels = references.departures(found.monthly_ms)
     for name in found.odd:
         apart = (levels[name] - levels[found.sound].mean(axis=1)).groupby(levels.index.year).mean().dropna()
         moved = percent(apart.max() - apart.min(), 0)
         seen = f"The reference {name} drifts or steps: it moves by {moved} against the others."
-        yield Finding("references", seen, resource.sensitivity * apart.std(), "Its level is not used.", corrected=True)
-    if found.witnesses and resource.campaign is not None and found.checks(resource.campaign) < 0.5:
+        size = resource.sensitivity * apart.std()
+        if name == MAIN and resource.campaign is None:
+            did, remedy = "Its mean still stands for the site.", "Set first_year and last_year to its sound years."
+            yield Finding("references", seen, size, did, remedy)
+        else:
+            yield Finding("references", seen, size, "Its level is not used.", corrected=True)
+    if found.witnesses and resource.campaign is not None and found.checks(resource.campaign).sum() < 0.5:
         seen = "The other references lack most of the campaign's months, so none checks the level that it is tied to."
         yield Finding("references", seen, remedy="Extend them to the campaign's end.")
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)

@@ -1,0 +1,67 @@
+"""Networks of stations with a fault, made from the Irish one."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import pytest
+
+from windlib import Study
+
+IRELAND = made_up.ROOT / "data" / "ireland"
+SPEEDS, STATIONS = (pd.read_csv(IRELAND / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
+
+
+@pytest.fixture
+def network(tmp_path):
+    def open_study(file=SPEEDS[-2500:], stations=STATIONS, sites=STATIONS.loc[["Birr"]], **settings):
+        for name, table in {"file": file, "stations": stations, "sites": sites}.items():
+            table.to_csv(tmp_path / f"{name}.csv")
+            settings[f"network.{name}"] = str(tmp_path / f"{name}.csv")
+        return Study(IRELAND, **{"shear_exponent": 0.2} | settings)
+
+    return open_study
+
+
+def seen(study, words):
+    return [each for each in study.findings() if words in each.sentence]
+
+
+@pytest.mark.parametrize(
+    ("words", "tables"),
+    [
+        ("lacks Belmullet for up to", {"file": SPEEDS.assign(Belmullet=SPEEDS["Belmullet"][-3650:])}),
+        ("check the units", {"file": SPEEDS.assign(Belmullet=1.944 * SPEEDS["Belmullet"])}),
+        ("moves by", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * np.where(SPEEDS.index < "1976", 1, 0.6))[-2500:]}),
+        ("no altitude", {"stations": STATIONS.assign(height=np.linspace(10, 400, 12))}),
+        ("m of elevation", {"stations": STATIONS.assign(elevation=np.linspace(10, 400, 12))}),
+        ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
+        ("'h_m' is not read", {"stations": STATIONS.assign(h_m=[10, 40] * 6)}),
+        ("rests on 1 year of", {"file": SPEEDS[-365:]}),
+        ("calms were left blank", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].where(SPEEDS["Birr"] > 3))}),
+    ],
+)
+def test_a_fault_is_named(network, words, tables):
+    assert len(seen(network(**tables), words)) == 1
+    assert not seen(network(), words)
+
+
+@pytest.mark.parametrize("name", ["Birr", "Mullingar", "Kilkenny", "Shannon"])
+def test_the_station_in_another_unit_is_named_and_not_its_neighbour(network, name):
+    assert len(seen(network(SPEEDS.assign(**{name: 3.6 * SPEEDS[name]})[-1500:]), f"{name} has")) == 1
+
+
+@pytest.mark.parametrize(
+    ("of_stations", "of_sites", "exponent"),
+    [({"terrain": "bushes"}, {"terrain": "bushes"}, 0.23), ({}, {}, 0.2), ({"shear_exponent": 0.3}, {}, 0.2)],
+)
+def test_tall_stations_reach_the_hub_by_one_exponent(network, of_stations, of_sites, exponent):
+    tables = STATIONS.assign(height=50, **of_stations), STATIONS.loc[["Birr"]].assign(**of_sites)
+    found_ms = network(SPEEDS, *tables, hub_height=100).candidates.hub_speeds_ms["Birr"].mean()
+    assert found_ms == pytest.approx(SPEEDS["Birr"].mean() / 1.9438 * 2**exponent, rel=0.01)
+
+
+@pytest.mark.parametrize("column", [{"elevation": 1922}, {"elevation (ft)": 6306}])
+def test_the_tables_elevation_thins_the_air(network, column):
+    high = network(stations=STATIONS.assign(**column)).candidates
+    assert high.density_kg_m3 == pytest.approx(1.0066, abs=0.002)  # the standard atmosphere at the hub's 2,000 m
+    assert high.results()["best_site_capacity_factor"] < 0.9 * network().results()["best_site_capacity_factor"]

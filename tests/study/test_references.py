@@ -1,0 +1,64 @@
+"""Several long-term records, some of which cannot vouch for the main one."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import pytest
+
+from windlib import Study
+from windlib.mast import references
+from windlib.study.findings.sources import is_confirmed
+
+WIND = made_up.wind(12)
+STEP = np.where(WIND.index.year < 2007, 1.1, 1)
+
+
+def station(seed, of=WIND, scatter=0.2):
+    return of * np.exp(scatter * made_up.persistent(len(of), 0.7, np.random.default_rng(seed)))
+
+
+def study(folder, main, settings="", **others):
+    record = '[on_site]\nfile = "mast.csv"\nspeeds = { 78 = "speed (m/s)" }\n'
+    made_up.write_wind(folder / "mast.csv", WIND["2011":])
+    for name, speed in others.items():
+        made_up.write_wind(folder / f"{name}.csv", speed)
+        record += f'[references.{name}]\nfile = "{name}.csv"\nspeeds = {{ 10 = "speed (m/s)" }}\n'
+    return Study(made_up.study(folder, main, settings, record))
+
+
+def test_two_halves_confirm_nothing_of_a_step_between_them(tmp_path):
+    halves = study(tmp_path, station(1) * STEP, a=station(2)[:"2006"], b=station(3)["2007":])
+    assert not is_confirmed(halves.resource)
+    assert [each for each in halves.findings() if "step" in each.seen]
+    assert is_confirmed(study(tmp_path, station(1), a=station(2)).resource)
+
+
+def test_records_that_overlap_in_part_are_tied_where_they_do():
+    months = pd.date_range("2001", periods=144, freq="MS")
+    true, step = pd.Series(7.0, months), np.where(months.year < 2005, 1.1, 1)
+    monthly = pd.DataFrame({"main": true * step, "early": true[:"2008"], "late": true["2006":]})
+    mended = monthly["main"] * references.level(monthly, ["early", "late"])
+    assert mended.max() / mended.min() == pytest.approx(1, abs=0.001)
+
+
+def test_nodes_of_one_model_do_not_outvote_a_sound_station(tmp_path):
+    node = station(1) * STEP
+    site = study(tmp_path, node, a=station(2, node, 0.03), b=station(3, node, 0.03), sound=station(4))
+    assert set(site.inputs.reference_set.twins) == {"a", "b"}
+    assert "sound" in site.inputs.reference_set.sound
+    assert [each for each in site.findings() if "share a source" in each.seen]
+
+
+def test_a_fault_in_years_that_are_cut_away_does_not_move_the_level(tmp_path):
+    early = np.where(WIND.index.year < 2005, 1.3, 1)
+    site = study(tmp_path, station(1), "first_year = 2005", a=station(2) * early)
+    assert site.inputs.reference_set.sound == ["long_term", "a"]
+    assert site.resource.wind.speed_ms.mean() == pytest.approx(WIND["2005":].mean(), rel=0.01)
+
+
+def test_gaps_are_sought_at_the_height_that_the_correction_uses(tmp_path):
+    low = station(1)
+    path = study(tmp_path, low).path
+    made_up.write_wind(tmp_path / "wind.csv", low.where(low > 4), high=1.1 * low)
+    site = Study(path, hub_height=140, **{"long_term.speeds": {60: "speed (m/s)", 140: "high"}})
+    assert [each for each in site.findings() if "calms were left blank" in each.seen]

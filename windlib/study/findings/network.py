@@ -1,0 +1,34 @@
+"""Chapter 10: findings about a network of stations."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ... import seasons
+from ...finding import Finding, by_size
+from ...wind import Wind
+from ...wording import counted
+from ..candidates import Candidates
+from . import gaps
+
+
+def _of_time(found: Candidates) -> Iterator[Finding]:
+    """Sizes are for the first site. Of the stations with uneven gaps, the worst is named."""
+    if (years := seasons.years_of_data(hub_ms := found.hub_speeds_ms.iloc[:, 0])) < 5:
+        sensitivity = np.diff(Wind(hub_ms).response(found.turbine, [0.99, 1.01]))[0] / 0.02
+        size = sensitivity * found.settings.annual_speed_sd / max(years, 1) ** 0.5
+        span = counted(round(years, 1), "year")
+        seen = f"The sites' output rests on {span} of wind, and their ranges do not allow for that."
+        yield Finding("network", seen, float(size), remedy="Use a longer record.")
+    for check in (gaps.of_edges, gaps.of_hours):
+        told = [
+            each
+            for name, speed_ms in found.speeds_ms.items()
+            for each in check(speed_ms * found.to_hub.iloc[0], f"station {name}", found.turbine)
+        ]
+        yield from by_size(told)[:1]
+
+
+def of_network(found: Candidates) -> Iterator[Finding]:
+    yield from (Finding("network", sentence) for sentence in found.warnings())
+    yield from _of_time(found)
