@@ -20,12 +20,13 @@ def sector(direction_deg: ArrayLike, n_sectors: int) -> Array:
 
 
 def spread(direction_deg: pd.Series, rng: np.random.Generator) -> pd.Series:
-    """Directions in 8 to 18 compass points, each spread over its sector. Others are left as they are."""
+    """Directions in 3 to 18 compass points, each spread over its sector. Others are left as they are."""
     shares = (direction_deg.round(1) % 360).value_counts(normalize=True)
     points = shares[shares > 0.005]
-    if not 7 <= len(points) <= 18 or points.sum() < 0.9:
+    if not 3 <= len(points) <= 18 or points.sum() < 0.9:
         return direction_deg
-    width_deg = np.median(np.diff(np.sort(points.index)))
+    gaps_deg = np.sort(np.diff(np.sort(points.index), append=points.index.min() + 360))
+    width_deg = min(gaps_deg[len(gaps_deg) // 2 - 1], 90)  # a narrow rose leaves wide gaps too
     return (direction_deg + width_deg * rng.uniform(-0.5, 0.5, len(direction_deg))) % 360
 
 

@@ -14,6 +14,8 @@ UNKNOWN_SIZE = 0.02  # where a finding whose size cannot be computed stands in t
 
 def toml(value: Any) -> str:
     """A setting's value as a study file has it."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {toml(each)}' for key, each in value.items())} }}"
     return f"{value:.4g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 

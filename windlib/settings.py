@@ -110,6 +110,8 @@ class ProductionRecord(WindRecord):
 class NetworkRecord(ReadOptions):
     """A `[network]` table: stations to krige from, and sites to rank."""
 
+    names_places = True
+
     file: str = _setting(..., "A file or a glob with a column of speeds for each station.")
     stations: str = _setting(..., "A table of name, latitude, longitude, and optionally height in m.")
     sites: str = _setting(..., "A table of name, latitude, longitude, and optionally terrain or shear_exponent.")

@@ -65,3 +65,31 @@ def test_the_tables_elevation_thins_the_air(network, column):
     high = network(stations=STATIONS.assign(**column)).candidates
     assert high.density_kg_m3 == pytest.approx(1.0066, abs=0.002)  # the standard atmosphere at the hub's 2,000 m
     assert high.results()["best_site_capacity_factor"] < 0.9 * network().results()["best_site_capacity_factor"]
+
+
+def test_the_output_is_the_series_own_where_no_weibull_fits(network):
+    gusty = SPEEDS[-2500:] * np.resize([0.5, 0.5, 2.2], (2500, 1))
+    study = network(gusty, hub_height=100)
+    truth = study.candidates.turbine.power(gusty["Birr"] / 1.9438 * 10**0.2).mean() / study.candidates.turbine.rated_kw
+    assert study.results()["best_site_capacity_factor"] == pytest.approx(truth, rel=0.01)
+
+
+def test_a_short_gap_is_named_only_at_a_station_that_matters(network):
+    late = SPEEDS[-2500:].assign(**{"Malin Head": SPEEDS["Malin Head"][-2200:]})
+    assert seen(network(late, sites=STATIONS.loc[["Malin Head"]]), "lacks Malin Head for up to 12 %")
+    assert not seen(network(late), "lacks")
+
+
+@pytest.mark.parametrize("name", ["Maastricht", "Tempelhof", "Gust Point"])
+def test_a_stations_name_does_not_say_what_it_measures(network, name):
+    renamed = network(SPEEDS[-2500:].rename(columns={"Clones": name}), STATIONS.rename({"Clones": name}))
+    assert renamed.candidates.speeds_ms[name].mean() == pytest.approx(SPEEDS["Clones"][-2500:].mean() / 1.9438, 0.001)
+    assert not seen(renamed, name)
+
+
+def test_the_air_of_the_studys_own_site_is_not_dropped_in_silence(network):
+    record = {"file": str(IRELAND / "daily_knots.csv"), "speeds": {10: "Birr"}, "speed_unit": "knots"}
+    keys = {f"long_term.{key}": each for key, each in record.items()}
+    for elevation_m, count in ((50, 0), (1800, 1)):
+        found = network(elevation_m=elevation_m, **keys).findings(10)
+        assert sum("candidate sites do not get" in each.seen for each in found) == count

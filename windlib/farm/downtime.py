@@ -62,6 +62,17 @@ def has_ended(happens: pd.Series) -> bool:
     return not len(times) or bool(happens.index[-1] - times[-1] > 2 * pause)
 
 
+def _as_its_own(by_curve_kw: pd.Series, speed_ms: pd.Series, free_kw: pd.Series) -> pd.Series:
+    """The fleet's curve at one turbine's own level in each bin of speed, since a fleet may be mixed."""
+    both = pd.DataFrame({"own": free_kw, "fleet": by_curve_kw.where(by_curve_kw > _FLAT * by_curve_kw.max())}).dropna()
+    sums = both.groupby(speed_ms[both.index].round()).sum(min_count=10).dropna()
+    return (
+        by_curve_kw * np.interp(speed_ms.fillna(0), sums.index, sums["own"] / sums["fleet"])
+        if len(sums)
+        else by_curve_kw
+    )
+
+
 def lost_kw(
     speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, caps: pd.DataFrame, curve: Turbine
 ) -> dict[str, pd.DataFrame]:
@@ -70,7 +81,8 @@ def lost_kw(
     A stop is regular at an hour of the day that loses half its energy more than that month's good hours do.
     """
     stops, index = production.stopped(speeds_ms, powers_kw), powers_kw.index
-    by_curve = speeds_ms.where(speeds_ms.notna(), speeds_ms.mean(axis=1), axis=0).apply(curve.power).fillna(0)
+    winds_ms, free_kw = speeds_ms.where(speeds_ms.notna(), speeds_ms.mean(axis=1), axis=0), powers_kw.mask(stops | caps)
+    by_curve = winds_ms.apply(lambda each: _as_its_own(curve.power(each), each, free_kw[each.name])).fillna(0)
     stopped_kw, capped_kw = by_curve * stops, (by_curve - powers_kw).clip(lower=0).where(caps, 0)
     possible_kw = powers_kw.clip(lower=0).fillna(0) + stopped_kw + capped_kw
     cells = [12 * index.year + index.month, index.hour]

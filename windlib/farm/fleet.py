@@ -103,7 +103,7 @@ def derated(powers_kw: pd.DataFrame) -> str | None:
     tops = tops_kw(powers_kw).dropna()
     if len(tops) < 2 or tops.min() > 0.8 * tops.median():
         return None
-    others_kw = powers_kw[tops.index[tops >= tops.median()]].median(axis=1)
+    others_kw = powers_kw.where(powers_kw > 0)[tops.index[tops >= tops.median()]].median(axis=1)
     ratios = (powers_kw[tops.idxmin()] / others_kw)[others_kw.between(0.3 * tops.min(), 0.7 * tops.min())]
     return str(tops.idxmin()) if abs(ratios.median() - 1) < 0.1 else None
 

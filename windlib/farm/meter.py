@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .. import long_term, seasons
+from .. import seasons
 from ..arrays import Array
 from ..turbine import Turbine
 from ..wind import Wind
@@ -29,8 +29,10 @@ def unusual(months: pd.DataFrame) -> pd.Series:
 
 
 def line(months: pd.DataFrame) -> tuple[float, float]:
-    """The slope and the offset of power on speed."""
-    return long_term.line(months["speed_ms"].to_numpy(), months["power_kw"].to_numpy())
+    """The slope and the offset of power on speed, with each calendar month counted once."""
+    counts = np.bincount(months.index.month)[months.index.month]
+    offset_kw, slope = np.polynomial.polynomial.polyfit(months["speed_ms"], months["power_kw"], 1, w=counts**-0.5)
+    return float(slope), float(offset_kw)
 
 
 def _waves(months: pd.DatetimeIndex) -> Array:

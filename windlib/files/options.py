@@ -1,6 +1,6 @@
 """The settings that override what the reader would otherwise find out from a file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -13,6 +13,7 @@ class ReadOptions(BaseModel):
     """How to read a table. Whatever is left out is taken from the file."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+    names_places: ClassVar[bool] = False  # then a column's name says nothing of what it holds
 
     format: str | None = Field(default=None, description="A known format's name, or `plain` for none.")
     encoding: str | None = Field(default=None, description="Text encoding, such as `cp1250`.")

@@ -175,6 +175,8 @@ def read_channel(
     if not channel:
         raise WindlibError(f"{part.name}: column '{name}' holds the time. Name a column of values.")
     place = f"{part.name}: column '{name}'"
+    if options.names_places:
+        channel = replace(channel, kind="speed", statistic="mean")
     if channel.kind == "component":
         raise WindlibError(f"{place} is one component of the wind. Name the pair at one height, as in 'u100+v100'.")
     if kind == "direction" and not channel.oriented:

@@ -187,7 +187,7 @@ class Study:
         }
         checks = {number: check for number, check in checks.items() if self.settings.has_chapter(number)}
         if self.settings.network:
-            checks[10] = lambda: network.of_network(self.candidates)
+            checks[10] = lambda: network.of_network(self.candidates, self.resource if self.settings.has_wind else None)
         chosen = [number for number in checks if chapter in (None, number)]
         return by_size(replace(each, chapter=number) for number in chosen for each in checks[number]())
 

@@ -134,10 +134,10 @@ def at_hub(site: Measurements, reference: Measurements, settings: Settings, grid
     ground_m, doubt, barometer_m = _elevation(site, reference, settings)
     if ground_m is None:
         return Air(None, "the study gives neither an elevation nor the site's own pressure", doubt)
-    hub_m, two = settings.hub_height, site is not reference
+    hub_m, two, own = settings.hub_height, site is not reference, reference.title == "on-site"
 
     def blend(kind: str) -> pd.Series | None:
-        far = _series(reference, kind) if kind == "humidity" else _at_hub(reference, kind, ground_m, hub_m, False)
+        far = _series(reference, kind) if kind == "humidity" else _at_hub(reference, kind, ground_m, hub_m, own)
         near = _series(site, kind) if kind == "humidity" else _at_hub(site, kind, ground_m, hub_m, True)
         return _on_grid(near if two else None, far, grid)
 
@@ -166,7 +166,7 @@ def at_hub(site: Measurements, reference: Measurements, settings: Settings, grid
 def temperature_c(site: Measurements, reference: Measurements, settings: Settings, grid: pd.DatetimeIndex) -> Array:
     """The temperature at the hub, which the resampled record must show for most of the steps."""
     ground_m, hub_m = _elevation(site, reference, settings)[0] or 0.0, settings.hub_height
-    far = _at_hub(reference, "temperature", ground_m, hub_m, False)
+    far = _at_hub(reference, "temperature", ground_m, hub_m, reference.title == "on-site")
     if far is None or far[grid[0] : grid[-1]].count() * reference.step < (grid[-1] - grid[0]) / 2:
         raise WindlibError(
             "A rule by temperature needs it in the resampled record. Name its column, or set environmental_loss."

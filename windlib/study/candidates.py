@@ -60,7 +60,7 @@ class Candidates:
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
         self.speeds_ms, self.stations, notes = kriging.prepare(qc.apply(raw, flags)["speed"], stations, self.height_m)
-        self._notes = [warning for warning in found.warnings if "does not look like" not in warning] + notes
+        self._notes = [*found.warnings, *notes]
         if from_table:
             self._notes.append(f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m.")
         if unknown := sorted(set(stations["terrain"][stations["shear_exponent"].isna()]) - {""}):
@@ -148,13 +148,13 @@ class Candidates:
             speed_ms = speed_ms.where(speed_ms.index.month.isin(months))
             fit = weibull.fit(speed_ms, seasons.month_weights(speed_ms))
             shapes, scales_ms = screening.fisher_limits(fit, speed_ms.count())
+            fitted_kw = screening.expected_power_kw(self.turbine, fit.shape, fit.scale_ms, self.density_kg_m3)
+            own = seasons.mean(self.turbine.power(speed_ms, self.density_kg_m3)) / max(float(fitted_kw), 1e-9)
 
-            def capacity_factor(shape: float, scale_ms: Any, windy: float = 1 - fit.calm_share) -> Any:
-                return (
-                    windy
-                    * screening.expected_power_kw(self.turbine, shape, scale_ms, self.density_kg_m3)
-                    / self.turbine.rated_kw
-                )
+            def capacity_factor(shape: float, scale_ms: Any, own: float = own) -> Any:
+                """The fit only says how the series' own output varies, since it can be 15 % off."""
+                power_kw = own * screening.expected_power_kw(self.turbine, shape, scale_ms, self.density_kg_m3)
+                return np.minimum(power_kw, self.turbine.max_kw) / self.turbine.rated_kw
 
             factor = factor * (scales_ms[1] / fit.scale_ms) ** (rng.standard_normal(_DRAWS) / 1.96)
             draws.append(np.interp(factor, _FACTORS, capacity_factor(fit.shape, fit.scale_ms * _FACTORS)))
@@ -194,9 +194,14 @@ class Candidates:
 
     def _odd_stations(self) -> list[str]:
         found, coverage = [], self.speeds_ms.count() / self.speeds_ms.count().max()
-        if len(short := coverage.index[coverage < 0.85]):
+        # While a station is silent, a site moves by that station's weight times the error of leaving it out.
+        errors_ms = (1 - coverage) * (self.left_out["estimated_ms"] - self.left_out["observed_ms"])
+        weights = kriging.weights(self.variogram, self.stations, self.sites)[0]
+        shifts = weights.mul(errors_ms, axis=0) / self.kriged_ms.mean()
+        matters = (shifts.loc[:, shifts.sum().abs() > 0.008].abs() > 0.002).any(axis=1)
+        if len(short := coverage[(coverage < 0.85) | matters.reindex(coverage.index)]):
             found.append(
-                f"The network lacks {', '.join(short[:5])} for up to {percent(1 - coverage.min(), 0)} of the time. "
+                f"The network lacks {', '.join(short.index[:5])} for up to {percent(1 - short.min(), 0)} of the time. "
                 "Other stations then stand in, and a site nearby takes on their level: give the years that all share."
             )
         ratios = self.left_out["observed_ms"] / self.left_out["estimated_ms"]

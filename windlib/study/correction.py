@@ -83,7 +83,9 @@ class Correction:
     def unseen_sectors(self) -> pd.Series:
         """The share of the long-term wind's run in each sector that the overlap has a third of, or less."""
         runs = [each.groupby("sector")["reference"].sum() for each in (self.predictors.dropna(), self.pairs)]
-        usual, seen = (each.drop(-1, errors="ignore") / each.sum() for each in runs)
+        usual, seen = ((known := each.drop(-1, errors="ignore")) / known.sum() for each in runs)
+        if runs[1].get(-1, 0) > 0.9 * runs[1].sum():
+            return usual[:0]
         return usual[seen.reindex(usual.index, fill_value=0) < usual / 3]
 
     @property

@@ -102,6 +102,11 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
             "If the pressure is right, mend elevation_m.",
             corrected=True,
         )
+    alone = resource.site.title == "long-term" and resource.site.mean_of("temperature") is not None
+    if alone and found.doubt == "reduced" and (cooled_k := density.LAPSE_K_M * found.rise_m) > 4:
+        seen = f"The long-term record's thermometer is taken to be at sea level, and is cooled by {cooled_k:.0f} K."
+        remedy = "If it stands as high as the site, leave its pressure out."
+        yield Finding("air", seen, resource.sensitivity * cooled_k / 280 / 3, remedy=remedy)
     column = (resource.reference.unused | resource.site.unused).get("pressure", [""])[0]
     if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
         seen = f"A record's file has the column '{column}', but the study has no air density."

@@ -68,7 +68,7 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         yield Finding(
             "stops",
             f"The power was capped until about {last.date()}, as in curtailment, and has been free since."
-            + " The record ends before that season is over again, so the cap may be a yearly one." * (not is_over),
+            + ("" if is_over else " The record ends before that season is over again, so the cap may be a yearly one."),
             farm.share("caps"),
             "The caps are left out of the curve and of the losses.",
             "If they will return, set curtailment_loss.",

@@ -17,7 +17,12 @@ def of_edges(wind_ms: pd.Series, title: str, turbine: Turbine, weight: float = 1
     starts, lengths = timegrid.runs(np.isnan(speed_ms))
     short = (lengths * step.to_timedelta64() <= 4 * timegrid.DAY) & (starts > 0) & (starts + lengths < len(speed_ms))
     if short.sum() >= 20 and (usual_kw := np.nanmean(turbine.power(speed_ms))) > 0:
-        edge_kw = turbine.power((speed_ms[starts[short] - 1] + speed_ms[(starts + lengths)[short]]) / 2)
+        edges = np.array([starts[short] - 1, (starts + lengths)[short]])
+        edge_kw = turbine.power(speed_ms[edges].mean(axis=0))
+        if (is_long := lengths[short] >= 0.9 * (timegrid.DAY / step)).any():  # whole days all have edges at midnight
+            hourly_kw = turbine.power(wind_ms).groupby(wind_ms.index.hour).transform("mean").to_numpy()
+            level = turbine.power(speed_ms[edges]).mean(axis=0) / np.maximum(hourly_kw[edges].mean(axis=0), 1e-9)
+            edge_kw = np.where(is_long, usual_kw * level, edge_kw)
         told = np.minimum(lengths[short], 2 * timegrid.DAY / step)  # the edges tell nothing of a long middle
         share, ratio = told.sum() / len(speed_ms), np.average(edge_kw, weights=told) / usual_kw
         by_chance = 4 * edge_kw.std() / usual_kw * np.linalg.norm(told) / told.sum()

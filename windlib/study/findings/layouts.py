@@ -169,6 +169,20 @@ def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("layout", seen, remedy="Set turbine to one of them, or empty turbine_type.")
 
 
+def _of_towers(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    hubs_m, site = net.plant.own["hub_height"], net.resource.site
+    if inputs.from_nacelles and hubs_m.nunique() > 1:
+        size = np.log(hubs_m / site.height_m).mean() * (net.resource.shear_exponent or 0) * net.farm.sensitivity
+        if abs(size) > 0.01:
+            seen = (
+                f"The layout's hubs are at {(mean_m := round(hubs_m.mean()))} m on average, and the nacelles' wind is "
+                f"carried to them from {site.height_m:g} m."
+            )
+            remedy = "If these are the running turbines, their wind holds that already: set {}."
+            given = {"hub_height": mean_m, "production.speeds": {mean_m: site.settings.speeds[site.height_m]}}
+            yield Finding("layout", seen, size, remedy=remedy, settings=given)
+
+
 def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     yield from _of_columns(inputs, net)
@@ -183,6 +197,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
         yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
+    yield from _of_towers(inputs, net)
     yield from _of_places(inputs, net)
     yield from _of_flow_model(inputs, net)
     if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:

@@ -9,6 +9,7 @@ from ...finding import Finding, by_size
 from ...wind import Wind
 from ...wording import counted
 from ..candidates import Candidates
+from ..resource import Resource
 from . import gaps
 
 
@@ -29,6 +30,11 @@ def _of_time(found: Candidates) -> Iterator[Finding]:
         yield from by_size(told)[:1]
 
 
-def of_network(found: Candidates) -> Iterator[Finding]:
+def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding]:
+    """`resource` is the wind at the study's own site, if it has one."""
     yield from (Finding("network", sentence) for sentence in found.warnings())
     yield from _of_time(found)
+    air = resource.air.density_kg_m3 if resource and found.density_kg_m3 is None else None
+    if air is not None and abs(air.mean() / found.turbine.density_kg_m3 - 1) > 0.03:
+        seen = f"The study's own site has {air.mean():.2f} kg/m³ of air, which the candidate sites do not get."
+        yield Finding("network", seen, remedy="Give their table a column of elevations.")

@@ -18,7 +18,7 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
             else (resource.campaign[-1] - resource.campaign[0]).days / 365
         )
         step, before = stationarity.least_step(annual_ms, years), max(1 - years / len(annual_ms), 0.5)
-        whole = "all of " * bool(inputs.reference_set and inputs.reference_set.witnesses)
+        whole = "all of " if inputs.reference_set and inputs.reference_set.witnesses else ""
         found.append(
             f"No other source checks {whole}the {resource.reference.title} record: a step of under "
             f"{percent(step, 0)} could pass, and move the yield by up to {percent(per_speed * step * before, 0)}."
