@@ -258,6 +258,12 @@ class Settings(BaseModel):
         return found | {f"references.{name}": table for name, table in self.references.items()}
 
     @property
+    def ageing_per_year(self) -> float:
+        """`degradation_per_year`, or else the typical one if the typical losses are asked for."""
+        typical = self.default_losses and "degradation_per_year" not in self.model_fields_set
+        return losses.TYPICAL_DEGRADATION_PER_YEAR if typical else self.degradation_per_year
+
+    @property
     def has_wind(self) -> bool:
         """Whether there is a record to estimate a yield from, and not just a network."""
         return bool(self.long_term or self.on_site or self.production)

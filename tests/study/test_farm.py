@@ -186,6 +186,18 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
             Study(farm, **files).check()
 
 
+def test_speed_ups_are_uncertain_only_where_the_wind_comes_from(farm):
+    farm.with_name("mast.wrg").write_text("1 1 0 0 1\n" + resource_line(0, 0, [10] * 4))
+    farm.with_name("layout.csv").write_text("name,x,y\na,10,0\n")
+    made_up.write_wind(
+        farm.with_name("west.csv"), wind := made_up.wind(2), direction=250 + wind * 977 % 40, **{"t (C)": wind}
+    )
+    given = {"flow_model": "one.rsf", "flow_model_mast": "mast.wrg", "long_term.file": "west.csv"}
+    for scales, expected in (([10, 10, 10, 12], np.hypot(0.05, 0.1)), ([12, 12, 12, 10], 0.05)):
+        farm.with_name("one.rsf").write_text(resource_line(10, 0, scales))
+        assert Study(farm, **given).results()["horizontal_uncertainty"] == pytest.approx(expected, abs=0.002)
+
+
 def test_real_resource_files_give_the_ratios_of_their_weibull_means(farm, reference):
     files = {
         "flow_model": reference / "flow" / "turbines_100m.rsf",

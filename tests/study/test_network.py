@@ -36,6 +36,7 @@ def seen(study, words):
         ("m of elevation", {"stations": STATIONS.assign(elevation=np.linspace(10, 400, 12))}),
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
         ("'h_m' is not read", {"stations": STATIONS.assign(h_m=[10, 40] * 6)}),
+        ("'land cover' is not read", {"sites": STATIONS.loc[["Birr"]].assign(**{"land cover": "woodland"})}),
         ("rests on 1 year of", {"file": SPEEDS[-365:]}),
         ("calms were left blank", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].where(SPEEDS["Birr"] > 3))}),
     ],
@@ -60,7 +61,10 @@ def test_tall_stations_reach_the_hub_by_one_exponent(network, of_stations, of_si
     assert found_ms == pytest.approx(SPEEDS["Birr"].mean() / 1.9438 * 2**exponent, rel=0.01)
 
 
-@pytest.mark.parametrize("column", [{"elevation": 1922}, {"elevation (ft)": 6306}])
+@pytest.mark.parametrize(
+    "column",
+    [{"elevation (ft)": 6306}, *({name: 1922} for name in ("Alt (m)", "Station elevation", "height_asl", "masl"))],
+)
 def test_the_tables_elevation_thins_the_air(network, column):
     high = network(stations=STATIONS.assign(**column)).candidates
     assert high.density_kg_m3 == pytest.approx(1.0066, abs=0.002)  # the standard atmosphere at the hub's 2,000 m

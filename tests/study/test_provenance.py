@@ -106,3 +106,34 @@ def test_a_lowland_references_temperature_at_a_high_site(tmp_path, own):
     path = made_up.study(tmp_path, WIND, "elevation_m = 2200", tables + own * 'temperature = "t"', t=warm_c)
     found = [each.seen for each in Study(path).findings(3) if each.kind == "air"]
     assert ["no barometer shows" in seen for seen in found] == [True] * (not own)
+
+
+@pytest.mark.parametrize(
+    ("head", "place"),
+    [
+        ("GPS Location=Lat:53.5°N, Long:8.25°W\n", (53.5, -8.25)),
+        ("Latitude\tS 062° 30.000'\nLongitude\tE 163° 15.000'\n", (-62.5, 163.25)),
+        ("Latitude = N 10.5\nLongitude = W 3.25\n", (10.5, -3.25)),
+    ],
+)
+def test_a_place_with_the_letters_of_its_hemispheres(tmp_path, head, place):
+    table = made_up.wind(1).round(2).rename_axis("time").to_frame("speed (m/s)").assign(direction=200)
+    path = made_up.study(tmp_path, settings="latitude = 1\nlongitude = 100")
+    (tmp_path / "wind.csv").write_text(head + table.to_csv(), encoding="utf-8")
+    assert any("latitude {:g} and longitude {:g}".format(*place) in each.seen for each in Study(path).findings(1))
+
+
+def test_a_lidar_whose_receiver_shows_a_move(tmp_path):
+    wind = made_up.wind(1)
+    for later, count in (("51.3001 9.2", 0), ("51.4 9.2", 1)):
+        path = made_up.study(tmp_path, wind, GPS=np.where(wind.index.month < 7, "51.3 9.2", later))
+        assert sum("11 km apart" in each.seen for each in Study(path).findings(1)) == count
+
+
+@pytest.mark.parametrize("head", ["Elevation:\t1500\n", "latitude,longitude,elevation\n46.1,7.2,1500.0\n\n"])
+def test_a_files_own_elevation_is_not_dropped_in_silence(tmp_path, head):
+    path = made_up.study(tmp_path, made_up.wind(1))
+    (tmp_path / "wind.csv").write_text(head + (tmp_path / "wind.csv").read_text())
+    (found,) = [each for each in Study(path).findings() if "states an elevation" in each.seen]
+    assert found.settings == {"elevation_m": 1500}
+    assert not [each for each in Study(path, **found.settings).findings() if each.kind == "air"]

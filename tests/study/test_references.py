@@ -62,3 +62,19 @@ def test_gaps_are_sought_at_the_height_that_the_correction_uses(tmp_path):
     made_up.write_wind(tmp_path / "wind.csv", low.where(low > 4), high=1.1 * low)
     site = Study(path, hub_height=140, **{"long_term.speeds": {60: "speed (m/s)", 140: "high"}})
     assert [each for each in site.findings() if "calms were left blank" in each.seen]
+
+
+@pytest.mark.parametrize(("low", "high"), [(STEP, 1), (1, STEP)])
+def test_the_others_check_the_height_that_the_correction_uses(tmp_path, low, high):
+    path = study(tmp_path, WIND, a=station(2), b=station(3)).path
+    made_up.write_wind(tmp_path / "wind.csv", station(1) * low, high=1.1 * station(1) * high)
+    site = Study(path, **{"long_term.speeds": {60: "speed (m/s)", 140: "high"}})
+    assert site.resource.wind.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.012)
+
+
+def test_the_power_laws_own_height_is_held_against_the_best_method(tmp_path):
+    path = study(tmp_path, WIND, 'long_term_method = "power_law"').path
+    for step, count in ((1, 0), (STEP, 1)):
+        made_up.write_wind(tmp_path / "wind.csv", station(1, scatter=0.05), low=0.7 * station(1, scatter=0.05) * step)
+        found = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 10: "low"}}).findings(3)
+        assert sum("long_term_method" in each.seen for each in found) == count

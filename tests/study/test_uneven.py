@@ -10,6 +10,7 @@ import pytest
 
 from windlib import Study, density, directions
 from windlib.farm import downtime, meter
+from windlib.mast import profile
 from windlib.study.findings import gaps
 
 V112 = planted.TURBINE
@@ -81,3 +82,73 @@ def test_an_only_thermometer_at_a_high_site_is_not_cooled_again(tmp_path):
     for change in (("[long_term]", "[on_site]"), ('pressure = "p (hPa)"', "")):
         path.write_text(text.replace(*change))
         assert Study(path).resource.air.density_kg_m3.mean() == standard
+
+
+@pytest.fixture(scope="module")
+def farm(tmp_path_factory):
+    """Writes the output of two turbines in a decade's wind, and gives the study and its true gross energy."""
+    folder, wind = tmp_path_factory.mktemp("farm"), made_up.wind(10, start="2011", scale_ms=8)
+    wind *= 1 + 0.25 * np.cos(2 * np.pi * (wind.index.day_of_year - 15) / 365)
+    rng = np.random.default_rng(0)
+    speeds = pd.DataFrame({name: wind * rng.normal(1, 0.02, len(wind)) for name in "AB"})
+    (folder / "study.toml").write_text(
+        'turbine = "measured"\nhub_height = 100\nn_lifetimes = 2000\nblock_days = 5\n[production]\nfile = "site.csv"\n'
+        'speeds = { 100 = "ws (m/s)" }\npower = "power (kW)"\nturbine = "name"\n'
+    )
+
+    def open_study(change, start):
+        powers = change(speeds[start:].apply(V112.power) * rng.normal(1, 0.003, speeds[start:].shape))
+        rows = pd.DataFrame({"ws (m/s)": speeds[start:].stack(), "power (kW)": powers.stack()}).dropna()
+        rows.round(2).rename_axis(["time", "name"]).to_csv(folder / "site.csv")
+        return Study(folder)
+
+    return open_study
+
+
+def test_outages_are_not_the_curve_where_a_cap_hides_all_other_strong_wind(farm):
+    def change(powers):
+        powers["2019-08":] = powers["2019-08":].clip(upper=3000)
+        return powers.mask(np.random.default_rng(1).random(powers.shape) < 0.04, 0)
+
+    assert farm(change, "2019-07").resource.turbine.power(np.arange(13, 24, 0.5)).min() > 2900
+
+
+def test_ageing_in_a_long_production_record_is_named(farm):
+    def aged(powers):
+        return powers.mul(0.99 ** (np.arange(len(powers)) / 8766), axis=0)
+
+    (found,) = [each for each in farm(aged, "2013").findings() if each.kind == "curve"]
+    assert abs(found.size) == pytest.approx(0.035, abs=0.01)  # 3.5 years from the record's middle to its last year's
+
+
+def test_night_stops_of_earlier_years_are_named_and_stand_in_for_missing_months(farm):
+    def stopped(powers, until="2020"):
+        return powers.mul((powers.index >= until) | (powers.index.hour >= 6) | (powers.index.month > 2), axis=0)
+
+    def each_winter(powers):
+        return stopped(powers, "2021")
+
+    whole = farm(each_winter, "2018").inputs.operation.curtailment_loss
+    cut = farm(lambda powers: each_winter(powers).drop(powers["2020-01":"2020-02"].index), "2018")
+    assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.01)
+    assert [each for each in farm(stopped, "2018").findings() if "less of late" in each.seen]
+
+
+@pytest.mark.parametrize(("true_per_year", "count"), [(0, 1), (0.005, 0)])
+def test_a_meter_is_held_against_the_ageing_that_is_deducted(tmp_path, true_per_year, count):
+    wind = made_up.wind(18)
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    energy = (V112.power(wind) * (1 - true_per_year) ** (np.arange(len(wind)) / 8766)).resample("MS").sum()
+    energy.rename_axis("time").to_frame("energy").to_csv(tmp_path / "meter.csv")
+    (tmp_path / "study.toml").write_text(
+        'rated_power_kw = 3450\ndefault_losses = "typical"\n[meter]\nfile = "meter.csv"\nenergy = "energy"\n'
+        'energy_unit = "kWh"\n[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n'
+    )
+    found = [each for each in Study(tmp_path).findings(3) if "energy changes by" in each.seen]
+    assert [each.settings for each in found] == [{"performance_loss": 0.0}] * count
+
+
+def test_a_forests_profile_is_judged_from_the_displacement_height():
+    speeds = pd.DataFrame({z: made_up.wind(0.1) * np.log((z - 18) / 2) for z in (40.0, 60.0, 80.0)})
+    assert profile.stray(speeds, 80.0, 18) is None
+    assert profile.stray(speeds * [1, 1, 0.93], 80.0, 18) == pytest.approx(-0.08, abs=0.02)

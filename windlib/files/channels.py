@@ -37,7 +37,7 @@ _STATISTICS = {
         r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최대"
         r"|(?<!\b[1235][ -])(?<!\b[136]0[ -])(?<!\b15[ -])(?<!/)\bmin\b|\bmin$"  # but not '10 min mean'
         r"|\bvert(ical)?\b|\bz.wind|^w \(|spect|rotor|generator|turbulence|availab|dew|chill|sound|friction"
-        r"|thrust|schub"
+        r"|thrust|schub|\bu wvt\b"
         rf"|\b(ti|cnr|count|code|source|method|attributes|samp|indicator|id)\b"
         rf"|\b(j|units?|type) ?$|均質番号|{quality.MARK}"
         r"|radia(?!n)|irradia|\bturb int|long term wind \(|density adjusted|set ?point|最大"

@@ -16,10 +16,13 @@ _NUMBERS = {
     "longitude": r"^(lon|lng)",
     "x_m": r"^((utm|point|pos\w*|coord\w*) ?)?(x\b|east)|\beasting|^rechtswert",
     "y_m": r"^((utm|point|pos\w*|coord\w*) ?)?(y\b|north)|\bnorthing|^hochwert",
-    "height_m": r"^((anemometer|mast|sensor|measur\w*|wind) ?)?height(?!.*(sea|asl|msl))",
+    "height_m": r"^((anemometer|mast|sensor|measur\w*|wind) ?)*height(?!.*(sea|asl|msl))",
     "shear_exponent": r"^(shear|exponent|alpha)",
 }
-ELEVATION = r"^(ground )?(elevation|elev|altitude|z)\b"
+ELEVATION = (
+    r"^((ground|site|station|terrain) )?(elevation|elev|altitude|z|alt(?! [a-z]{3})|m? ?a ?m?sl)\b"
+    r"|^ground (level|height)|^height.*(sea|asl|msl)"
+)
 _GROUPED = r"[-−]?\d{1,3}( \d{3})+([.,]\d*)??"
 _ADD_HEADER = "Add a first line that names each column, such as 'name,x,y' or 'name,latitude,longitude'."
 
@@ -103,13 +106,20 @@ def elevations_m(path: Path) -> pd.Series:
     return pd.to_numeric(found.texts(column).str.replace(found.decimal, "."), errors="coerce") * _to_m(column)
 
 
-def like_heights(path: Path) -> str | None:
-    """A column that is not read but could hold the anemometers' heights, in a table that gives none."""
+def unread(path: Path, are_stations: bool) -> dict[str, str]:
+    """Columns that are not read, but could hold a `height` or a `terrain` that the table does not give."""
     found = table_of(path, False)[0]
     known = {found.search(pattern) for pattern in (*_NUMBERS.values(), ELEVATION)}
-    values = {name: pd.to_numeric(found.texts(name), errors="coerce") for name in found.cells if name not in known}
-    alike = (name for name, each in values.items() if each.between(2, 200).all() and each.duplicated().any())
-    return None if found.search(_NUMBERS["height_m"]) else next(alike, None)
+    alike = {}
+    if are_stations and not found.search(_NUMBERS["height_m"]):
+        for name in (name for name in found.cells if name not in known):
+            values = pd.to_numeric(found.texts(name), errors="coerce")
+            if values.between(2, 200).all() and (values.duplicated().any() or "height" in name.lower()):
+                alike["height"] = name
+    cover = found.search(r"land ?(cover|use|scape)|rough|\bz ?0\b|surface|vegetation|terrain|shear|exponent")
+    if cover and not found.search(f"^terrain|{_NUMBERS['shear_exponent']}"):
+        alike["terrain"] = cover
+    return alike
 
 
 def _to_m(column: str) -> float:

@@ -33,8 +33,8 @@ class Record:
 
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
-    `unused` has the name and the mean of a barometer and of a thermometer that were not asked for. `labels` has the
-    values of any column that gives each row's station or height.
+    `unused` has the name and the mean of a barometer and of a thermometer that were not asked for, and any
+    elevation that the file states. `labels` has the values of any column that gives each row's station or height.
     """
 
     name: str
@@ -416,6 +416,8 @@ def read(
     if modelled := formats.source_of(first.format, first.name, f"{first.preamble} {speeds}"):
         readings["source"] = modelled
     unused = _unused(first, channels.describe(first, columns), {kind for kind, _ in wanted})
+    if elevation := whereabouts.elevation(first):
+        unused["elevation"] = (first.name, elevation)
     facts = (whole.channels, whole.groups, order, readings, warnings, unused, {} if group else _labels(tables))
     record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)

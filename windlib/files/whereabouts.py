@@ -15,15 +15,45 @@ _NUMBER = (
 _ELSEWHERE_KM, _FAR_KM = 2, 150
 
 
+def _degrees(text: str, name: str, sides: str) -> float:
+    """The number after a name: signed, or with the letter of its hemisphere and perhaps with minutes."""
+    start, angle = rf"(?i)\b{name}[ \t:=,;]+", r"(\d{1,3}(?:\.\d+)?)[^\x00-\x7f]{0,2} ?(?:(\d\d?(?:\.\d+)?)')?"
+    if found := re.search(rf"{start}([{sides}]) ?{angle}", text):
+        side, whole, minutes = found.groups()
+    elif found := re.search(rf"{start}{angle} ?([{sides}])\b", text):
+        whole, minutes, side = found.groups()
+    else:
+        return float(found[1]) if (found := re.search(start + _NUMBER, text)) else np.nan
+    return (float(whole) + float(minutes or 0) / 60) * (1 if side.upper() == sides[0] else -1)
+
+
+def _by_gps(part: Table) -> dict[str, tuple[float, float]]:
+    """Where a lidar's own receiver has it at the start of a file, and at the end."""
+    if not (column := part.search("^gps$")):
+        return {}
+    fixes = part.texts(column).str.replace(",", ".").str.extract(r"^(-?\d+\.\d+) (-?\d+\.\d+)$").dropna().astype(float)
+    fixes = fixes[fixes.any(axis=1)]
+    ends = {"start": fixes[:50], "end": fixes[-50:]} if len(fixes) else {}
+    return {f"the {end} of {part.name}": (rows[0].median(), rows[1].median()) for end, rows in ends.items()}
+
+
+def elevation(part: Table) -> float | None:
+    """The elevation that the lines above the table state, in whatever unit."""
+    found = re.search(
+        r"(?im)^(?:(?:site )?elevation(?: \(m\))?[ \t:=,;]+|latitude,longitude,elevation\b.*\n[^,]*,[^,]*,)(\d+)",
+        part.preamble,
+    )
+    return float(found[1]) if found else None
+
+
 def _stated(part: Table) -> tuple[float, float] | None:
-    """Signed decimal degrees: in columns, after their names above the table, or in a small table of their own."""
+    """Degrees: in columns, after their names above the table, or in a small table of their own."""
     if all(columns := [part.search(pattern) for pattern in ("^lat(itude)?$", "^lon(g|gitude)?$")]):
         found = list(pd.to_numeric(part.cells[columns].iloc[0], errors="coerce"))
     elif row := re.search(r"(?im)^latitude,longitude\b.*\n(-?[\d.]*\d),(-?[\d.]*\d)\b", part.preamble):
         found = list(pd.to_numeric(list(row.groups()), errors="coerce"))
     else:
-        said = (re.search(rf"(?i)\b{name}[ \t:=,;]+{_NUMBER}", part.preamble) for name in ("latitude", "longitude"))
-        found = [float(each[1]) if each else np.nan for each in said]
+        found = [_degrees(part.preamble, "lat(?:itude)?", "NS"), _degrees(part.preamble, "long?(?:itude)?", "EW")]
     return (found[0], found[1]) if abs(found[0]) <= 90 and abs(found[1]) <= 360 and any(found) else None
 
 
@@ -34,6 +64,7 @@ def _apart_km(one: tuple[float, float], other: tuple[float, float]) -> float:
 
 def doubts(tables: list[Table], options: ReadOptions) -> Iterator[str]:
     places = {part.name: place for part in tables if len(part.cells) and (place := _stated(part))}
+    places |= {name: place for part in tables for name, place in _by_gps(part).items()}
     if not places:
         return
     first, place = next(iter(places.items()))

@@ -29,11 +29,13 @@ def pair(speeds_ms: pd.DataFrame, from_m: float, to_m: float) -> list[float]:
     return sorted([from_m, other])
 
 
-def stray(speeds_ms: pd.DataFrame, height_m: float) -> float | None:
+def stray(speeds_ms: pd.DataFrame, height_m: float, displacement_m: float = 0.0) -> float | None:
     """How far one height's mean lies off the power law through two others, if that is more than profiles bend.
 
     They are the nearest on each side, or else the two nearest that are well apart.
     """
+    speeds_ms = speeds_ms.set_axis(speeds_ms.columns - displacement_m, axis=1)
+    speeds_ms, height_m = speeds_ms.loc[:, speeds_ms.columns > 0], height_m - displacement_m
     others = sorted((z for z in speeds_ms if abs(np.log(z / height_m)) > 0.1), key=lambda z: abs(np.log(z / height_m)))
     beyond = [z for z in others if (z > height_m) != (others[0] > height_m)]
     two = sorted([*others[:1], *(beyond[:1] or [z for z in others if abs(np.log(z / others[0])) > 0.2][:1])])

@@ -68,8 +68,9 @@ class Candidates:
                 f"The stations' terrain '{unknown[0]}' is not known, and is taken as {screening.STATION_TERRAIN}. "
                 f"Give one of: {', '.join(screening.TERRAIN_EXPONENTS)}."
             )
-        if column := places.like_heights(paths[0]):
-            self._notes.append(f"The stations' column '{column}' is not read. If it is their height, name it so.")
+        for role, path in zip(("stations", "sites"), paths, strict=True):
+            for meaning, column in places.unread(path, role == "stations").items():
+                self._notes.append(f"The {role}' column '{column}' is not read. If it is their {meaning}, name it so.")
         if flagged := int((flags > 0).sum().sum()):
             self._notes.append(f"Quality flags remove {flagged:,} of the network's values.")
         if found.channels[0].unit_source == "assumed":

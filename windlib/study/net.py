@@ -102,8 +102,7 @@ class Net:
 
     @property
     def degradation_per_year(self) -> float:
-        typical = self.settings.default_losses and "degradation_per_year" not in self.settings.model_fields_set
-        return losses.TYPICAL_DEGRADATION_PER_YEAR if typical else self.settings.degradation_per_year
+        return self.settings.ageing_per_year
 
     @property
     def loss_settings(self) -> dict[str, float | str]:

@@ -65,7 +65,7 @@ def _across(inputs: Inputs, plant: Plant) -> float:
     if inputs.flow_model:
         mast = inputs.flow_model[1]
         away_km = np.hypot(plant.own["x_m"] - mast["x_m"], plant.own["y_m"] - mast["y_m"]).mean() / 1000
-    return math.hypot(0.5 * np.abs(plant.own_speed_ups - 1).mean(), 0.005 * away_km)
+    return math.hypot(0.5 * (np.abs(plant.own_speed_ups - 1) @ plant.sector_shares).mean(), 0.005 * away_km)
 
 
 def of_speed(inputs: Inputs, resource: Resource, plant: Plant) -> dict[str, tuple[float, str]]:

@@ -47,7 +47,9 @@ class Operation:
 
     @cached_property
     def bins(self) -> pd.DataFrame:
-        return remembered(production.method_of_bins, self.speeds_ms, self.free_kw)
+        """Stops are told with the caps in place. Without them, stops may be all that is left of strong wind."""
+        stops = remembered(production.stopped, self.speeds_ms, self.powers_kw)
+        return remembered(production.method_of_bins, self.speeds_ms, self.free_kw.mask(stops))
 
     @cached_property
     def curve(self) -> Turbine:
@@ -108,7 +110,8 @@ class Operation:
         months = self.losses_mwh.groupby("month").sum()
         months["lost"] = months["regular stops"] + (0.0 if self.caps_ended else months["caps"])
         limited = months["lost"] > 0.01 * months["possible"]
-        since, year = months.loc[limited.idxmax() :], months.tail(12)
+        covered = months[months["possible"] >= 0.3 * months["possible"].groupby(months.index.month).transform("max")]
+        since, year = months.loc[limited.idxmax() :], covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
             return [year]
         since = since.assign(lost=since["lost"] + since["caps"] * (self._in_a_years_wind(since.index[0]) - 1))
@@ -130,9 +133,19 @@ class Operation:
         return self.curtailment_losses[0]
 
     @cached_property
-    def curve_changes(self) -> list[drift.Fault]:
-        """Periods in which the running turbines make more, or less, than the curve of the whole record says."""
+    def _against_curve_kw(self) -> pd.DataFrame:
         made_kw = self.free_kw.where(self.free_kw > 0)
         by_curve_kw = self.curve.power(self.record.speed_ms).where(made_kw.notna().any(axis=1))
-        both = pd.DataFrame({"power": made_kw.mean(axis=1), drift.REFERENCE: by_curve_kw})
-        return remembered(drift.faults, both, {}, None)
+        return pd.DataFrame({"power": made_kw.mean(axis=1), drift.REFERENCE: by_curve_kw})
+
+    @cached_property
+    def curve_changes(self) -> list[drift.Fault]:
+        """Periods in which the running turbines make more, or less, than the curve of the whole record says."""
+        return remembered(drift.faults, self._against_curve_kw, {}, None)
+
+    @property
+    def last_years_shortfall(self) -> float:
+        """The share by which the running turbines stay under that curve in the last year, beyond the usual."""
+        both = self._against_curve_kw.dropna()
+        last, whole = both[both.index > both.index.max() - 365 * timegrid.DAY].sum(), both.sum()
+        return float(1 - (last / whole)["power"] / (last / whole)[drift.REFERENCE])

@@ -151,6 +151,18 @@ class Plant:
         return self.speed_ups[~self.turbines["neighbour"]]
 
     @cached_property
+    def sector_shares(self) -> Array:
+        """The share of the energy that comes from each sector of the speed-ups."""
+        if (n_sectors := self.speed_ups.shape[1]) == 1:
+            return np.ones(1)
+        energy = self.turbine.power(wakes.SPEEDS_MS) @ wakes.climate(self.rose, n_sectors) + 1e-12
+        return energy / energy.sum()
+
+    @property
+    def mean_speed_ups(self) -> Array:
+        return self.own_speed_ups @ self.sector_shares
+
+    @cached_property
     def factors(self) -> Array:
         """Each turbine's free wind over the site's at `hub_height`, for each direction of the wake tables."""
         by_direction = self.speed_ups[:, directions.sector(wakes.DIRECTIONS_DEG, self.speed_ups.shape[1])]

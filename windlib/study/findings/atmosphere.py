@@ -111,6 +111,12 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
     if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
         seen = f"A record's file has the column '{column}', but the study has no air density."
         yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
+    file, stated_m = (resource.reference.unused | resource.site.unused).get("elevation", ("", 0.0))
+    if 300 < stated_m < 6000 and found.density_kg_m3 is None and settings.turbine != "measured":
+        seen = f"{file} states an elevation of {stated_m:,.0f}, but the study has no air density."
+        yield Finding(
+            "air", seen, worth(stated_m), "", "If that is the site's, in metres, set {}.", {"elevation_m": stated_m}
+        )
 
 
 def _of_pressure(resource: Resource) -> Iterator[Finding]:

@@ -62,6 +62,19 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
     if "availability_loss" in net.measured_losses and abs(now - ever) > 0.03:
         seen = f"Irregular stops take {percent(now)} of the energy in the last year, and {percent(ever)} in all."
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
+    ever = farm.share("regular stops") + (0 if farm.caps_ended else farm.share("caps"))
+    if "curtailment_loss" in net.measured_losses and (size := ever - max(farm.curtailment_losses)) > 0.025:
+        seen = f"Regular stops and caps take {percent(ever)} of the energy in the whole record, and less of late."
+        did = f"The study deducts {percent(farm.curtailment_loss)}."
+        yield Finding("stops", seen, size, did, "If they will return, set {}.", {"curtailment_loss": round(ever, 3)})
+    if (
+        "performance_loss" in net.measured_losses
+        and not farm.curve_changes
+        and (size := farm.last_years_shortfall) > 0.02
+    ):
+        seen = f"In the last year the turbines make {percent(size)} less at the same nacelle wind, as if they had aged."
+        did, setting = "The measured curve is the mean of all years.", {"performance_loss": round(size, 3)}
+        yield Finding("curve", seen, size, did, "Unless the anemometers have drifted, set {}.", setting)
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         is_over = farm.caps.index[-1] - last > 335 * timegrid.DAY

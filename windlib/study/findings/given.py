@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import losses, wakes
+from ... import losses, seasons, wakes
 from ...farm import fleet
 from ...files import binary, source
 from ...finding import Finding
@@ -68,6 +68,14 @@ def of_method(resource: Resource) -> Iterator[Finding]:
         if abs(size := biases[given] - biases[best := resource.cross_validation["score"].idxmin()]) > _MATTERS:
             seen = f"In held-out months, long_term_method = {given} gives {change(size)} of energy against {best}."
             yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
+        elif given != best:
+            own_kw, best_kw = (
+                seasons.mean(resource.turbine.power(resource.to_hub * resource.at_site(each))) for each in (given, best)
+            )
+            if abs(size := own_kw / max(best_kw, 1e-9) - 1) > _MATTERS:
+                seen = f"Over the long term, long_term_method = {given} gives {change(size)} of energy against {best}."
+                remedy = "Unset it, and check the long-term record's heights against one another."
+                yield Finding("settings", seen, size, "The study's method is used.", remedy)
 
 
 def of_density(resource: Resource) -> Iterator[Finding]:
@@ -129,7 +137,7 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
     found = {name: net.losses[losses.GROUPS[name]].mean - shown.get(name, 0) for name in given}
     found = {name: share for name, share in found.items() if share > 0}
     if inputs.from_nacelles:
-        found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.own_speed_ups.mean())
+        found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.mean_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
         found["its hourly limits"] = 1 - losses.efficiency(net.output.losses.values())
     return {name: share for name, share in found.items() if abs(share) > (0.01 if shown.get(name) else 0.001)}
@@ -193,7 +201,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."
         yield Finding("losses", seen, size, remedy="Check degradation_per_year: 0.5 % is 0.005.")
-    if abs(gain := net.plant.own_speed_ups.mean() - 1) > 0.1:
+    if abs(gain := net.plant.mean_speed_ups.mean() - 1) > 0.1:
         seen = f"The speed-ups give the turbines {change(gain, 0)} of wind against the mast, on average."
         remedy = "Check that they are relative to this mast, and from one run of the model."
         yield Finding("layout", seen, net.farm.sensitivity * gain, remedy=remedy)

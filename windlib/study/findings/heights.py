@@ -24,7 +24,7 @@ def _of_sensor(resource: Resource) -> Iterator[Finding]:
     if site.is_modelled or not (height.two and height.two.record is site and height.two.has_lever):
         return
     remedy = "Check the heights, the columns and the calibrations."
-    if off := profile.stray(site.covered_speeds_ms, site.height_m):
+    if off := profile.stray(site.covered_speeds_ms, site.height_m, resource.settings.displacement_height_m):
         seen = f"The sensor at {site.height_m:g} m reads {change(off)} against the profile of the other heights."
         yield Finding("shear", seen, resource.sensitivity * off, "It is used.", remedy)
         return

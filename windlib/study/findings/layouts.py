@@ -72,7 +72,7 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if not inputs.flow_model:
         return
     (climates, mast), plant, remedy = inputs.flow_model, net.plant, "Export both for the hub's height."
-    gain = net.farm.sensitivity * (plant.own_speed_ups.mean() - 1)
+    gain = net.farm.sensitivity * (plant.mean_speed_ups.mean() - 1)
     if (climates["height_m"] / mast["height_m"] - 1).abs().min() > 0.1:
         seen = f"The flow model has the mast at {mast['height_m']:g} m and the turbines at another height."
         yield Finding("layout", seen, None, "Between the two, its shear stands in for the study's.", remedy)
@@ -187,7 +187,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     yield from _of_columns(inputs, net)
     yield from _of_types(inputs, net)
-    speed_ups = pd.Series(plant.own_speed_ups.mean(axis=1), plant.own.index)
+    speed_ups = pd.Series(plant.mean_speed_ups, plant.own.index)
     if (far := np.abs(np.log(speed_ups / speed_ups.median()))).max() > 0.25:
         seen = f"The speed-up of {far.idxmax()} is far from the other turbines'."
         yield Finding("layout", seen, net.farm.sensitivity * far.max() / len(far), remedy="Check it.")

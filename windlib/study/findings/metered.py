@@ -193,13 +193,16 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
         yield Finding(
             "meter", seen, change_of, "Both states are used.", remedy, _without_months_before(since, metered, settings)
         )
-    if len(kept) >= 24 and (trend := stationarity.trend(kept.set_axis((kept.index - kept.index[0]).days / 365.25))):
-        per_year = trend.change_per_decade / 10
-        if (
-            trend.p_value < 0.002
-            and abs(size := (per_year + settings.degradation_per_year) * metered.age_years) > 0.025
-        ):
-            seen = f"In the same wind, the meter's energy changes by {change(per_year)} a year."
+    years, ageing_per_year = ((kept.index - kept.index[0]).days / 365.25).to_numpy(), settings.ageing_per_year
+    if len(kept) >= 24 and (trend := stationarity.trend((kept / (1 - ageing_per_year) ** years).set_axis(years))):
+        per_year = trend.change_per_decade / 10 - ageing_per_year
+        if trend.p_value < 0.002 and abs(size := (per_year + ageing_per_year) * metered.age_years) > 0.025:
+            seen = f"In the same wind, the meter's energy changes by {change(per_year)} a year"
+            seen += f", but {percent(ageing_per_year)} of ageing is deducted for each." if ageing_per_year else "."
             remedy = "If that will go on, set {}." if per_year < 0 else "List any early months in meter.leave_out."
             ageing = {"degradation_per_year": round(min(-per_year, 0.1), 3)} if per_year < 0 else {}
+            if ageing_per_year and size > 0:
+                if "performance_loss" in settings.model_fields_set:  # which replaces the ageing until now
+                    return
+                remedy, ageing = "To start from the mean of its months, set {}.", {"performance_loss": 0.0}
             yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)

@@ -23,7 +23,7 @@ class ReferenceSet:
 
     def __init__(self, main: Measurements, others: dict[str, Measurements], years: tuple[int, int]) -> None:
         self._main = main
-        speeds_ms = {name: each.covered_speeds_ms.iloc[:, -1] for name, each in ({MAIN: main} | others).items()}
+        speeds_ms = {MAIN: main.speed_ms} | {name: each.covered_speeds_ms.iloc[:, -1] for name, each in others.items()}
         self.whole_ms = {name: references.monthly_means(each) for name, each in speeds_ms.items()}
         monthly_ms = pd.DataFrame(self.whole_ms).reindex(self.whole_ms[MAIN].index)
         monthly_ms[~monthly_ms.index.year.isin(range(years[0], years[1] + 1))] = np.nan
