@@ -32,7 +32,7 @@ def correlation_by_offset(reference_ms: pd.Series, site_ms: pd.Series) -> pd.Ser
     if not found:
         raise WindlibError(
             f"The site's record and the long-term one have under {MIN_OVERLAP_DAYS} days of valid wind in common. "
-            "Check their dates, or give a long-term record that covers the campaign."
+            "Check their dates, and that gaps leave 80 % of each step of the coarser one, or give another record."
         )
     return pd.Series(found).rename_axis("offset_hours")
 
@@ -137,6 +137,18 @@ def _scatter(pairs: pd.DataFrame, fitted_ms: Array, new_ms: Array, rng: np.rando
     return scatter
 
 
+def _slow_part(pairs: pd.DataFrame, fitted_ms: Array, new_ms: pd.Series) -> Array | float:
+    """A factor for each year. A line shrinks how far years lie from the overlap, and daily scatter restores none."""
+    if new_ms.index.year.nunique() < 4:
+        return 1.0
+    usual_ms = new_ms.groupby(new_ms.index.month).mean()
+    overlap_ms = np.nan_to_num((fitted_ms - usual_ms.reindex(pairs.index.month)).mean())
+    unusual_ms = new_ms - usual_ms.reindex(new_ms.index.month).to_numpy() - overlap_ms
+    level = unusual_ms.groupby(new_ms.index.year).transform("mean") / max(new_ms.mean(), 1e-9)
+    gain = min(pairs["site"].std() / max(fitted_ms.std(), 1e-9), 2)
+    return (1 + (gain - 1) * level.fillna(0).clip(-0.2, 0.2)).to_numpy()
+
+
 def _season_weights(pairs: pd.DataFrame) -> Array:
     """Weights by which each calendar month counts the same, however often the overlap has it."""
     month = pairs.index.month.to_numpy()
@@ -155,7 +167,7 @@ def predict(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
 
     The power law is the papers' route: one median ratio to the lowest height. The others are fitted for each
     sector that has 200 pairs. A regression line alone shrinks the variance and loses energy, so
-    its residuals are added back. The level of each is that of an overlap with even seasons.
+    its residuals and the spread of its years are put back. Each has the level of an overlap with even seasons.
     """
     if method == "power_law":
         windy = pairs[(pairs["lowest"] > 0) & (pairs["site"] > 0)]
@@ -163,7 +175,8 @@ def predict(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
         return new["lowest"] * np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")
     speed_ms, fitted_ms = _by_sector(method, pairs, new), _by_sector(method, pairs, pairs)
     if method == "regression":
-        speed_ms += _scatter(pairs, fitted_ms, speed_ms, rng)
+        by_year = _slow_part(pairs, fitted_ms, pd.Series(speed_ms, new.index))
+        speed_ms = (speed_ms + _scatter(pairs, fitted_ms, speed_ms, rng)) * by_year
     return pd.Series(np.maximum(speed_ms, 0) * _even_seasons(pairs, fitted_ms), new.index)
 
 

@@ -90,7 +90,7 @@ def method_of_bins(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataF
 def still_rising(bins: pd.DataFrame) -> bool:
     """Whether the wind was never strong enough to show the top of the curve."""
     last = bins.iloc[-1]
-    before_kw = np.interp(last["speed_ms"] - 1.5, bins["speed_ms"], bins["power_kw"])
+    before_kw = np.interp(last["speed_ms"] - 1.5, bins["speed_ms"], bins["power_kw"].cummax())
     return bool(last["power_kw"] > max(1.15 * before_kw, 0.9 * bins["power_kw"].max()))
 
 

@@ -37,6 +37,8 @@ def seen(study, words):
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
         ("'h_m' is not read", {"stations": STATIONS.assign(h_m=[10, 40] * 6)}),
         ("'land cover' is not read", {"sites": STATIONS.loc[["Birr"]].assign(**{"land cover": "woodland"})}),
+        ("'cota' is not read", {"stations": STATIONS.assign(cota=1500)}),
+        ("The network lacks", {"file": SPEEDS[-2500:].where(np.arange(2500)[:, None] // 500 != np.arange(12) % 5)}),
         ("rests on 1 year of", {"file": SPEEDS[-365:]}),
         ("calms were left blank", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].where(SPEEDS["Birr"] > 3))}),
     ],
@@ -63,7 +65,10 @@ def test_tall_stations_reach_the_hub_by_one_exponent(network, of_stations, of_si
 
 @pytest.mark.parametrize(
     "column",
-    [{"elevation (ft)": 6306}, *({name: 1922} for name in ("Alt (m)", "Station elevation", "height_asl", "masl"))],
+    [
+        {"elevation (ft)": 6306},
+        *({name: 1922} for name in ("Alt (m)", "Station elevation", "height_asl", "alt_masl", "Stationshöhe")),
+    ],
 )
 def test_the_tables_elevation_thins_the_air(network, column):
     high = network(stations=STATIONS.assign(**column)).candidates

@@ -78,3 +78,23 @@ def test_the_power_laws_own_height_is_held_against_the_best_method(tmp_path):
         made_up.write_wind(tmp_path / "wind.csv", station(1, scatter=0.05), low=0.7 * station(1, scatter=0.05) * step)
         found = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 10: "low"}}).findings(3)
         assert sum("long_term_method" in each.seen for each in found) == count
+
+
+def test_a_further_references_air_is_not_dropped_in_silence(tmp_path):
+    path = study(tmp_path, station(1), a=station(2)).path
+    made_up.write_wind(tmp_path / "a.csv", station(2), **{"p (hPa)": 840 + station(3)})
+    found = Study(path, **{"references.a.pressure": "p (hPa)"}).findings(3)
+    assert [each for each in found if "air density lacks its pressure" in each.seen]
+
+
+def test_a_regression_keeps_the_spread_of_the_years(tmp_path):
+    common = WIND * (1 + 0.08 * np.resize([-1, 1], 12))[WIND.index.year - 2001]
+    path, true = (
+        study(tmp_path, station(1, common, 0.25), 'long_term_method = "regression"').path,
+        station(2, common, 0.25),
+    )
+    made_up.write_wind(tmp_path / "mast.csv", true["2011":])
+    resource = Study(path).resource
+    found, real = (each.resample("YS").mean().std() for each in (resource.wind.speed_ms, true))
+    assert resource.correction.correlation < 0.85  # which is what a line leaves of the spread
+    assert found == pytest.approx(real, rel=0.06)

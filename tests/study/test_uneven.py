@@ -10,6 +10,7 @@ import pytest
 
 from windlib import Study, density, directions
 from windlib.farm import downtime, meter
+from windlib.files import places
 from windlib.mast import profile
 from windlib.study.findings import gaps
 
@@ -152,3 +153,52 @@ def test_a_forests_profile_is_judged_from_the_displacement_height():
     speeds = pd.DataFrame({z: made_up.wind(0.1) * np.log((z - 18) / 2) for z in (40.0, 60.0, 80.0)})
     assert profile.stray(speeds, 80.0, 18) is None
     assert profile.stray(speeds * [1, 1, 0.93], 80.0, 18) == pytest.approx(-0.08, abs=0.02)
+
+
+def test_an_export_limit_stays_in_the_curve_whatever_the_loss_is_set_to(farm):
+    def limited(powers, limit_kw):
+        powers = powers.mask(np.random.default_rng(1).random(powers.shape) < 0.04, 0)
+        return powers.mul((limit_kw / powers.sum(axis=1)).clip(upper=1), axis=0)
+
+    for limit_kw, count in ((5000, 1), (9000, 0)):
+        study = Study(farm(lambda powers, kw=limit_kw: limited(powers, kw), "2019").path, curtailment_loss=0)
+        assert sum("sum is held at 5,000 kW" in each.seen for each in study.findings(7)) == count
+
+
+def test_ice_stops_the_whole_farm_and_so_is_not_hidden_by_a_grid_limit(tmp_path):
+    path = made_up.study(tmp_path, made_up.wind(2), "n_turbines = 20\nwake_loss = 0\ngrid_limit_kw = 40000")
+    free, iced = (Study(path, environmental_loss=share).net.net_kw.mean() for share in (0, 0.1))
+    assert iced / free == pytest.approx(0.9, abs=0.001)
+
+
+def test_the_wakes_of_stopped_turbines_are_sized_as_a_farm_without_them(tmp_path):
+    wind = made_up.wind(2)
+    path = made_up.study(tmp_path, wind, 'layout = "row.csv"\nturbulence_intensity = 0.1')
+    made_up.write_wind(tmp_path / "wind.csv", wind, direction=250 + wind * 977 % 40)
+    (tmp_path / "rules.csv").write_text("name,turbines,sector\nwear,B,240-300\n")
+    (tmp_path / "row.csv").write_text("name,x,y\nA,0,0\nC,500,0\n")
+    true_kw = Study(path).net.net_kw.mean()
+    (tmp_path / "row.csv").write_text("name,x,y\nA,0,0\nB,250,0\nC,500,0\n")
+    study = Study(path, operating_rules="rules.csv")
+    (found,) = [each for each in study.findings(7) if "still cast their wakes" in each.seen]
+    assert found.size == pytest.approx(true_kw / study.net.net_kw.mean() - 1, abs=0.005)
+    mended_kw = Study(path, operating_rules="rules.csv", **found.settings).net.net_kw.mean()
+    assert abs(mended_kw / true_kw - 1) < found.size / 2
+
+
+@pytest.mark.parametrize(("swing", "count"), [(0.13, 1), (0, 0)])
+def test_a_daily_cycle_of_shear_moves_the_capture_price(tmp_path, swing, count):
+    wind = made_up.wind(2, scale_ms=6)
+    night = np.cos(2 * np.pi * wind.index.hour / 24)
+    prices = '[prices]\nfile = "wind.csv"\nprice = "price"\nprice_per = "MWh"\n'
+    path = made_up.study(tmp_path, wind, record=prices, low=wind * 0.5 ** (0.2 + swing * night), price=60 + 40 * night)
+    path.write_text(path.read_text().replace("shear_exponent = 0.14", ""))
+    study = Study(path, hub_height=140, **{"long_term.speeds": {60: "speed (m/s)", 30: "low"}})
+    found = [each.settings for each in study.findings(8) if "shear has a daily cycle" in each.seen]
+    assert found == [{"shear_method": "by_hour"}] * count
+
+
+@pytest.mark.parametrize("head", ["Latitude (S),Longitude (W)", "lat_south,lon_west", "Lat °S,Lon °W"])
+def test_a_heading_that_names_the_hemisphere_gives_the_sign(tmp_path, head):
+    (tmp_path / "places.csv").write_text(f"name,{head}\na,33.5,71.25\n", encoding="utf-8")
+    assert places.read(tmp_path / "places.csv").loc["a", ["latitude", "longitude"]].tolist() == [-33.5, -71.25]

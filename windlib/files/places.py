@@ -20,9 +20,10 @@ _NUMBERS = {
     "shear_exponent": r"^(shear|exponent|alpha)",
 }
 ELEVATION = (
-    r"^((ground|site|station|terrain) )?(elevation|elev|altitude|z|alt(?! [a-z]{3})|m? ?a ?m?sl)\b"
-    r"|^ground (level|height)|^height.*(sea|asl|msl)"
+    r"^((ground|site|station|terrain) )?(elevation|elev|altitude?|z|alt(?! (?!m?a?m?sl)[a-z]{3})|m? ?a ?m?sl)\b"
+    r"|^ground (level|height)|^(stations|gelande)hoe?he|^height.*(sea|asl|msl)"
 )
+_NEGATIVE = r"^\w+\W+(deg\w*\W+|º\W*|o )?(w|west|s|south)\W*$"  # as in 'Longitude (°W)'
 _GROUPED = r"[-−]?\d{1,3}( \d{3})+([.,]\d*)??"
 _ADD_HEADER = "Add a first line that names each column, such as 'name,x,y' or 'name,latitude,longitude'."
 
@@ -107,7 +108,7 @@ def elevations_m(path: Path) -> pd.Series:
 
 
 def unread(path: Path, are_stations: bool) -> dict[str, str]:
-    """Columns that are not read, but could hold a `height` or a `terrain` that the table does not give."""
+    """Columns that are not read, but could hold a `height`, an `elevation` or a `terrain` that the table lacks."""
     found = table_of(path, False)[0]
     known = {found.search(pattern) for pattern in (*_NUMBERS.values(), ELEVATION)}
     alike = {}
@@ -116,6 +117,11 @@ def unread(path: Path, are_stations: bool) -> dict[str, str]:
             values = pd.to_numeric(found.texts(name), errors="coerce")
             if values.between(2, 200).all() and (values.duplicated().any() or "height" in name.lower()):
                 alike["height"] = name
+    if not found.search(ELEVATION):
+        for name in (name for name in found.cells if name not in known):
+            is_high = 150 < pd.to_numeric(found.texts(name), errors="coerce").median() < 6000
+            if is_high and re.search(r"\balt|hoe?he|height|hoogte|cota|quota|level|elev", units.fold(name)):
+                alike["elevation"] = name
     cover = found.search(r"land ?(cover|use|scape)|rough|\bz ?0\b|surface|vegetation|terrain|shear|exponent")
     if cover and not found.search(f"^terrain|{_NUMBERS['shear_exponent']}"):
         alike["terrain"] = cover
@@ -153,6 +159,8 @@ def of_table(found: table.Table, is_map: bool, metres: bool) -> pd.DataFrame:
     for key in [*axes, "height_m", "shear_exponent"]:
         column = columns[key]
         places[key] = found.numbers(column) * (_to_m(column) if key.endswith("_m") else 1) if column else np.nan
+        if key in ("latitude", "longitude") and re.search(_NEGATIVE, units.fold(column or "")):
+            places[key] = -places[key].abs()
     if places.empty:
         raise WindlibError(f"{found.name} lists no place. Add a row for each.")
     terrain, label = found.search("^terrain"), found.search(r"name|^(turbine|station|site|id|wtg)\b")

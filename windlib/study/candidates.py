@@ -194,7 +194,7 @@ class Candidates:
         }
 
     def _odd_stations(self) -> list[str]:
-        found, coverage = [], self.speeds_ms.count() / self.speeds_ms.count().max()
+        found, coverage = [], self.speeds_ms.dropna(how="all").notna().mean()
         # While a station is silent, a site moves by that station's weight times the error of leaving it out.
         errors_ms = (1 - coverage) * (self.left_out["estimated_ms"] - self.left_out["observed_ms"])
         weights = kriging.weights(self.variogram, self.stations, self.sites)[0]

@@ -138,7 +138,10 @@ class Net:
         kept = losses.efficiency(others) * losses.ageing(self.degradation_per_year, self.settings.lifetime_years).mean()
         left = self.plant.wind_left(self.settings.wake_model) if self.wakes_are_modelled else self._even_wakes(wake)
         mean_kw, electrical = self.gross_mwh / 8.76 * (1 - wake), self._flat_losses[losses.GROUPS["electrical_loss"]]
-        return Output(self.inputs, self.resource, self.plant, left, mean_kw, kept, electrical.mean)
+        at_once = losses.efficiency(
+            self._flat_losses[losses.GROUPS[name]].mean for name in ("environmental_loss", "curtailment_loss")
+        )
+        return Output(self.inputs, self.resource, self.plant, left, mean_kw, kept, electrical.mean, at_once)
 
     @cached_property
     def losses(self) -> dict[str, losses.Loss]:

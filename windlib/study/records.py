@@ -162,6 +162,9 @@ def _read(given: Source) -> Measurements:
         *facts,
         strangers=strangers,
         unused=found.unused,
+        copies=int((found.repeated & found.rows.reset_index().duplicated().to_numpy()).sum())
+        if found.repeated.any()
+        else 0,
     )
 
 

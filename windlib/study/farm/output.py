@@ -26,7 +26,8 @@ class Output:
 
     `mean_kw` is the farm's mean after the wakes, and `kept` the share that the losses which are the same in every
     hour leave of it. They come before the grid limit, which acts on what reaches the meter. For it, all but
-    the electrical loss are stops, since a turbine that runs still reaches its full power.
+    the electrical loss are stops, since a turbine that runs still reaches its full power. `at_once` is the part of
+    `kept` whose stops hit the whole farm, so that no other turbine makes up for them.
     """
 
     def __init__(
@@ -38,10 +39,11 @@ class Output:
         mean_kw: float,
         kept: float,
         electrical_loss: float,
+        at_once: float = 1.0,
     ) -> None:
         self.settings, self.resource, self.plant, self._left = inputs.settings, resource, plant, left
         self._mean_kw, self._kept, self.wind, self.rules = mean_kw, kept, plant.wind, list(inputs.rules)
-        self._running = min(kept / (1 - electrical_loss), 1)
+        self._running, self._at_once = min(kept / (1 - electrical_loss) / at_once, 1), at_once
         if (cold_c := self.settings.min_temperature_c) is not None:
             self.rules.insert(0, hourly.Rule(TEMPERATURE, max_temperature_c=cold_c))
         if (hot_c := self.settings.max_temperature_c) is not None:
@@ -78,17 +80,19 @@ class Output:
             )
         return steps
 
-    def _table_kw(self, name: str) -> Array:
-        turbines, row = self.plant.turbines, self.plant.own.index.get_loc(name)
-        factors, left = self.plant.factors[turbines.index.get_loc(name)], self._left
-        with_density = self.wind.density_kg_m3 is not None
-        return hourly.table_kw(turbines.at[name, "machine"], factors, None if left is None else left[row], with_density)
+    def _table_kw(self, name: str, left: Array | None) -> Array:
+        turbines, with_density = self.plant.turbines, self.wind.density_kg_m3 is not None
+        factors = self.plant.factors[turbines.index.get_loc(name)]
+        return hourly.table_kw(turbines.at[name, "machine"], factors, left, with_density)
+
+    def _waked_kw(self, name: str) -> Array:
+        return self._table_kw(name, None if self._left is None else self._left[self.plant.own.index.get_loc(name)])
 
     def farm_kw(self, steps: pd.DataFrame, rules: Sequence[hourly.Rule]) -> Array:
         """What all the rows of turbines give in other steps than the record's, after the wakes and these rules."""
         places = hourly.cells(Wind(steps["speed_ms"]), steps["direction_deg"].to_numpy())
         held = [(rule, rule.holds(steps)) for rule in rules]
-        return hourly.output_kw(self._table_kw, self.plant.own.index, places, np.ones(len(places)), held)[0]
+        return hourly.output_kw(self._waked_kw, self.plant.own.index, places, np.ones(len(places)), held)[0]
 
     @cached_property
     def _before_grid(self) -> tuple[Array, pd.DataFrame]:
@@ -104,8 +108,28 @@ class Output:
                 )
         steps = self.steps if self.rules else None
         rules = [(rule, rule.holds(steps)) for rule in self.rules]
-        farm_kw, means_kw = hourly.output_kw(self._table_kw, own.index, *self.plant.cells, rules)
+        farm_kw, means_kw = hourly.output_kw(self._waked_kw, own.index, *self.plant.cells, rules)
         return farm_kw * self._mean_kw * self._kept / means_kw["unlimited"].sum(), means_kw
+
+    def wakes_of_the_stopped(self, least: float) -> float:
+        """The share of the output that the modelled wakes of turbines take while a rule stops them.
+
+        Each set of turbines needs a run of the model, so one that cannot be worth the `least` share is passed over.
+        """
+        (places, weights), plant, found = self.plant.cells, self.plant, 0.0
+        stops = [rule for rule in self.rules if rule.turbines and not rule.cap_kw]
+        steps, counted = self.steps, np.zeros(len(places), bool)
+        for names in dict.fromkeys(rule.turbines for rule in stops):
+            holds = np.logical_or.reduce([rule.holds(steps) for rule in stops if rule.turbines == names]) & ~counted
+            running = plant.own.index.drop(list(names))
+            shares = np.bincount(places[holds], weights[holds], len(self._table_kw(plant.own.index[0], None)))
+            waked_kw = sum(shares @ self._waked_kw(name) for name in running)
+            if sum(shares @ self._table_kw(name, None) for name in running) - waked_kw > least * self._mean_kw:
+                left = plant.wind_left(self.settings.wake_model, stopped=names)
+                free_kw = sum(shares @ self._table_kw(*each) for each in zip(running, left, strict=True))
+                found += float(free_kw - waked_kw)
+                counted |= holds
+        return float(found * self._kept / (weights @ self._before_grid[0]))
 
     @property
     def rule_losses(self) -> pd.Series:
@@ -118,6 +142,7 @@ class Output:
         """A gap in the wind stays a gap."""
         limited_kw = self._before_grid[0]
         if limit_kw := self.settings.grid_limit_kw:
+            limit_kw *= self._at_once  # the farm's mean over the time in which it stands
             limited_kw = hourly.under_limit(limited_kw, limit_kw, self.plant.n_turbines, self._running)
         return pd.Series(limited_kw, self.wind.speed_ms.index, name="net_kw").where(self.wind.speed_ms.notna())
 

@@ -204,9 +204,12 @@ class Plant:
             return self.measured_turbulence
         return given or DEFAULT_TURBULENCE, np.full(len(wakes.DIRECTIONS_DEG), given or DEFAULT_TURBULENCE)
 
-    def wind_left(self, model: str, alone: bool = False, stride: int = 1) -> Array:
-        """What wakes leave of each own turbine's wind, by direction and speed. `alone` takes the neighbours away."""
-        kept = ~self.turbines["neighbour"].to_numpy() | (not alone)
+    def wind_left(self, model: str, alone: bool = False, stride: int = 1, stopped: tuple[str, ...] = ()) -> Array:
+        """What wakes leave of each own turbine's wind, by direction and speed.
+
+        `alone` takes the neighbours away, and `stopped` the turbines of those names.
+        """
+        kept = (~self.turbines["neighbour"].to_numpy() | (not alone)) & ~self.turbines.index.isin(stopped)
         table, kinds = self.turbines[kept], list({id(each): each for each in self.turbines["machine"]}.values())
         places = np.ascontiguousarray(table[["x_m", "y_m", "hub_height"]], dtype=float)
         types = [kinds.index(machine) for machine in table["machine"]]

@@ -147,11 +147,34 @@ def _of_pressure(resource: Resource) -> Iterator[Finding]:
             yield Finding("air", seen, resource.sensitivity * drift_hpa / 6000, remedy="Leave that barometer out.")
 
 
+def _of_left_over(resource: Resource) -> Iterator[Finding]:
+    """Sensors that the study names, but that the density does not follow."""
+    settings = resource.settings
+    if settings.air_density_kg_m3 or settings.turbine == "measured":
+        return
+    lacking = [
+        kind
+        for kind in ("temperature", "pressure")
+        if resource.air.density_kg_m3 is None or kind not in resource.air.origin
+    ]
+    for role, record in resource.inputs.records.items():
+        kinds = " and ".join(kind for kind in lacking if record.mean_of(kind) is not None)
+        if kinds and role.startswith("references."):
+            seen = f"The reference {record.title} only checks the wind, so the air density lacks its {kinds}."
+            yield Finding("air", seen, remedy="Make it the [long_term] record, or set air_density_kg_m3.")
+            return
+        if "pressure" in kinds and resource.air.density_kg_m3 is None and not resource.air.doubt:
+            seen = f"The {record.title} record's pressure gives no elevation, so the study has no air density."
+            yield Finding("air", seen, remedy="Set elevation_m.")
+            return
+
+
 def of_air(resource: Resource) -> Iterator[Finding]:
     found, settings = resource.air, resource.settings
     if settings.meter:  # the metered energy holds the site's air
         return
     yield from _of_origin(resource)
+    yield from _of_left_over(resource)
     if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
         return
     yield from _of_temperature(resource)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import losses, production, timegrid
+from ...farm import fleet
 from ...files.farm import rules
 from ...finding import Finding
 from ...wording import change, percent
@@ -55,6 +56,10 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         )
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
+    if "curtailment_loss" not in net.measured_losses and (limit_kw := fleet.export_limit_kw(farm.present_kw)):
+        seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
+        did, remedy = "No curtailment_loss lifts it.", "To value the farm without it, name a catalogue turbine."
+        yield Finding("curve", seen, None, did, remedy)
     if (share := farm.excluded_loss) > 0.02:
         seen = "In the periods that are left out of the production record, the turbines often stop or are capped."
         yield Finding("stops", seen, share, "That loss is not deducted.", "If it will recur, keep those periods.")
@@ -218,5 +223,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from layouts.of_layout(inputs, net)
     yield from _of_rules(inputs, net)
     yield from timing.of_rose(net)
-    yield from timing.of_rules(net) if inputs.settings.has_hourly_limits else ()
+    if inputs.settings.has_hourly_limits:
+        yield from timing.of_rules(net)
+        yield from timing.of_stopped_wakes(net)
     yield from _of_wakes(inputs, net)

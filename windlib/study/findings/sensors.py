@@ -139,7 +139,10 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         if record.repeats:
             seen = f"{record.readings['file']} repeats {record.repeats:,} time stamps."
             yield Finding(
-                "reading", seen, min(record.repeats / record.raw["speed"].size, 1), "The first row of each is used."
+                "reading",
+                seen,
+                min((record.repeats - record.copies) / record.raw["speed"].size, 1),
+                "The first row of each is used.",
             )
         yield from _flags(role, record, sensitivity)
         yield from _made_up(record)

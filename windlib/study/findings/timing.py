@@ -72,6 +72,34 @@ def of_rules(net: Net) -> Iterator[Finding]:
             yield Finding("rules", seen, size, "The long-term wind's loss is deducted.", remedy)
 
 
+def of_stopped_wakes(net: Net) -> Iterator[Finding]:
+    if net.wakes_are_modelled and net.output.rules and (size := net.output.wakes_of_the_stopped(0.005)) > 0.015:
+        seen = "The turbines that a rule stops still cast their wakes in the model, so the yield is too low."
+        kept = (1 - net.modelled_wake_loss) * (1 + size)
+        remedy = f"To allow for it, lower another loss by {percent(size)}, or set {{}}."
+        yield Finding("rules", seen, size, remedy=remedy, settings={"wake_loss": round(max(1 - kept, 0), 3)})
+
+
+def _of_daily_shear(cost: Cost) -> Iterator[Finding]:
+    """Most methods carry the sensor's daily cycle up to the hub, where the night is windier."""
+    net, height, price = cost.net, cost.net.resource.height, cost.shared["price"]
+    is_own = height.two and height.two.record is net.resource.site and net.settings.shear_exponent is None
+    if is_own and not height.method.startswith("by_") and net.resource.step <= timegrid.HOUR:
+        speed_ms = net.wind.speed_ms
+        flat, by_hour = (
+            np.average(
+                price,
+                weights=timegrid.average(net.turbine.power(each), timegrid.HOUR)
+                .reindex(price.index, method="ffill")
+                .fillna(0),
+            )
+            for each in (speed_ms, speed_ms * height.pattern(speed_ms.index, None, "by_hour"))
+        )
+        if abs(off := by_hour / flat - 1) > 0.015:
+            seen = f"The shear has a daily cycle, with which the capture price would change by {change(off)}."
+            yield Finding("prices", seen, None, "It is left out.", "Set {}.", {"shear_method": "by_hour"})
+
+
 def _of_low_record(cost: Cost) -> Iterator[Finding]:
     """Near the ground the wind peaks in the afternoon, and at a hub it need not."""
     net_kw, price = cost.shared["net_kw"], cost.shared["price"]
@@ -118,6 +146,8 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
     yield from _of_low_record(cost)
     if cost.settings.meter:
         yield from _of_meter(cost, cost.capture)
+    else:
+        yield from _of_daily_shear(cost)
     if campaign := _campaign(cost.net):
         price = _in_campaign(cost.shared["price"], campaign[0].index, cost.net.resource.step)
         if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:

@@ -144,20 +144,21 @@ class Height:
             )
         return None
 
-    def pattern(self, stamps: pd.DatetimeIndex, direction_deg: pd.Series | None) -> Array | float:
+    def pattern(self, stamps: pd.DatetimeIndex, direction_deg: pd.Series | None, method: str = "") -> Array | float:
         """The factor of each long-term step, for the methods that go by hour, month or sector."""
-        if not self.method.startswith("by_") or self.settings.shear_exponent is not None or not (two := self.two):
+        method = method or self.method
+        if not method.startswith("by_") or self.settings.shear_exponent is not None or not (two := self.two):
             return 1.0
         record, own = two.record or self.reference, self.speeds_ms
-        if self.method == "by_sector" and (record.direction_deg is None or direction_deg is None):
+        if method == "by_sector" and (record.direction_deg is None or direction_deg is None):
             raise WindlibError('shear_method = "by_sector" needs a direction in each record. Name one, or unset it.')
-        if self.method == "by_hour" and stamps[1] - stamps[0] > 3 * timegrid.HOUR:
+        if method == "by_hour" and stamps[1] - stamps[0] > 3 * timegrid.HOUR:
             raise WindlibError('shear_method = "by_hour" needs three-hourly wind or finer. Choose another method.')
         if self.correction and record is self.site:  # the long-term steps are on the reference's clock
-            stamps = stamps - self.correction.clock_offset_hours * timegrid.HOUR if self.method == "by_hour" else stamps
-        group = profile.groups(self.method, own.index, record.direction_deg)
+            stamps = stamps - self.correction.clock_offset_hours * timegrid.HOUR if method == "by_hour" else stamps
+        group = profile.groups(method, own.index, record.direction_deg)
         factors = profile.factors(own, group, self.from_m, self.hub_m, self.settings.displacement_height_m)
-        return factors.reindex(profile.groups(self.method, stamps, direction_deg)).fillna(1).to_numpy()
+        return factors.reindex(profile.groups(method, stamps, direction_deg)).fillna(1).to_numpy()
 
     @cached_property
     def hidden_top(self) -> pd.Series | None:

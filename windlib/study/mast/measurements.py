@@ -31,6 +31,7 @@ class Measurements:
     pressure_at_sea_level: bool
     warnings: list[str]
     hub_m: float = 0.0
+    copies: int = 0  # the repeats that have the same values too
     faults: list[drift.Fault] = field(default_factory=list)
     strangers: dict[str, str] = field(default_factory=dict)
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
