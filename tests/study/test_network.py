@@ -39,6 +39,7 @@ def seen(study, words):
         ("'land cover' is not read", {"sites": STATIONS.loc[["Birr"]].assign(**{"land cover": "woodland"})}),
         ("'cota' is not read", {"stations": STATIONS.assign(cota=1500)}),
         ("The network lacks", {"file": SPEEDS[-2500:].where(np.arange(2500)[:, None] // 500 != np.arange(12) % 5)}),
+        ("elevation in metres", {"stations": STATIONS.assign(elevation=6413)}),
         ("rests on 1 year of", {"file": SPEEDS[-365:]}),
         ("calms were left blank", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].where(SPEEDS["Birr"] > 3))}),
     ],

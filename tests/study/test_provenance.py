@@ -130,7 +130,9 @@ def test_a_lidar_whose_receiver_shows_a_move(tmp_path):
         assert sum("11 km apart" in each.seen for each in Study(path).findings(1)) == count
 
 
-@pytest.mark.parametrize("head", ["Elevation:\t1500\n", "latitude,longitude,elevation\n46.1,7.2,1500.0\n\n"])
+@pytest.mark.parametrize(
+    "head", ["Elevation:\t1500\n", "Altitude [m]: 1,500\n", "latitude,longitude,elevation\n46.1,7.2,1500.0\n\n"]
+)
 def test_a_files_own_elevation_is_not_dropped_in_silence(tmp_path, head):
     path = made_up.study(tmp_path, made_up.wind(1))
     (tmp_path / "wind.csv").write_text(head + (tmp_path / "wind.csv").read_text())

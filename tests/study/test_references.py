@@ -98,3 +98,20 @@ def test_a_regression_keeps_the_spread_of_the_years(tmp_path):
     found, real = (each.resample("YS").mean().std() for each in (resource.wind.speed_ms, true))
     assert resource.correction.correlation < 0.85  # which is what a line leaves of the spread
     assert found == pytest.approx(real, rel=0.06)
+
+
+def test_a_power_law_that_wins_by_itself_is_held_against_the_next_best(tmp_path):
+    path = study(tmp_path, WIND).path
+    for step, settings in ((1, []), (STEP, [["long_term_method"]])):
+        made_up.write_wind(tmp_path / "wind.csv", station(1, scatter=0.3), low=0.7 * WIND * step)
+        site = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 10: "low"}})
+        found = [list(each.settings) for each in site.findings(3) if "long_term_method" in each.seen]
+        assert (site.resource.method, found) == ("power_law", settings)
+
+
+@pytest.mark.parametrize(("of_main", "of_mast", "count"), [(1.15, 1, 0), (1, 0.87, 1)])
+def test_a_mast_is_not_blamed_for_a_step_that_the_references_mend(tmp_path, of_main, of_mast, count):
+    late = WIND.index >= "2012"
+    path = study(tmp_path, station(1) * np.where(late, of_main, 1), a=station(2), b=station(3)).path
+    made_up.write_wind(tmp_path / "mast.csv", (WIND * np.where(late, of_mast, 1))["2011":])
+    assert sum(each.kind == "sensor" for each in Study(path).findings(1)) == count

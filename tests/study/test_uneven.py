@@ -9,7 +9,7 @@ import planted
 import pytest
 
 from windlib import Study, density, directions
-from windlib.farm import downtime, meter
+from windlib.farm import downtime, fleet, meter
 from windlib.files import places
 from windlib.mast import profile
 from windlib.study.findings import gaps
@@ -135,17 +135,22 @@ def test_night_stops_of_earlier_years_are_named_and_stand_in_for_missing_months(
     assert [each for each in farm(stopped, "2018").findings() if "less of late" in each.seen]
 
 
-@pytest.mark.parametrize(("true_per_year", "count"), [(0, 1), (0.005, 0)])
-def test_a_meter_is_held_against_the_ageing_that_is_deducted(tmp_path, true_per_year, count):
-    wind = made_up.wind(18)
-    made_up.write_wind(tmp_path / "wind.csv", wind)
-    energy = (V112.power(wind) * (1 - true_per_year) ** (np.arange(len(wind)) / 8766)).resample("MS").sum()
-    energy.rename_axis("time").to_frame("energy").to_csv(tmp_path / "meter.csv")
-    (tmp_path / "study.toml").write_text(
+def metered(folder, wind, power_kw):
+    made_up.write_wind(folder / "wind.csv", wind)
+    energy = power_kw.resample("MS").sum()
+    energy.rename_axis("time").to_frame("energy").to_csv(folder / "meter.csv")
+    (folder / "study.toml").write_text(
         'rated_power_kw = 3450\ndefault_losses = "typical"\n[meter]\nfile = "meter.csv"\nenergy = "energy"\n'
         'energy_unit = "kWh"\n[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n'
     )
-    found = [each for each in Study(tmp_path).findings(3) if "energy changes by" in each.seen]
+    return Study(folder)
+
+
+@pytest.mark.parametrize(("true_per_year", "count"), [(0, 1), (0.005, 0)])
+def test_a_meter_is_held_against_the_ageing_that_is_deducted(tmp_path, true_per_year, count):
+    wind = made_up.wind(18)
+    power_kw = V112.power(wind) * (1 - true_per_year) ** (np.arange(len(wind)) / 8766)
+    found = [each for each in metered(tmp_path, wind, power_kw).findings(3) if "energy changes by" in each.seen]
     assert [each.settings for each in found] == [{"performance_loss": 0.0}] * count
 
 
@@ -184,6 +189,11 @@ def test_the_wakes_of_stopped_turbines_are_sized_as_a_farm_without_them(tmp_path
     assert found.size == pytest.approx(true_kw / study.net.net_kw.mean() - 1, abs=0.005)
     mended_kw = Study(path, operating_rules="rules.csv", **found.settings).net.net_kw.mean()
     assert abs(mended_kw / true_kw - 1) < found.size / 2
+    sizes = []
+    for rows in ("wear,A B,240-300", "wear,A,240-300\nwear,B,240-300"):
+        (tmp_path / "rules.csv").write_text(f"name,turbines,sector\n{rows}\n")
+        sizes.append(Study(path, operating_rules="rules.csv").net.output.wakes_of_the_stopped(0))
+    assert sizes[0] == pytest.approx(sizes[1]) and sizes[0] > found.size
 
 
 @pytest.mark.parametrize(("swing", "count"), [(0.13, 1), (0, 0)])
@@ -202,3 +212,49 @@ def test_a_daily_cycle_of_shear_moves_the_capture_price(tmp_path, swing, count):
 def test_a_heading_that_names_the_hemisphere_gives_the_sign(tmp_path, head):
     (tmp_path / "places.csv").write_text(f"name,{head}\na,33.5,71.25\n", encoding="utf-8")
     assert places.read(tmp_path / "places.csv").loc["a", ["latitude", "longitude"]].tolist() == [-33.5, -71.25]
+
+
+def test_night_stops_that_begin_within_a_month(farm):
+    def stopped_from(day):
+        return farm(lambda powers: powers.mul((powers.index < day) | (powers.index.hour >= 8), axis=0), "2019")
+
+    operation = stopped_from("2020-11-12").inputs.operation
+    free_kw = V112.power(operation.record.speed_ms["2020-11":])
+    assert operation.curtailment_loss == pytest.approx(free_kw[free_kw.index.hour < 8].sum() / free_kw.sum(), abs=0.03)
+    assert not stopped_from("2020-12-01").inputs.operation.began_in_last_month
+    assert [each for each in stopped_from("2020-12-10").findings(7) if "began in the record's last" in each.seen]
+
+
+def test_power_that_ends_before_the_wind_leaves_the_farm_its_size():
+    powers = pd.DataFrame(dict.fromkeys("ABC", V112.power(made_up.wind(2))))
+    powers["2002-06":] = np.nan
+    assert fleet.running_at_end(fleet.standing(powers)) == 3
+
+
+@pytest.mark.parametrize(("limit_kw", "count"), [(1900, 1), (3450, 0)])
+def test_a_monthly_meter_that_was_always_limited(tmp_path, limit_kw, count):
+    wind = made_up.wind(8)
+    assert (
+        sum(
+            "as under an export limit" in each.seen
+            for each in metered(tmp_path, wind, V112.power(wind).clip(upper=limit_kw)).findings(3)
+        )
+        == count
+    )
+
+
+@pytest.mark.parametrize("rows", ['name,lat,lon,alt\na,50.5,7.5,"1,520.5"', "name;lat;lon;alt\na;50,5;7,5;1.520,5"])
+def test_an_elevation_with_a_mark_between_thousands(tmp_path, rows):
+    (tmp_path / "places.csv").write_text(rows + "\n")
+    assert places.elevations_m(tmp_path / "places.csv").tolist() == [1520.5]
+
+
+def test_a_measured_curve_is_not_thinned_again_for_high_sites(farm):
+    ireland, path = made_up.ROOT / "data" / "ireland", farm(lambda powers: powers, "2020").path
+    given = {"network.file": str(ireland / "daily_knots.csv"), "network.stations": str(ireland / "stations.csv")}
+    found = []
+    for elevation_m in (0, 1700):
+        path.with_name("sites.csv").write_text(f"name,lat,lon,terrain,alt\na,53,-8,grassland,{elevation_m}\n")
+        study = Study(path, **given, **{"network.sites": "sites.csv", "network.speed_unit": "knots"})
+        found.append(study.candidates.results()["best_site_capacity_factor"])
+    assert found[0] == found[1]

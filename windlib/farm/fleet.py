@@ -66,14 +66,18 @@ def standing(powers_kw: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(result, days)
 
 
+def _last_month(stands: pd.DataFrame) -> pd.DataFrame:
+    return stands[stands.any(axis=1)].tail(LAST_DAYS) if stands.any(axis=None) else stands
+
+
 def running_at_end(stands: pd.DataFrame) -> int:
-    """The most turbines that stood together in the record's last month."""
-    return int(max(stands.tail(LAST_DAYS).sum(axis=1).max(), 1))
+    """The most turbines that stood together in the last month that has any."""
+    return int(max(_last_month(stands).sum(axis=1).max(), 1))
 
 
 def retired(stands: pd.DataFrame) -> list[str]:
     """The turbines that are gone, if the others have a year, or nearly all of the record, to show a curve by."""
-    present = stands.tail(LAST_DAYS).any()
+    present = _last_month(stands).any()
     return (
         list(stands.columns[~present]) if stands.loc[:, present].sum().median() >= min(330, 0.9 * len(stands)) else []
     )

@@ -98,13 +98,18 @@ def read(path: Path, metres: bool = False) -> pd.DataFrame:
     return of_table(*table_of(path, metres), metres)
 
 
+def levels(found: table.Table, column: str) -> pd.Series:
+    """A column of elevations, which may have a mark between thousands and the unit. Other text is NaN."""
+    mark = "." if found.decimal == "," else ","
+    texts = found.texts(column).str.replace(rf"[{mark} ](?=\d{{3}}\b)| ?m$", "", regex=True)
+    return pd.to_numeric(texts.str.replace(found.decimal, "."), errors="coerce")
+
+
 def elevations_m(path: Path) -> pd.Series:
     """The ground's height at each place, as far as the file gives it."""
     found = table_of(path, False)[0]
     column = found.search(ELEVATION)
-    if not column:
-        return pd.Series(dtype=float)
-    return pd.to_numeric(found.texts(column).str.replace(found.decimal, "."), errors="coerce") * _to_m(column)
+    return levels(found, column) * _to_m(column) if column else pd.Series(dtype=float)
 
 
 def unread(path: Path, are_stations: bool) -> dict[str, str]:
@@ -117,7 +122,10 @@ def unread(path: Path, are_stations: bool) -> dict[str, str]:
             values = pd.to_numeric(found.texts(name), errors="coerce")
             if values.between(2, 200).all() and (values.duplicated().any() or "height" in name.lower()):
                 alike["height"] = name
-    if not found.search(ELEVATION):
+    if name := found.search(ELEVATION):
+        if found.texts(name).str.contains(r"\d").any() and not levels(found, name).median() * _to_m(name) < 6000:
+            alike["elevation in metres"] = name
+    else:
         for name in (name for name in found.cells if name not in known):
             is_high = 150 < pd.to_numeric(found.texts(name), errors="coerce").median() < 6000
             if is_high and re.search(r"\balt|hoe?he|height|hoogte|cota|quota|level|elev", units.fold(name)):

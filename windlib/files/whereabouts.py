@@ -40,10 +40,11 @@ def _by_gps(part: Table) -> dict[str, tuple[float, float]]:
 def elevation(part: Table) -> float | None:
     """The elevation that the lines above the table state, in whatever unit."""
     found = re.search(
-        r"(?im)^(?:(?:site )?elevation(?: \(m\))?[ \t:=,;]+|latitude,longitude,elevation\b.*\n[^,]*,[^,]*,)(\d+)",
+        r"(?im)^(?:(?:(?:site|station) )?(?:elevation|altitude)(?: ?[(\[]m[)\]])?[ \t:=,;]+(\d[, ]\d{3}\b|\d+)"
+        r"|latitude,longitude,elevation\b.*\n[^,]*,[^,]*,(\d+))",
         part.preamble,
     )
-    return float(found[1]) if found else None
+    return float(re.sub("[, ]", "", found[1] or found[2])) if found else None
 
 
 def _stated(part: Table) -> tuple[float, float] | None:

@@ -50,7 +50,8 @@ class Candidates:
             )
         self.density_kg_m3 = None if self.settings.has_wind else air.stated(self.settings)
         ground_m = next((each.median() for each in grounds_m[::-1] if len(each)), 0)
-        if from_table := self.density_kg_m3 is None and air.SAME_ELEVATION_M < ground_m < 6000:
+        is_measured = self.settings.turbine == "measured"  # such a curve holds its own farm's air
+        if from_table := self.density_kg_m3 is None and not is_measured and air.SAME_ELEVATION_M < ground_m < 6000:
             self.density_kg_m3 = float(
                 density.air_density(*density.standard_atmosphere(ground_m + self.settings.hub_height))
             )
@@ -63,6 +64,8 @@ class Candidates:
         self._notes = [*found.warnings, *notes]
         if from_table:
             self._notes.append(f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m.")
+        if is_measured and ground_m > air.SAME_ELEVATION_M:
+            self._notes.append("The sites get the air of the farm whose curve was measured, whatever their elevation.")
         if unknown := sorted(set(stations["terrain"][stations["shear_exponent"].isna()]) - {""}):
             self._notes.append(
                 f"The stations' terrain '{unknown[0]}' is not known, and is taken as {screening.STATION_TERRAIN}. "
@@ -70,7 +73,7 @@ class Candidates:
             )
         for role, path in zip(("stations", "sites"), paths, strict=True):
             for meaning, column in places.unread(path, role == "stations").items():
-                self._notes.append(f"The {role}' column '{column}' is not read. If it is their {meaning}, name it so.")
+                self._notes.append(f"The {role}' column '{column}' is not read. If it is their {meaning}, give it so.")
         if flagged := int((flags > 0).sum().sum()):
             self._notes.append(f"Quality flags remove {flagged:,} of the network's values.")
         if found.channels[0].unit_source == "assumed":

@@ -114,6 +114,9 @@ class Operation:
         since, year = months.loc[limited.idxmax() :], covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
             return [year]
+        if len(since) > 1:  # the limit may have begun late in its first month
+            least_mwh = since["possible"].iloc[0] * (since["lost"] / since["possible"]).iloc[1:].min()
+            since = since.assign(lost=np.append(np.fmax(since["lost"].iloc[0], least_mwh), since["lost"].iloc[1:]))
         since = since.assign(lost=since["lost"] + since["caps"] * (self._in_a_years_wind(since.index[0]) - 1))
         if len(months) > 12 + len(since) / 2:
             return [since]
@@ -127,6 +130,14 @@ class Operation:
     @property
     def curtailed_since(self) -> pd.Timestamp:
         return self._readings_mwh[0].index[0]
+
+    @property
+    def began_in_last_month(self) -> bool:
+        """Whether the curtailment rests on one month, whose first days were free of it."""
+        if len(self._readings_mwh[0]) > 1:
+            return False
+        held = (production.stopped(self.speeds_ms, self.powers_kw) | self.caps)[self.curtailed_since :].mean(axis=1)
+        return bool(held[: len(held) // 6].mean() < held.mean() / 2)
 
     @property
     def curtailment_loss(self) -> float:

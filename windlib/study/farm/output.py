@@ -19,6 +19,7 @@ from ..resource import Resource
 from .plant import Plant
 
 TEMPERATURE, GRID = "cold or heat", "grid limit"
+_WAKE_RUNS = 4
 
 
 class Output:
@@ -112,24 +113,32 @@ class Output:
         return farm_kw * self._mean_kw * self._kept / means_kw["unlimited"].sum(), means_kw
 
     def wakes_of_the_stopped(self, least: float) -> float:
-        """The share of the output that the modelled wakes of turbines take while a rule stops them.
+        """The share of the output that the modelled wakes of turbines take while rules stop them.
 
-        Each set of turbines needs a run of the model, so one that cannot be worth the `least` share is passed over.
+        Each set of turbines needs a run of the model. So none is made if all the wakes of those steps are under the
+        `least` share, and the sets that matter most stand for the others.
         """
-        (places, weights), plant, found = self.plant.cells, self.plant, 0.0
-        stops = [rule for rule in self.rules if rule.turbines and not rule.cap_kw]
-        steps, counted = self.steps, np.zeros(len(places), bool)
-        for names in dict.fromkeys(rule.turbines for rule in stops):
-            holds = np.logical_or.reduce([rule.holds(steps) for rule in stops if rule.turbines == names]) & ~counted
-            running = plant.own.index.drop(list(names))
-            shares = np.bincount(places[holds], weights[holds], len(self._table_kw(plant.own.index[0], None)))
-            waked_kw = sum(shares @ self._waked_kw(name) for name in running)
-            if sum(shares @ self._table_kw(name, None) for name in running) - waked_kw > least * self._mean_kw:
-                left = plant.wind_left(self.settings.wake_model, stopped=names)
-                free_kw = sum(shares @ self._table_kw(*each) for each in zip(running, left, strict=True))
-                found += float(free_kw - waked_kw)
-                counted |= holds
-        return float(found * self._kept / (weights @ self._before_grid[0]))
+        (places, weights), own, steps = self.plant.cells, self.plant.own.index, self.steps
+        if not (stops := [rule for rule in self.rules if rule.turbines and not rule.cap_kw]):
+            return 0.0
+        holds = np.column_stack([rule.holds(steps) for rule in stops])
+        places, weights, holds = (each[holds.any(axis=1)] for each in (places, weights, holds))
+        kinds, kind = np.unique(holds, axis=0, return_inverse=True)
+        stopped = kinds @ np.array([own.isin(rule.turbines) for rule in stops])  # by kind of step, and turbine
+        most_kw = np.zeros(len(kinds))
+        for name, is_stopped in zip(own, stopped.T, strict=True):
+            wakes_kw = (self._table_kw(name, None) - self._waked_kw(name))[places]
+            most_kw += np.bincount(kind, weights * wakes_kw, len(kinds)) * ~is_stopped
+        if not most_kw.sum() > least * self._mean_kw:
+            return 0.0
+        found_kw, chosen = 0.0, [each for each in np.argsort(-most_kw)[:_WAKE_RUNS] if most_kw[each] > 0]
+        for each in chosen:
+            left = self.plant.wind_left(self.settings.wake_model, stopped=tuple(own[stopped[each]]))
+            for name, own_left in zip(own[~stopped[each]], left, strict=True):
+                gains_kw = self._table_kw(name, own_left) - self._waked_kw(name)
+                found_kw += float(weights[kind == each] @ gains_kw[places[kind == each]])
+        found_kw *= most_kw.sum() / most_kw[chosen].sum()
+        return float(found_kw * self._kept / (self.plant.cells[1] @ self._before_grid[0]))
 
     @property
     def rule_losses(self) -> pd.Series:

@@ -56,6 +56,9 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         )
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
+    if "curtailment_loss" in net.measured_losses and farm.began_in_last_month:
+        seen = "The curtailment began in the record's last month, so its measured share may be far too low."
+        yield Finding("stops", seen, farm.curtailment_loss, remedy="Set curtailment_loss, or give it as a rule.")
     if "curtailment_loss" not in net.measured_losses and (limit_kw := fleet.export_limit_kw(farm.present_kw)):
         seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
         did, remedy = "No curtailment_loss lifts it.", "To value the farm without it, name a catalogue turbine."

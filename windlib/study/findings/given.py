@@ -63,19 +63,25 @@ def of_shear(resource: Resource) -> Iterator[Finding]:
 
 
 def of_method(resource: Resource) -> Iterator[Finding]:
-    if resource.correction and (given := resource.settings.long_term_method):
-        biases = resource.cross_validation["energy_bias"]
-        if abs(size := biases[given] - biases[best := resource.cross_validation["score"].idxmin()]) > _MATTERS:
-            seen = f"In held-out months, long_term_method = {given} gives {change(size)} of energy against {best}."
-            yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
-        elif given != best:
-            own_kw, best_kw = (
-                seasons.mean(resource.turbine.power(resource.to_hub * resource.at_site(each))) for each in (given, best)
-            )
-            if abs(size := own_kw / max(best_kw, 1e-9) - 1) > _MATTERS:
-                seen = f"Over the long term, long_term_method = {given} gives {change(size)} of energy against {best}."
-                remedy = "Unset it, and check the long-term record's heights against one another."
-                yield Finding("settings", seen, size, "The study's method is used.", remedy)
+    """A set method against the best. The power law also when it is the best, since no check follows its low height."""
+    if not (correction := resource.correction):
+        return
+    given, used, pairs = resource.settings.long_term_method, str(resource.method), correction.pairs
+    if not given and (used != "power_law" or pairs["lowest"].equals(pairs["reference"])):
+        return
+    scores, biases = (resource.cross_validation[name] for name in ("score", "energy_bias"))
+    best = (scores.drop(used) if used == "power_law" else scores).idxmin()
+    if given and abs(size := biases[used] - biases[best]) > _MATTERS and scores[best] < scores[used]:
+        seen = f"In held-out months, long_term_method = {given} gives {change(size)} of energy against {best}."
+        yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
+    elif used != best:
+        own_kw, best_kw = (
+            seasons.mean(resource.turbine.power(resource.to_hub * resource.at_site(each))) for each in (used, best)
+        )
+        if abs(size := own_kw / max(best_kw, 1e-9) - 1) > _MATTERS:
+            seen = f"Over the long term, long_term_method = {used} gives {change(size)} of energy against {best}."
+            remedy = "Check the long-term record's heights against one another, or set {}."
+            yield Finding("settings", seen, size, "The former is used.", remedy, {"long_term_method": best})
 
 
 def of_density(resource: Resource) -> Iterator[Finding]:
@@ -185,6 +191,8 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The grid limit of {limit_kw:,.0f} kW is far over the farm's {net.rated_kw:,.0f}, so it takes nothing."
         yield Finding("settings", seen, remedy="Check that grid_limit_kw is in kW.")
     for group, loss in net.losses.items():
+        if group in map(losses.GROUPS.get, net.measured_losses):  # which has a finding of its own
+            continue
         if loss.mean > limits.get(group, 0.12 if group.startswith("rule: ") else 0.35):
             seen = f"The {group} loss of {percent(loss.mean, 0)} is very high."
             remedy = "Give the share that is lost, not what is left, and any spread as a share too: 1 % is 0.01."

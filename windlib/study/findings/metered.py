@@ -132,6 +132,14 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "meter", seen, metered.error, remedy="Check that each stamp names its own month, or use a nearer record."
         )
+    shown = metered.slope * metered.long_term_ms * 8.76 / metered.mean_mwh
+    if explained > 0.85 and len(usual) >= 18 and shown < 0.8 * resource.sensitivity:
+        seen = (
+            f"For each 1 % of wind the meter gains {shown:.1f} %, as under an export limit, where a farm of this "
+            f"rating gains {resource.sensitivity:.1f} %."
+        )
+        remedy = "For the P90, set rated_power_kw to that limit. The cost rests on the real rating."
+        yield Finding("meter", seen, None, "The latter counts, so the P90 is too low.", remedy)
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ... import qc, stationarity, timegrid
 from ...finding import Finding
@@ -59,7 +60,16 @@ def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivi
     return Finding("sensor", seen, size, did, remedy, {f"{role}.leave_out": [*record.settings.leave_out, *periods]})
 
 
-def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Finding]:
+def _is_mended(fault: drift.Fault, record: Measurements, levels: pd.Series | None) -> bool:
+    """Whether the long-term record was the one at fault, by the factors with which other references mend it."""
+    if levels is None or fault.clear or fault.witness != drift.REFERENCE:
+        return False
+    levels = levels[record.raw.index[0] : record.raw.index[-1]]
+    during = (levels.index >= fault.start) & (levels.index < fault.stop)
+    return bool(abs(levels[during].mean() / levels[~during].mean() - 1 - fault.change) < abs(fault.change) / 2)
+
+
+def _flags(role: str, record: Measurements, sensitivity: float, levels: pd.Series | None) -> Iterator[Finding]:
     sensors = [sensor for sensor, height_m in record.heights_m.items() if height_m == record.height_m]
     codes, logged = record.flags["speed"][sensors], record.raw["speed"][sensors].notna().any(axis=1)
     gone, told = (
@@ -98,7 +108,7 @@ def _flags(role: str, record: Measurements, sensitivity: float) -> Iterator[Find
         )
         yield Finding("flags", seen, remedy="Check the table of flags in chapter 1.")
     alike = defaultdict(list)
-    for fault in record.faults:
+    for fault in (each for each in record.faults if not _is_mended(each, record, levels)):
         alike[fault.sensor, fault.witness, fault.clear, fault.always, fault.change > 0].append(fault)
     found = (_fault(role, record, spells, sensitivity) for spells in alike.values())
     yield from (each for each in found if each.corrected or abs(each.size or 0) > 0.006)
@@ -144,7 +154,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 min((record.repeats - record.copies) / record.raw["speed"].size, 1),
                 "The first row of each is used.",
             )
-        yield from _flags(role, record, sensitivity)
+        yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
         yield from _made_up(record)
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)

@@ -73,7 +73,7 @@ def of_rules(net: Net) -> Iterator[Finding]:
 
 
 def of_stopped_wakes(net: Net) -> Iterator[Finding]:
-    if net.wakes_are_modelled and net.output.rules and (size := net.output.wakes_of_the_stopped(0.005)) > 0.015:
+    if net.wakes_are_modelled and net.output.rules and (size := net.output.wakes_of_the_stopped(0.015)) > 0.015:
         seen = "The turbines that a rule stops still cast their wakes in the model, so the yield is too low."
         kept = (1 - net.modelled_wake_loss) * (1 + size)
         remedy = f"To allow for it, lower another loss by {percent(size)}, or set {{}}."
