@@ -97,3 +97,14 @@ def test_regression_keeps_the_energy_where_the_scatter_grows_with_the_wind(e82):
     predicted = long_term.predict("regression", pairs, pairs, np.random.default_rng(0))
     assert e82.power(predicted).mean() == pytest.approx(e82.power(pairs["site"]).mean(), rel=0.005)
     assert (predicted < 0.5).mean() == pytest.approx((pairs["site"] < 0.5).mean(), abs=0.003)
+
+
+@pytest.mark.parametrize("blank", [slice(None, "2006"), slice("2009-07", None)])
+def test_a_references_vane_that_starts_late_or_ends_early_leaves_the_energy(e82, blank):
+    rng, far_ms = np.random.default_rng(0), made_up.wind(10, scale_ms=7)
+    vane = pd.Series(240 + 70 * made_up.persistent(len(far_ms), 0.97, rng), far_ms.index) % 360
+    true_ms = far_ms * (1 + 0.25 * np.cos(np.radians(vane - 200))) * rng.normal(1, 0.05, len(far_ms))
+    vane[blank] = np.nan
+    new = long_term.predictors(far_ms.to_frame(50), vane, 50)
+    found_ms = long_term.predict("regression", new.assign(site=true_ms)["2009":], new, rng)
+    assert e82.power(found_ms).mean() == pytest.approx(e82.power(true_ms).mean(), rel=0.015)

@@ -173,6 +173,16 @@ def predict(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
         windy = pairs[(pairs["lowest"] > 0) & (pairs["site"] > 0)]
         ratios, weights = windy["site"] / windy["lowest"], _season_weights(windy)
         return new["lowest"] * np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")
+    known, lacking = (pairs["sector"] >= 0).mean(), (new["sector"] < 0) & new["reference"].notna()
+    if 0 < known < 0.75:  # the sectors would rest on a part of the overlap, with its own weather
+        return predict(method, pairs.assign(sector=-1), new.assign(sector=-1), rng)
+    if known and method == "regression" and lacking.mean() > 0.05:  # one line for all sectors leaves more scatter
+        pooled_ms = predict(method, pairs.assign(sector=-1), new.assign(sector=-1), rng)
+        return _fitted(method, pairs, new, rng).mask(lacking, pooled_ms)
+    return _fitted(method, pairs, new, rng)
+
+
+def _fitted(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.Generator) -> pd.Series:
     speed_ms, fitted_ms = _by_sector(method, pairs, new), _by_sector(method, pairs, pairs)
     if method == "regression":
         by_year = _slow_part(pairs, fitted_ms, pd.Series(speed_ms, new.index))

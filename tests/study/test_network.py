@@ -103,3 +103,9 @@ def test_the_air_of_the_studys_own_site_is_not_dropped_in_silence(network):
     for elevation_m, count in ((50, 0), (1800, 1)):
         found = network(elevation_m=elevation_m, **keys).findings(10)
         assert sum("candidate sites do not get" in each.seen for each in found) == count
+
+
+def test_three_decimals_are_no_thousands_and_a_set_elevation_is_held_against_the_tables(network, tmp_path):
+    study = network(elevation_m=100)
+    (tmp_path / "sites.csv").write_text("name;lat;lon;alt\na;53,5;-7,5;1250,125\n")
+    assert len(seen(study, "The tables give 1,250 m")) == 1

@@ -243,7 +243,14 @@ def test_a_monthly_meter_that_was_always_limited(tmp_path, limit_kw, count):
     )
 
 
-@pytest.mark.parametrize("rows", ['name,lat,lon,alt\na,50.5,7.5,"1,520.5"', "name;lat;lon;alt\na;50,5;7,5;1.520,5"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        'name,lat,lon,alt\na,50.5,7.5,"1,520.5"',
+        "name;lat;lon;alt\na;50,5;7,5;1.520,5",
+        "name;lat;lon;alt\na;50,5;7,5;1520,500",
+    ],
+)
 def test_an_elevation_with_a_mark_between_thousands(tmp_path, rows):
     (tmp_path / "places.csv").write_text(rows + "\n")
     assert places.elevations_m(tmp_path / "places.csv").tolist() == [1520.5]
@@ -258,3 +265,32 @@ def test_a_measured_curve_is_not_thinned_again_for_high_sites(farm):
         study = Study(path, **given, **{"network.sites": "sites.csv", "network.speed_unit": "knots"})
         found.append(study.candidates.results()["best_site_capacity_factor"])
     assert found[0] == found[1]
+
+
+def capped(*spells):
+    def change(powers):
+        for start, end, limit_kw in spells:
+            powers[start:end] = powers[start:end].clip(upper=limit_kw)
+        return powers
+
+    return change
+
+
+def test_an_old_spell_does_not_hide_a_new_cap(farm):
+    new, old = ("2020-09", None, 2500), ("2019-02-01", "2019-02-09", 1500)
+    alone, after = (farm(capped(*each), "2019").inputs.operation.curtailment_loss for each in ([new], [new, old]))
+    free_kw = V112.power(farm(capped(), "2019").inputs.operation.record.speed_ms)
+    assert [alone, after] == pytest.approx([1 - free_kw.clip(upper=2500).sum() / free_kw.sum()] * 2, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("spells", "words"),
+    [
+        ([("2019-03", None, 3000), ("2020-09", None, 2000)], "a year before"),
+        ([("2019-10", "2020-07", 2000), ("2020-12-10", "2020-12-14", 2500)], "a year before"),
+        ([("2020-11-15", "2020-12-08", 1500)], "cannot show whether"),
+    ],
+)
+def test_a_cap_that_tightens_or_may_have_ended_is_named(farm, spells, words):
+    assert [each for each in farm(capped(*spells), "2019").findings(7) if words in each.seen]
+    assert not [each for each in farm(capped(("2019-03", None, 2000)), "2019").findings(7) if words in each.seen]

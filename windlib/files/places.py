@@ -100,8 +100,10 @@ def read(path: Path, metres: bool = False) -> pd.DataFrame:
 
 def levels(found: table.Table, column: str) -> pd.Series:
     """A column of elevations, which may have a mark between thousands and the unit. Other text is NaN."""
+    if found.cells[column].dtype.kind in "fi":
+        return found.cells[column].astype(float)
     mark = "." if found.decimal == "," else ","
-    texts = found.texts(column).str.replace(rf"[{mark} ](?=\d{{3}}\b)| ?m$", "", regex=True)
+    texts = found.texts(column).str.replace(rf"[{mark} '’](?=\d{{3}}\b)| ?m\b.*", "", regex=True)
     return pd.to_numeric(texts.str.replace(found.decimal, "."), errors="coerce")
 
 

@@ -64,6 +64,9 @@ class Candidates:
         self._notes = [*found.warnings, *notes]
         if from_table:
             self._notes.append(f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m.")
+        given_m = None if self.settings.has_wind or self.settings.air_density_kg_m3 else self.settings.elevation_m
+        if given_m is not None and len(self._grounds_m) and abs(ground_m - given_m) > 300:
+            self._notes.append(f"The tables give {ground_m:,.0f} m, but the air is that of elevation_m = {given_m:g}.")
         if is_measured and ground_m > air.SAME_ELEVATION_M:
             self._notes.append("The sites get the air of the farm whose curve was measured, whatever their elevation.")
         if unknown := sorted(set(stations["terrain"][stations["shear_exponent"].isna()]) - {""}):

@@ -111,16 +111,36 @@ class Operation:
         months["lost"] = months["regular stops"] + (0.0 if self.caps_ended else months["caps"])
         limited = months["lost"] > 0.01 * months["possible"]
         covered = months[months["possible"] >= 0.3 * months["possible"].groupby(months.index.month).transform("max")]
-        since, year = months.loc[limited.idxmax() :], covered.groupby(covered.index.month).tail(1)
+        starts = [month for month in months.index[-11:] if limited[month] and limited[month:].mean() > 0.7]
+        is_new = starts and not limited[: starts[0]].iloc[-7:-1].any()  # whatever went before that half year
+        since = months.loc[starts[0] if is_new else limited.idxmax() :]
+        year = covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
             return [year]
-        if len(since) > 1:  # the limit may have begun late in its first month
-            least_mwh = since["possible"].iloc[0] * (since["lost"] / since["possible"]).iloc[1:].min()
-            since = since.assign(lost=np.append(np.fmax(since["lost"].iloc[0], least_mwh), since["lost"].iloc[1:]))
+        is_known, was_there = len(months) > 12 + len(since) / 2, limited.shift(12, fill_value=False)[since.index]
+        if was_there.mean() > 0.5:  # the same season as a year before
+            return [year]
+        shares = since["lost"] / since["possible"]
+        since = since.iloc[1:] if shares.iloc[0] < 0.8 * shares.iloc[1:].min() else since  # it began late in that month
         since = since.assign(lost=since["lost"] + since["caps"] * (self._in_a_years_wind(since.index[0]) - 1))
-        if len(months) > 12 + len(since) / 2:
+        held = self._held[since.index[0] :]
+        goes_on = held[held.index[-1] - 14 * timegrid.DAY :].mean() > held.mean() / 5
+        if is_known and goes_on:
             return [since]
         return [year, since] if since["regular stops"].sum() > since["caps"].sum() else [since, year]
+
+    @cached_property
+    def _held(self) -> pd.Series:
+        """The share of the turbines that are capped at each step, or else, where stops cost more, that stand."""
+        by_caps = self.share("caps", 12) > self.share("regular stops", 12)
+        return (self.caps if by_caps else production.stopped(self.speeds_ms, self.powers_kw)).mean(axis=1)
+
+    @property
+    def late_curtailment(self) -> tuple[float, float]:
+        """What regular stops and caps take in the last two months, and in the same two a year before, or NaN."""
+        months = self.losses_mwh.groupby("month").sum().rolling(2).sum()
+        shares = (months["regular stops"] + months["caps"]) / months["possible"]
+        return float(shares.iloc[-1]), float(shares.shift(12).iloc[-1])
 
     @property
     def curtailment_losses(self) -> list[float]:
@@ -136,7 +156,7 @@ class Operation:
         """Whether the curtailment rests on one month, whose first days were free of it."""
         if len(self._readings_mwh[0]) > 1:
             return False
-        held = (production.stopped(self.speeds_ms, self.powers_kw) | self.caps)[self.curtailed_since :].mean(axis=1)
+        held = self._held[self.curtailed_since :]
         return bool(held[: len(held) // 6].mean() < held.mean() / 2)
 
     @property

@@ -56,8 +56,21 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         )
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
+    late, before = farm.late_curtailment
+    has_changed = abs(late - before) > max(0.025, 0.4 * max(late, before))
+    size = late - farm.curtailment_loss
+    if (
+        "curtailment_loss" in net.measured_losses
+        and has_changed
+        and size * np.sign(late - before) > max(0.025, 0.3 * late)
+    ):
+        seen = (
+            f"Regular stops and caps take {percent(late)} in the last two months, and {percent(before)} a year before."
+        )
+        did = f"The study deducts {percent(farm.curtailment_loss)}."
+        yield Finding("stops", seen, size, did, "If a limit has begun or ended, set curtailment_loss.")
     if "curtailment_loss" in net.measured_losses and farm.began_in_last_month:
-        seen = "The curtailment began in the record's last month, so its measured share may be far too low."
+        seen = "The curtailment began in the record's last month, so its measured share may be far off."
         yield Finding("stops", seen, farm.curtailment_loss, remedy="Set curtailment_loss, or give it as a rule.")
     if "curtailment_loss" not in net.measured_losses and (limit_kw := fleet.export_limit_kw(farm.present_kw)):
         seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
