@@ -1,144 +1,18 @@
-"""Chapter 7: findings about the stops, the defaults, the rules and the wakes."""
+"""Chapter 7: findings about the defaults, the rules and the wakes."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 
-from ... import losses, production, timegrid
-from ...farm import fleet
+from ... import losses
 from ...files.farm import rules
 from ...finding import Finding
-from ...wording import change, percent
-from ..farm.operation import LEAST_AVAILABILITY_LOSS, Operation
+from ...wording import percent
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import given, layouts, timing
-
-
-def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    if not (farm := inputs.operation):
-        return
-    by_turbine = farm.losses_mwh["breakdowns"].groupby("turbine").sum()
-    what = f"Breakdowns and other irregular stops, most of all at {by_turbine.idxmax()},"
-    measured = {"availability_loss": (farm.breakdown_loss, what, LEAST_AVAILABILITY_LOSS)}
-    measured["curtailment_loss"] = (
-        farm.curtailment_loss,
-        f"Since {farm.curtailed_since:%B %Y}, regular stops and power caps, as in curtailment,",
-        0.0,
-    )
-    for name, (share, cause, least) in measured.items():
-        seen, used = f"{cause} take {percent(share)} of the energy.", net.losses[losses.GROUPS[name]].mean
-        if name in net.measured_losses and share > least + 0.01:
-            remedy = f"If that will change, set {name}."
-            yield Finding("stops", seen, share - least, "That loss is deducted.", remedy, corrected=True)
-        elif share > used + 0.02:
-            did = f"The study deducts {percent(used)}."
-            yield Finding("stops", seen, share - used, did, "Unless that has ended, set {}.", {name: round(share, 3)})
-    if inputs.settings.turbine == "measured":
-        yield from _of_changing_stops(farm, net)
-        yield from _of_silence(farm)
-        count = farm.powers_kw.dropna(how="all").index.month.nunique()
-        if count < 11 and "environmental_loss" not in inputs.settings.model_fields_set:
-            seen = (
-                f"The measured curve and the stops rest on {count} calendar months, and miss the others' ice or heat."
-            )
-            yield Finding("stops", seen, remedy="Give a whole year, or set environmental_loss for those.")
-
-
-def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
-    if "curtailment_loss" in net.measured_losses and np.ptp(shares := farm.curtailment_losses) > 0.02:
-        seen = (
-            f"The record cannot show whether the curtailment of its last months is seasonal ({percent(min(shares))} "
-            f"of a year) or goes on all year ({percent(max(shares))})."
-        )
-        did = f"The study deducts {percent(shares[0])}."
-        yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
-    late, before = farm.late_curtailment
-    has_changed = abs(late - before) > max(0.025, 0.4 * max(late, before))
-    size = late - farm.curtailment_loss
-    if (
-        "curtailment_loss" in net.measured_losses
-        and has_changed
-        and size * np.sign(late - before) > max(0.025, 0.3 * late)
-    ):
-        seen = (
-            f"Regular stops and caps take {percent(late)} in the last two months, and {percent(before)} a year before."
-        )
-        did = f"The study deducts {percent(farm.curtailment_loss)}."
-        yield Finding("stops", seen, size, did, "If a limit has begun or ended, set curtailment_loss.")
-    if "curtailment_loss" in net.measured_losses and farm.began_in_last_month:
-        seen = "The curtailment began in the record's last month, so its measured share may be far off."
-        yield Finding("stops", seen, farm.curtailment_loss, remedy="Set curtailment_loss, or give it as a rule.")
-    if "curtailment_loss" not in net.measured_losses and (limit_kw := fleet.export_limit_kw(farm.present_kw)):
-        seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
-        did, remedy = "No curtailment_loss lifts it.", "To value the farm without it, name a catalogue turbine."
-        yield Finding("curve", seen, None, did, remedy)
-    if (share := farm.excluded_loss) > 0.02:
-        seen = "In the periods that are left out of the production record, the turbines often stop or are capped."
-        yield Finding("stops", seen, share, "That loss is not deducted.", "If it will recur, keep those periods.")
-    now, ever = farm.share("breakdowns", 12), farm.share("breakdowns")
-    if "availability_loss" in net.measured_losses and abs(now - ever) > 0.03:
-        seen = f"Irregular stops take {percent(now)} of the energy in the last year, and {percent(ever)} in all."
-        yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
-    ever = farm.share("regular stops") + (0 if farm.caps_ended else farm.share("caps"))
-    if "curtailment_loss" in net.measured_losses and (size := ever - max(farm.curtailment_losses)) > 0.025:
-        seen = f"Regular stops and caps take {percent(ever)} of the energy in the whole record, and less of late."
-        did = f"The study deducts {percent(farm.curtailment_loss)}."
-        yield Finding("stops", seen, size, did, "If they will return, set {}.", {"curtailment_loss": round(ever, 3)})
-    if (
-        "performance_loss" in net.measured_losses
-        and not farm.curve_changes
-        and (size := farm.last_years_shortfall) > 0.02
-    ):
-        seen = f"In the last year the turbines make {percent(size)} less at the same nacelle wind, as if they had aged."
-        did, setting = "The measured curve is the mean of all years.", {"performance_loss": round(size, 3)}
-        yield Finding("curve", seen, size, did, "Unless the anemometers have drifted, set {}.", setting)
-    if farm.caps_ended and farm.share("caps") > 0.005:
-        last = farm.caps.index[farm.caps.any(axis=1)][-1]
-        is_over = farm.caps.index[-1] - last > 335 * timegrid.DAY
-        yield Finding(
-            "stops",
-            f"The power was capped until about {last.date()}, as in curtailment, and has been free since."
-            + ("" if is_over else " The record ends before that season is over again, so the cap may be a yearly one."),
-            farm.share("caps"),
-            "The caps are left out of the curve and of the losses.",
-            "If they will return, set curtailment_loss.",
-            corrected=is_over,
-        )
-
-
-def _of_silence(farm: Operation) -> Iterator[Finding]:
-    expected = farm.standing.reindex(farm.powers_kw.index.floor("D")).to_numpy()
-    blank = farm.record.raw["power"].isna()
-    if farm.record.expected_ms is None:
-        blank |= (farm.powers_kw <= 0) & farm.speeds_ms.isna().all(axis=1).to_numpy()[:, None]
-    wind_ms = farm.record.speed_ms.fillna(0 if farm.record.expected_ms is None else farm.record.expected_ms)
-    by_curve_kw, counts = farm.curve.power(wind_ms).fillna(0), (blank & expected).sum(axis=1)
-    silent = counts.sum() / expected.sum()
-    if (size := max(silent, by_curve_kw @ counts / max(by_curve_kw @ expected.sum(axis=1), 1e-9))) > 0.03:
-        seen = f"The turbines report nothing for {percent(silent, 0)} of the time, and may have stood still then."
-        remedy = "Compare with the meter, and set availability_loss."
-        yield Finding("stops", seen, size, "That time counts as normal operation.", remedy)
-
-
-def _of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    """What the running turbines make, against what the study's curve makes of the mast's wind on the same days."""
-    farm, resource = inputs.operation, net.resource
-    if not farm or inputs.from_nacelles or inputs.settings.turbine == "measured" or net.n_turbines != farm.n_turbines:
-        return
-    running_kw = farm.free_kw.mask(production.stopped(farm.speeds_ms, farm.powers_kw)).mean(axis=1)
-    by_curve_kw = net.turbine.power(resource.site.speed_ms * resource.to_hub, net.wind.mean_density_kg_m3)
-    days = pd.concat(
-        [timegrid.average(each, timegrid.DAY) for each in (running_kw, by_curve_kw)], axis=1, sort=True
-    ).dropna()
-    left = losses.efficiency(net.losses[losses.GROUPS[name]].mean for name in ("wake_loss", "performance_loss"))
-    made_kw, expected_kw = days.mean() * [1, left * net.plant.relative["energy"].mean()]
-    if len(days) >= 90 and abs(size := made_kw / expected_kw - 1) > 0.04:
-        seen = f"The running turbines make {change(size, 0)} against what the study gives them in the mast's wind."
-        yield Finding("curve", seen, size, remedy="Check the turbine, or set {}.", settings={"turbine": "measured"})
+from . import given, layouts, stops, timing
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -232,8 +106,8 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 
 def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    yield from of_stops(inputs, net)
-    yield from _of_production(inputs, net)
+    yield from stops.of_stops(inputs, net)
+    yield from stops.of_production(inputs, net)
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
     yield from layouts.of_layout(inputs, net)
