@@ -109,3 +109,9 @@ def test_three_decimals_are_no_thousands_and_a_set_elevation_is_held_against_the
     study = network(elevation_m=100)
     (tmp_path / "sites.csv").write_text("name;lat;lon;alt\na;53,5;-7,5;1250,125\n")
     assert len(seen(study, "The tables give 1,250 m")) == 1
+
+
+@pytest.mark.parametrize("code", [-9999, -999, 9999])
+def test_a_code_for_an_unknown_elevation_is_no_place_under_the_sea(network, code):
+    study = network(sites=STATIONS.loc[["Birr", "Clones"]].assign(elevation=[code, 1922]))
+    assert study.candidates.density_kg_m3 == pytest.approx(1.0066, abs=0.002)  # the standard atmosphere at 2,000 m

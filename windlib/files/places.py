@@ -98,20 +98,20 @@ def read(path: Path, metres: bool = False) -> pd.DataFrame:
     return of_table(*table_of(path, metres), metres)
 
 
-def levels(found: table.Table, column: str) -> pd.Series:
-    """A column of elevations, which may have a mark between thousands and the unit. Other text is NaN."""
-    if found.cells[column].dtype.kind in "fi":
-        return found.cells[column].astype(float)
-    mark = "." if found.decimal == "," else ","
-    texts = found.texts(column).str.replace(rf"[{mark} '’](?=\d{{3}}\b)| ?m\b.*", "", regex=True)
-    return pd.to_numeric(texts.str.replace(found.decimal, "."), errors="coerce")
+def levels_m(found: table.Table, column: str) -> pd.Series:
+    """A column of elevations, which may have a mark between thousands and the unit. Other text and codes are NaN."""
+    values, mark = found.cells[column], "." if found.decimal == "," else ","
+    if values.dtype.kind not in "fi":
+        texts = found.texts(column).str.replace(rf"[{mark} '’](?=\d{{3}}\b)| ?m\b.*", "", regex=True)
+        values = pd.to_numeric(texts.str.replace(found.decimal, "."), errors="coerce")
+    return values.where((values > -500) & (values != 9999)) * _to_m(column)
 
 
 def elevations_m(path: Path) -> pd.Series:
     """The ground's height at each place, as far as the file gives it."""
     found = table_of(path, False)[0]
     column = found.search(ELEVATION)
-    return levels(found, column) * _to_m(column) if column else pd.Series(dtype=float)
+    return levels_m(found, column) if column else pd.Series(dtype=float)
 
 
 def unread(path: Path, are_stations: bool) -> dict[str, str]:
@@ -125,7 +125,7 @@ def unread(path: Path, are_stations: bool) -> dict[str, str]:
             if values.between(2, 200).all() and (values.duplicated().any() or "height" in name.lower()):
                 alike["height"] = name
     if name := found.search(ELEVATION):
-        if found.texts(name).str.contains(r"\d").any() and not levels(found, name).median() * _to_m(name) < 6000:
+        if found.texts(name).str.contains(r"\d").any() and not levels_m(found, name).median() < 6000:
             alike["elevation in metres"] = name
     else:
         for name in (name for name in found.cells if name not in known):

@@ -124,5 +124,5 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     if own["speed_up"] and 0 < (blank := np.isnan(values["speed_up"]) & is_own).sum() < is_own.sum():
         doubts["speed_up"] = ("blank", list(turbines.index[blank]))
     if column := found.search(places.ELEVATION):
-        doubts[column] = ("elevation_m", list(places.levels(found, column).astype(str)))
+        doubts[column] = ("elevation_m", list(places.levels_m(found, column).astype(str)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

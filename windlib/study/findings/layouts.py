@@ -61,7 +61,6 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 def _of_ground(column: str, ground_m: float, net: Net) -> Iterator[Finding]:
     settings, used_m = net.settings, net.resource.air.elevation_m
-    ground_m *= 0.3048 if re.search(r"(?i)\b(ft|feet)\b", column) else 1
     if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
         seen = f"The layout's '{column}' is about {ground_m:,.0f} m, but the air density is that of {used_m:,.0f} m."
         size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
