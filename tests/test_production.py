@@ -46,3 +46,13 @@ def test_long_outages_and_unequal_records_do_not_bias_the_farm(e82):
     assert production.measured_turbine(bins).power(wind).mean() == pytest.approx(true_kw, rel=0.005)
     assert not production.still_rising(bins)
     assert production.still_rising(bins[bins["speed_ms"] < 10])
+
+
+@pytest.mark.parametrize("hours", [8, 14, 19])
+def test_stops_in_most_hours_stay_out_of_the_curve(e82, hours):
+    speeds = made_up.wind(2).to_frame("a")
+    powers = speeds.apply(e82.power)
+    true_kw = powers["a"].mean()
+    powers[powers.index.hour < hours] = 0
+    curve = production.measured_turbine(production.method_of_bins(speeds, powers))
+    assert curve.power(speeds["a"]).mean() == pytest.approx(true_kw, rel=0.005)

@@ -31,10 +31,10 @@ def _winds_ms(speeds_ms: pd.DataFrame) -> pd.DataFrame:
     return speeds_ms.where(speeds_ms.notna(), speeds_ms.mean(axis=1), axis=0)
 
 
-def _usual_kw(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> Array:
-    """For each value, the median output in its bin of speed."""
-    bins = np.floor(speeds_ms.to_numpy().ravel() / BIN_MS)
-    return pd.Series(powers_kw.to_numpy().ravel()).groupby(bins).transform("median").to_numpy().reshape(powers_kw.shape)
+def _usual_kw(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, idle_share: float = 0.0) -> Array:
+    """For each value, the median output in its bin of speed, without the lowest `idle_share` of that bin."""
+    bins = pd.Series(powers_kw.to_numpy().ravel()).groupby(np.floor(speeds_ms.to_numpy().ravel() / BIN_MS))
+    return bins.transform("quantile", (1 + idle_share) / 2).to_numpy().reshape(powers_kw.shape)
 
 
 def _idle(powers_kw: pd.DataFrame) -> pd.DataFrame:
@@ -54,9 +54,11 @@ def cut_out_ms(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> float:
 def stopped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
     """Where a turbine made nothing, between the wind that gives 3 % of its full output and the cut-out."""
     winds_ms = _winds_ms(speeds_ms)
-    # Long outages are kept out of the usual output, which they could bring to zero.
+    # Long outages and frequent stops are kept out of the usual output, which they could bring to zero.
     long = _idle(powers_kw).apply(timegrid.run_lengths, raw=True) > 3 * (timegrid.DAY / timegrid.step_of(powers_kw))
-    working = _usual_kw(winds_ms, powers_kw.mask(long)) > 0.03 * np.nanquantile(powers_kw, 0.999)
+    in_good_wind = ((winds_ms > 7) & (winds_ms < 15) & powers_kw.notna() & ~long).to_numpy()
+    idle_share = _idle(powers_kw).to_numpy()[in_good_wind].sum() / max(in_good_wind.sum(), 1)
+    working = _usual_kw(winds_ms, powers_kw.mask(long), idle_share) > 0.03 * np.nanquantile(powers_kw, 0.999)
     working_ms = np.min(winds_ms.to_numpy(), where=working, initial=np.inf)
     return _idle(powers_kw) & (winds_ms >= working_ms) & (winds_ms <= cut_out_ms(speeds_ms, powers_kw))
 

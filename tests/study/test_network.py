@@ -115,3 +115,9 @@ def test_three_decimals_are_no_thousands_and_a_set_elevation_is_held_against_the
 def test_a_code_for_an_unknown_elevation_is_no_place_under_the_sea(network, code):
     study = network(sites=STATIONS.loc[["Birr", "Clones"]].assign(elevation=[code, 1922]))
     assert study.candidates.density_kg_m3 == pytest.approx(1.0066, abs=0.002)  # the standard atmosphere at 2,000 m
+
+
+@pytest.mark.parametrize(("levels", "count"), [([1.2, 1.35], 1), ([950, 1.05, 1.1], 1), ([-1.5, 2.5], 0), ([3, 70], 0)])
+def test_elevations_that_may_be_thousands_are_doubted(network, levels, count):
+    study = network(sites=STATIONS[: len(levels)].assign(elevation=levels))
+    assert len(seen(study, "write whole metres")) == count

@@ -294,3 +294,10 @@ def test_an_old_spell_does_not_hide_a_new_cap(farm):
 def test_a_cap_that_tightens_or_may_have_ended_is_named(farm, spells, words):
     assert [each for each in farm(capped(*spells), "2019").findings(7) if words in each.seen]
     assert not [each for each in farm(capped(("2019-03", None, 2000)), "2019").findings(7) if words in each.seen]
+
+
+@pytest.mark.parametrize("levels", [("1.200", "1.300"), ("1200", "1300")])
+def test_a_layouts_elevations_are_held_against_the_air_however_they_are_written(tmp_path, levels):
+    (tmp_path / "layout.csv").write_text("x,y,elevation\n0,0,{}\n900,0,{}\n".format(*levels))
+    findings = planted.Site(tmp_path, "sound mast", 1).run(layout="layout.csv", wake_loss=0.02)[1]
+    assert [each.settings for each in findings if each.kind == "air"] == [{"elevation_m": 1250}]

@@ -107,6 +107,12 @@ def levels_m(found: table.Table, column: str) -> pd.Series:
     return values.where((values > -500) & (values != 9999)) * _to_m(column)
 
 
+def like_thousands(levels_m: pd.Series) -> bool:
+    """Whether elevations may be in km, or have a point between thousands: 1.2, and all others alike or over 100."""
+    small = levels_m[levels_m <= 100]
+    return bool(small.between(0.3, 6).all() and (small % 1).any())
+
+
 def elevations_m(path: Path) -> pd.Series:
     """The ground's height at each place, as far as the file gives it."""
     found = table_of(path, False)[0]

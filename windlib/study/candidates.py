@@ -67,6 +67,11 @@ class Candidates:
         given_m = None if self.settings.has_wind or self.settings.air_density_kg_m3 else self.settings.elevation_m
         if given_m is not None and len(self._grounds_m) and abs(ground_m - given_m) > 300:
             self._notes.append(f"The tables give {ground_m:,.0f} m, but the air is that of elevation_m = {given_m:g}.")
+        if self.density_kg_m3 is None and not is_measured and places.like_thousands(self._grounds_m):
+            self._notes.append(
+                f"The tables' elevation of {self._grounds_m.min():g} is read as metres. If it means thousands of them, "
+                "write whole metres: the air density rests on it."
+            )
         if is_measured and ground_m > air.SAME_ELEVATION_M:
             self._notes.append("The sites get the air of the farm whose curve was measured, whatever their elevation.")
         if unknown := sorted(set(stations["terrain"][stations["shear_exponent"].isna()]) - {""}):

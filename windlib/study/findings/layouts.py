@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ... import shear
 from ...farm import terrain
-from ...files import catalogue
+from ...files import catalogue, places
 from ...files.farm import kml
 from ...finding import Finding
 from ...turbine import Turbine
@@ -59,10 +59,13 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 
 
-def _of_ground(column: str, ground_m: float, net: Net) -> Iterator[Finding]:
-    settings, used_m = net.settings, net.resource.air.elevation_m
+def _of_ground(column: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
+    settings, used_m, ground_m = net.settings, net.resource.air.elevation_m, grounds_m.median()
+    if in_doubt := net.resource.air.density_kg_m3 is None and places.like_thousands(grounds_m):
+        ground_m = grounds_m.mask(grounds_m < 100, 1000 * grounds_m).median()
     if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
-        seen = f"The layout's '{column}' is about {ground_m:,.0f} m, but the air density is that of {used_m:,.0f} m."
+        about = f"{'may mean' if in_doubt else 'is'} about {ground_m:,.0f} m"
+        seen = f"The layout's '{column}' {about}, but the air density is that of {used_m:,.0f} m."
         size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
         yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
 
@@ -108,7 +111,7 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings = inputs.settings
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
-            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce").median(), net)
+            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce"), net)
             continue
         if key == "northing":
             seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
