@@ -89,11 +89,11 @@ def method_of_bins(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataF
     return bins[bins["count"] >= MIN_BIN_VALUES].reset_index(drop=True)
 
 
-def still_rising(bins: pd.DataFrame) -> bool:
-    """Whether the wind was never strong enough to show the top of the curve."""
+def still_rising(bins: pd.DataFrame, by: float = 0.15) -> bool:
+    """Whether the wind was never strong enough to show the top: the last 1.5 m/s add more than this share."""
     last = bins.iloc[-1]
     before_kw = np.interp(last["speed_ms"] - 1.5, bins["speed_ms"], bins["power_kw"].cummax())
-    return bool(last["power_kw"] > max(1.15 * before_kw, 0.9 * bins["power_kw"].max()))
+    return bool(last["power_kw"] > max((1 + by) * before_kw, 0.9 * bins["power_kw"].max()))
 
 
 def measured_turbine(bins: pd.DataFrame, cut_out_ms: float = ASSUMED_CUT_OUT_MS) -> Turbine:

@@ -179,3 +179,16 @@ def test_a_noisy_bin_past_rated_speed_is_no_rising_curve():
     bins = pd.DataFrame({"speed_ms": [8, 14, 21.5, 23], "power_kw": [1200, 3400, 2200, 2900]})
     assert not production.still_rising(bins)
     assert production.still_rising(bins[:2].assign(speed_ms=[8, 10]))
+
+
+@pytest.mark.parametrize(("late", "count"), [(0.12, 1), (0.03, 0)])
+def test_booked_stops_that_rise_in_the_last_months_are_named(tmp_path, late, count):
+    lost = np.where(MONTHS > "2003-08-15", late, 0.03) * MONTHLY_MWH
+    study = metered(tmp_path, {"energy (MWh)": MONTHLY_MWH - lost, "lost (MWh)": lost}, 'lost_energy = "lost (MWh)"')
+    assert said(study, "meter").count("take 12.0 % in the last three months") == count
+
+
+@pytest.mark.parametrize(("hours", "days", "count"), [(12, 7, 1), (24, 5, 1), (24, 7, 0)])
+def test_prices_for_some_hours_of_the_week_are_named(tmp_path, hours, days, count):
+    price = (80 - 2 * WIND).rename("price")[(WIND.index.hour < hours) & (WIND.index.day_of_week < days)]
+    assert said(Study(priced(tmp_path, price)), "prices").count("of the week's hours") == count

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windlib import Study
+from windlib import Study, screening
 
 IRELAND = made_up.ROOT / "data" / "ireland"
 SPEEDS, STATIONS = (pd.read_csv(IRELAND / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
@@ -121,3 +121,38 @@ def test_a_code_for_an_unknown_elevation_is_no_place_under_the_sea(network, code
 def test_elevations_that_may_be_thousands_are_doubted(network, levels, count):
     study = network(sites=STATIONS[: len(levels)].assign(elevation=levels))
     assert len(seen(study, "write whole metres")) == count
+
+
+def over(terrains, height_m=10):
+    """The Irish stations' wind aloft, as it would be measured over these terrains."""
+    exponents = np.array([screening.TERRAIN_EXPONENTS[each] for each in terrains])
+    return SPEEDS[-2500:] * 20 ** screening.TERRAIN_EXPONENTS["grassland"] * (height_m / 200) ** exponents
+
+
+@pytest.mark.parametrize(
+    ("speeds", "columns"),
+    [
+        (over(["grassland"] * 12, 60), {"height": 60}),
+        (over(MIXED := ["coastal water", "grassland", "grassland", "woodland"] * 3), {"terrain": MIXED}),
+        (over(MIXED, 40), {"terrain": MIXED, "height": 40}),
+    ],
+)
+def test_the_same_wind_aloft_gives_a_site_the_same_wind(network, speeds, columns):
+    sites = pd.DataFrame({"latitude": [53.0], "longitude": -8.5, "terrain": "bushes"})
+    true_ms = network(sites=sites).candidates.hub_speeds_ms.mean()
+    found_ms = network(speeds, STATIONS[["latitude", "longitude"]].loc[SPEEDS.columns].assign(**columns), sites)
+    assert found_ms.candidates.hub_speeds_ms.mean().item() == pytest.approx(true_ms.item(), rel=0.002)
+
+
+def test_an_undescribed_site_at_a_station_keeps_that_stations_terrain(network):
+    study = network(stations=STATIONS.assign(terrain=np.where(STATIONS.index == "Birr", "woodland", "grassland")))
+    rise = (study.settings.hub_height / 10) ** 0.2
+    assert study.candidates.hub_speeds_ms.mean().item() == pytest.approx(
+        SPEEDS["Birr"][-2500:].mean() / 1.9438 * rise, 0.002
+    )
+
+
+@pytest.mark.parametrize(("settings", "count"), [({}, 1), ({"air_density_kg_m3": 1.16}, 0)])
+def test_a_tropical_network_is_told_of_its_warm_air(network, settings, count):
+    south = STATIONS.assign(latitude=STATIONS["latitude"] - 58)
+    assert len(seen(network(stations=south, sites=south.loc[["Birr"]], **settings), "tropics are warmer")) == count

@@ -1,5 +1,7 @@
 """Several long-term records, some of which cannot vouch for the main one."""
 
+import re
+
 import made_up
 import numpy as np
 import pandas as pd
@@ -115,3 +117,18 @@ def test_a_mast_is_not_blamed_for_a_step_that_the_references_mend(tmp_path, of_m
     path = study(tmp_path, station(1) * np.where(late, of_main, 1), a=station(2), b=station(3)).path
     made_up.write_wind(tmp_path / "mast.csv", (WIND * np.where(late, of_mast, 1))["2011":])
     assert sum(each.kind == "sensor" for each in Study(path).findings(1)) == count
+
+
+def test_a_record_that_stands_for_the_site_keeps_its_own_years(tmp_path):
+    own = WIND * (1 + 0.04 * (-1.0) ** WIND.index.year)
+    path = study(tmp_path, own, a=station(2), b=station(3)).path
+    path.write_text(re.sub(r"\[on_site\](\n.*){2}", "", path.read_text()))
+    found_ms = Study(path, hub_height=60).resource.wind.speed_ms
+    np.testing.assert_allclose(found_ms.resample("YS").mean(), own.resample("YS").mean(), rtol=0.002)
+
+
+@pytest.mark.parametrize(("end", "count"), [("2011-11", 1), ("2011-12", 0)])
+def test_one_missing_month_is_named(tmp_path, end, count):
+    path = study(tmp_path, station(1)).path
+    made_up.write_wind(tmp_path / "mast.csv", WIND["2011":end])
+    assert sum("in 1 calendar month," in each.seen for each in Study(path).findings()) == count

@@ -8,7 +8,7 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, density, directions
+from windlib import Study, density, directions, production
 from windlib.farm import downtime, fleet, meter
 from windlib.files import places
 from windlib.mast import profile
@@ -301,3 +301,51 @@ def test_a_layouts_elevations_are_held_against_the_air_however_they_are_written(
     (tmp_path / "layout.csv").write_text("x,y,elevation\n0,0,{}\n900,0,{}\n".format(*levels))
     findings = planted.Site(tmp_path, "sound mast", 1).run(layout="layout.csv", wake_loss=0.02)[1]
     assert [each.settings for each in findings if each.kind == "air"] == [{"elevation_m": 1250}]
+
+
+@pytest.mark.parametrize(("latitude", "words"), [(-5, "tropics"), (69, "high latitudes"), (50, None)])
+def test_the_latitude_is_held_against_the_air_with_no_elevation_too(tmp_path, latitude, words):
+    found = [each.seen for each in Study(made_up.study(tmp_path), latitude=latitude).findings() if each.kind == "air"]
+    assert words in found[0] if words else not found
+
+
+def test_thin_air_loses_to_wakes_what_less_wind_does(tmp_path):
+    farm, wind = 'n_turbines = 16\nlayout = "staggered"\n', made_up.wind(2, scale_ms=7.5)
+    thin = Study(made_up.study(tmp_path / "thin", wind, f"{farm}air_density_kg_m3 = 0.9"))
+    weak = Study(made_up.study(tmp_path / "weak", wind * (0.9 / 1.225) ** (1 / 3), farm))
+    assert thin.net.wake_loss[0] == pytest.approx(weak.net.wake_loss[0], rel=0.02)
+
+
+def rewritten(site, change):
+    rows = pd.read_csv(site.folder / "site.csv", parse_dates=["time"])
+    change(rows).to_csv(site.folder / "site.csv", index=False)
+    return site
+
+
+def test_stops_that_begin_in_the_last_months_are_named(tmp_path):
+    def stop(rows):
+        late = (rows["time"] > "2020-09") & (rows["time"].dt.day % 4 == 0) & rows["time"].dt.hour.between(6, 18)
+        shares.append(rows["power (kW)"].where(late, 0).groupby(rows["time"].dt.to_period("M")).sum())
+        shares[0] /= rows.groupby(rows["time"].dt.to_period("M"))["power (kW)"].sum()
+        return rows.assign(**{"power (kW)": rows["power (kW)"].mask(late, 0)})
+
+    shares = []
+    site = rewritten(planted.Site(tmp_path, "sound farm", 1), stop)
+    (found,) = [each for each in site.run()[1] if "a new kind" in each.seen]
+    assert found.settings["availability_loss"] == pytest.approx(shares[0][-3:].mean(), abs=0.005)
+
+
+@pytest.mark.parametrize(("given", "count"), [({}, 1), ({"production.rated_power_kw": 3450}, 0)])
+def test_daily_production_does_not_show_the_rating(tmp_path, given, count):
+    def daily(rows):
+        return rows.groupby([rows["time"].dt.floor("D"), "name"]).mean(numeric_only=True).reset_index()
+
+    findings = rewritten(planted.Site(tmp_path, "sound farm", 1), daily).run(**given)[1]
+    assert sum("the rating may be higher" in each.seen for each in findings) == count
+
+
+@pytest.mark.parametrize(("last_ms", "rises"), [(13, True), (16, False)])
+def test_a_curve_that_ends_on_its_shoulder_is_told_from_a_flat_one(e82, last_ms, rises):
+    bins = pd.DataFrame({"speed_ms": (speeds := np.arange(2, last_ms + 2.1, 0.5)), "power_kw": e82.power(speeds)})
+    assert not production.still_rising(bins)
+    assert production.still_rising(bins, 0.02) == rises

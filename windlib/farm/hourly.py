@@ -70,12 +70,17 @@ def filled_directions(wind: Wind, climate: Array, rng: np.random.Generator) -> A
     return direction_deg % 360
 
 
+def equivalent_ms(speed_ms: pd.Series, density_kg_m3: Array | float) -> pd.Series:
+    """The speed that gives the same output in standard air."""
+    return speed_ms.mask(speed_ms < _FULL_OUTPUT_MS, speed_ms * np.cbrt(density_kg_m3 / STANDARD_DENSITY_KG_M3))
+
+
 def cells(wind: Wind, direction_deg: Array) -> Array:
     """Each step's place in a flattened table of direction by speed. A gap counts as calm."""
-    speed_ms = wind.speed_ms.fillna(0).to_numpy()
-    if wind.density_kg_m3 is not None:
-        scale = np.cbrt(wind.density_kg_m3.to_numpy() / STANDARD_DENSITY_KG_M3)
-        speed_ms = np.where(speed_ms < _FULL_OUTPUT_MS, speed_ms * scale, speed_ms)
+    speed_ms = (
+        wind.speed_ms if wind.density_kg_m3 is None else equivalent_ms(wind.speed_ms, wind.density_kg_m3.to_numpy())
+    )
+    speed_ms = speed_ms.fillna(0).to_numpy()
     rows = (direction_deg * len(wakes.DIRECTIONS_DEG) / 360).astype(np.intp) % len(wakes.DIRECTIONS_DEG)
     return rows * len(SPEEDS_MS) + np.minimum(np.rint(speed_ms / SPEEDS_MS[1]), len(SPEEDS_MS) - 1).astype(np.intp)
 

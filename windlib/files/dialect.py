@@ -154,7 +154,11 @@ def for_list(lines: list[str], options: ReadOptions) -> ReadOptions:
     else:
         if any(_shape(line.split()) for line in kept.values()):
             return options
-    filled = {number: sum(map(bool, cells)) for number, cells in rows.items() if any(cells)}
+    filled = {  # pandas gives its index no name
+        number: len(cells) if len(cells) > 2 and all(cells[1:]) else sum(map(bool, cells))
+        for number, cells in rows.items()
+        if any(cells)
+    }
     usual = sorted(filled.values())[len(filled) // 2] if filled else 0
     header = next((number for number, count in filled.items() if count >= usual), None)
     if header is None or options.header_row is not None or cell_kind(rows[header][-1]) in ("number", "date"):

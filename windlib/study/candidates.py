@@ -60,7 +60,14 @@ class Candidates:
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
-        self.speeds_ms, self.stations, notes = kriging.prepare(qc.apply(raw, flags)["speed"], stations, self.height_m)
+        exponents = stations["shear_exponent"].fillna(screening.TERRAIN_EXPONENTS[screening.STATION_TERRAIN])
+        self._usual_exponent = float(exponents.median())
+        to_usual = screening.to_hub(self.height_m, exponents - self._usual_exponent, self.settings.hub_height, 0)
+        self._carried = to_usual * shear.power_law(1.0, stations["height_m"], self.height_m, exponents)
+        self.speeds_ms, kept, notes = kriging.prepare(
+            qc.apply(raw, flags)["speed"] * to_usual, stations.assign(shear_exponent=exponents), self.height_m
+        )
+        self.stations = stations.loc[kept.index]
         self._notes = [*found.warnings, *notes]
         if from_table:
             self._notes.append(f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m.")
@@ -118,7 +125,7 @@ class Candidates:
 
     @cached_property
     def kriged_ms(self) -> pd.DataFrame:
-        """Each site's wind at the stations' height, as kriging gives it."""
+        """Each site's wind at the stations' height and over their usual terrain, as kriging gives it."""
         return kriging.estimate(self.speeds_ms, self.stations, self.sites, self.variogram)
 
     @cached_property
@@ -128,14 +135,13 @@ class Candidates:
         An undescribed site is taken to be like the stations, and the study's exponent acts from their own heights.
         """
         weights = kriging.weights(self.variogram, self.stations, self.sites)[0].clip(lower=0)
-        weights, exponents = weights / weights.sum(), self.stations["shear_exponent"]
-        rises = np.log(self.stations["height_m"] / self.height_m)
+        stations, hub_m = self.stations, self.settings.hub_height
+        rises = np.log(stations["height_m"] / self.height_m)
+        carried = -np.log(self._carried[stations.index])
+        back = np.exp((carried @ weights - self.exponents * (rises @ weights)) / weights.sum())
         described = (self.sites["terrain"] != "") | self.sites["shear_exponent"].notna()
-        usual = screening.TERRAIN_EXPONENTS[screening.STATION_TERRAIN]
-        of_stations = (exponents.fillna(usual) @ weights).where(described, self.exponents)
-        carried = exponents.fillna(kriging.STATION_EXPONENT) * rises
-        back = np.exp(carried @ weights - self.exponents * (rises @ weights)).mask(described, 1)
-        return pd.Series(back * screening.to_hub(self.height_m, of_stations, self.settings.hub_height, self.exponents))
+        of_stations = self.exponents.mask(described, self._usual_exponent)
+        return back.mask(described, 1) * screening.to_hub(self.height_m, of_stations, hub_m, self.exponents)
 
     @cached_property
     def _own_hub_speeds_ms(self) -> pd.DataFrame:

@@ -89,8 +89,8 @@ class Inputs:
 
     @property
     def resampled_record(self) -> Measurements:
-        """The record whose years are resampled."""
-        if self.reference_set:
+        """The record whose years are resampled. One that itself stands for the site keeps its own level."""
+        if self.reference_set and (self.settings.meter or self._site_in(self.records)):
             return self.reference_set.combined
         return self.records.get("long_term") or self.site_record
 

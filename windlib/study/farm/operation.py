@@ -143,6 +143,12 @@ class Operation:
         return float(shares.iloc[-1]), float(shares.shift(12).iloc[-1])
 
     @property
+    def monthly_breakdowns(self) -> pd.Series:
+        """The share that they take in each month that has some days of data."""
+        months = self.losses_mwh.groupby("month").sum()
+        return (months["breakdowns"] / months["possible"])[months["possible"] > 0.1 * months["possible"].median()]
+
+    @property
     def curtailment_losses(self) -> list[float]:
         """What regular stops, and caps that go on, take by each of those readings."""
         return [float(each["lost"].sum() / max(each["possible"].sum(), 1e-9)) for each in self._readings_mwh]

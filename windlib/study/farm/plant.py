@@ -14,6 +14,7 @@ from ... import directions, seasons, wakes
 from ...arrays import Array, stream
 from ...errors import WindlibError
 from ...farm import hourly, terrain
+from ...turbine import STANDARD_DENSITY_KG_M3
 from ...wind import Wind
 from ..inputs import Inputs
 from ..memo import remembered
@@ -216,18 +217,20 @@ class Plant:
         farm = wakes.Turbines(places, kinds, types, self.factors[kept])
         return remembered(wakes.wind_left, farm, model, self.turbulence[1], stride, _with_progress)[~table["neighbour"]]
 
+    @cached_property
+    def _weights(self) -> Array:
+        """The climate by direction and speed in standard air: thin air acts as less wind, where wakes cost more."""
+        speed_ms = hourly.equivalent_ms(self.rose.speed_ms, self.wind.mean_density_kg_m3 or STANDARD_DENSITY_KG_M3)
+        return wakes.direction_weights(wakes.climate(replace(self.rose, speed_ms=speed_ms)))
+
     def _losses(self, left: Array, stride: int = 1) -> Array:
         """Each own turbine's share of energy that is lost."""
-        weights, factors = (
-            wakes.direction_weights(self.climate)[::stride],
-            self.factors[~self.turbines["neighbour"], ::stride],
-        )
-        found = []
+        weights, factors = self._weights[::stride], self.factors[~self.turbines["neighbour"], ::stride]
+        found, air = [], None if self.wind.density_kg_m3 is None else STANDARD_DENSITY_KG_M3
         for machine, factor, own_left in zip(self.own["machine"], factors, left, strict=True):
             free_ms = factor[:, None] * wakes.SPEEDS_MS
-            found.append(
-                1 - (machine.power(free_ms * own_left) * weights).sum() / (machine.power(free_ms) * weights).sum()
-            )
+            waked, free = ((machine.power(each_ms, air) * weights).sum() for each_ms in (free_ms * own_left, free_ms))
+            found.append(1 - waked / free)
         return np.maximum(found, 0)
 
     def wake_losses(self, model: str) -> pd.Series:

@@ -13,17 +13,23 @@ from ..resource import Resource
 _TROPICS_DEG, _COLD_DEG, _UNUSUAL_K = 25, 60, 11  # beyond them, about so far from the standard atmosphere
 
 
-def _of_no_thermometer(resource: Resource, per_k: float) -> Iterator[Finding]:
-    latitude, remedy = resource.settings.latitude, "Name a temperature column, or set air_density_kg_m3."
+def of_latitude(latitude: float | None, sensitivity: float, remedy: str) -> Iterator[Finding]:
+    """For a place with no known temperature."""
+    if latitude is not None and not _TROPICS_DEG <= abs(latitude) <= _COLD_DEG:
+        is_cold = abs(latitude) > _COLD_DEG
+        where = "high latitudes are colder" if is_cold else "the tropics are warmer"
+        seen = f"No record has a temperature, and {where} than the standard atmosphere."
+        yield Finding("air", seen, sensitivity / 3 / 288 * _UNUSUAL_K * (1 if is_cold else -1), remedy=remedy)
+
+
+def _of_no_thermometer(resource: Resource) -> Iterator[Finding]:
+    per_k, remedy = -resource.sensitivity / 3 / 288, "Name a temperature column, or set air_density_kg_m3."
     if unused := (resource.reference.unused | resource.site.unused).get("temperature"):
         if abs(size := per_k * (unused[1] - density.standard_atmosphere(resource.air.elevation_m)[0])) > 0.015:
             seen = f"A record's '{unused[0]}' is about {unused[1]:z.0f} °C, but the study does not name it."
             yield Finding("air", seen, size, "The standard atmosphere is used.", remedy)
-    elif latitude is not None and not _TROPICS_DEG <= abs(latitude) <= _COLD_DEG:
-        is_cold = abs(latitude) > _COLD_DEG
-        where = "high latitudes are colder" if is_cold else "the tropics are warmer"
-        seen = f"No record has a temperature, and {where} than the standard atmosphere."
-        yield Finding("air", seen, per_k * _UNUSUAL_K * (-1 if is_cold else 1), remedy=remedy)
+    else:
+        yield from of_latitude(resource.settings.latitude, resource.sensitivity, remedy)
 
 
 def _of_temperature(resource: Resource) -> Iterator[Finding]:
@@ -34,7 +40,7 @@ def _of_temperature(resource: Resource) -> Iterator[Finding]:
         if (each := record.mean_of("temperature")) is not None
     ]
     if "temperature" not in resource.air.origin:
-        yield from _of_no_thermometer(resource, per_k)
+        yield from _of_no_thermometer(resource)
     elif (count := len({month for each in known for month in each.index.month.unique()})) < 9:
         seen, did = (
             f"The temperature is known in only {counted(count, 'calendar month')}.",
@@ -175,7 +181,10 @@ def of_air(resource: Resource) -> Iterator[Finding]:
         return
     yield from _of_origin(resource)
     yield from _of_left_over(resource)
-    if settings.air_density_kg_m3 or not (mean := resource.wind.mean_density_kg_m3):
+    if settings.air_density_kg_m3 or settings.turbine == "measured":
+        return
+    if not (mean := resource.wind.mean_density_kg_m3):
+        yield from () if found.doubt else _of_no_thermometer(resource)
         return
     yield from _of_temperature(resource)
     yield from _of_pressure(resource)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from ... import aep, production
+from ... import aep, production, timegrid
 from ...farm import fleet
 from ...files import curves as curve_files
 from ...finding import Finding
@@ -117,6 +117,12 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
         yield Finding("curve", seen, share, "That loss is in the measured curve.", remedy)
 
 
+def _ends_on_shoulder(farm: Operation) -> bool:
+    """A day's mean seldom reaches full output, and its few strongest bins are too noisy to tell."""
+    is_short = farm.record.step >= timegrid.DAY or production.still_rising(farm.bins, 0.02)
+    return is_short and not production.still_rising(farm.bins)
+
+
 def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
     """The investment goes by the rating, and the energy by the curve."""
     settings, farm = inputs.settings, inputs.operation
@@ -128,6 +134,11 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
                 f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
             )
             yield Finding("curve", seen, None, "The cost rests on the latter.", "Set production.rated_power_kw.")
+        elif turbine.rated_kw == turbine.max_kw and _ends_on_shoulder(farm):
+            seen = (
+                f"The measured curve ends at {turbine.max_kw:,.0f} kW before it is flat, so the rating may be higher."
+            )
+            yield Finding("curve", seen, None, "The cost rests on that top.", "Set production.rated_power_kw.")
         if max(turbine.max_kw, top_kw) < 0.96 * turbine.rated_kw or turbine.max_kw < 0.85 * turbine.rated_kw:
             seen = f"The measured curve peaks at {turbine.max_kw:,.0f} kW, and the rating is {turbine.rated_kw:g} kW."
             yield Finding(

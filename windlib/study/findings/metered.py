@@ -15,6 +15,7 @@ from ...wording import change, counted, percent
 from ..farm.metered import Metered
 from ..inputs import Inputs
 from ..resource import Resource
+from .stops import of_late_stops
 from .turbines import NOT_MADE
 
 _NOT_METERED = r"budget|plan|target|p\d\d|cumul|counter|ytd|to.date|per |/ ?[kmg]wh|import|consum"
@@ -175,6 +176,9 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
             did = f"The study deducts {percent(metered.losses[name])}."
             yield Finding("meter", seen, size, did, f"Set {name} to what you expect.")
     yield from _of_last_curtailment(metered, settings)
+    if "availability_loss" not in settings.model_fields_set:
+        shares = metered.months["lost_energy"] / metered.months["power_kw"]
+        yield from of_late_stops("meter", shares.dropna(), metered.losses["availability_loss"])
     tops_kw = metered.peaks_kw.dropna()
     limit_kw = tops_kw[-3:].max()
     since = tops_kw[(tops_kw[::-1].cummax() < 1.01 * limit_kw)[::-1]]

@@ -38,6 +38,10 @@ def _of_hours(cost: Cost) -> Iterator[Finding]:
         seen = f"The price is zero for {percent(share, 0)} of whole days, as if it were missing."
         yield Finding("prices", seen, None, "They count in the capture price.", "Blank them.")
     priced = cost.shared["net_kw"]
+    counts = priced.groupby([priced.index.day_of_week, priced.index.hour]).size()
+    if (lacking := 1 - (counts > counts.max() / 2).sum() / 168) > 0.03:
+        seen = f"The prices or the wind lack {percent(lacking, 0)} of the week's hours, as with peak prices alone."
+        yield Finding("prices", seen, None, "Those hours earn the capture price.", "Give all hours.")
     unpriced = timegrid.average(cost.net.net_kw, timegrid.HOUR)[priced.index[0] : priced.index[-1]].dropna()
     unpriced = unpriced[~unpriced.index.isin(priced.index)]
     if len(unpriced) > 0.015 * len(priced) and unpriced.mean() > 1.5 * priced.mean():

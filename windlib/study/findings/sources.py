@@ -201,7 +201,7 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         seen = f"The reference {name} drifts or steps: it moves by {moved} against the others."
         size = resource.sensitivity * apart.std()
         if name == MAIN and resource.campaign is None:
-            did, remedy = "Its mean still stands for the site.", "Set first_year and last_year to its sound years."
+            did, remedy = "It still stands for the site.", "Set first_year and last_year to its sound years."
             yield Finding("references", seen, size, did, remedy)
         else:
             yield Finding("references", seen, size, "Its level is not used.", corrected=True)
@@ -210,8 +210,6 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         yield Finding("references", seen, remedy="Extend them to the campaign's end.")
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)
     if resource.sensitivity * (error := (views - views.mean()).abs().max()) > 0.025:
-        seen, did = (
-            "The references disagree over the years, and none stands out.",
-            "Their mean is used, with a wider P90.",
-        )
+        seen = "The references disagree over the years, and none stands out."
+        did = "The main one is used." if resource.campaign is None else "Their mean is used, with a wider P90."
         yield Finding("references", seen, resource.sensitivity * error, did, "Add another one.")

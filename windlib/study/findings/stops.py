@@ -14,6 +14,16 @@ from ..inputs import Inputs
 from ..net import Net
 
 
+def of_late_stops(kind: str, shares: pd.Series, used: float) -> Iterator[Finding]:
+    """Stops that take more than is deducted in each of the last three months, and did not a year before."""
+    last = shares[-3:]
+    before = shares.reindex(last.index - pd.DateOffset(years=1)).mean()
+    if last.min() > used and last.median() > used + 0.025 and not last.mean() < before + 0.025:
+        seen = f"Irregular stops take {percent(last.mean())} in the last three months, as if a new kind had begun."
+        did, remedy = f"The study deducts {percent(used)}.", "If that will last, set {}."
+        yield Finding(kind, seen, last.mean() - used, did, remedy, {"availability_loss": round(float(last.mean()), 3)})
+
+
 def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if not (farm := inputs.operation):
         return
@@ -83,9 +93,11 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         seen = "In the periods that are left out of the production record, the turbines often stop or are capped."
         yield Finding("stops", seen, share, "That loss is not deducted.", "If it will recur, keep those periods.")
     now, ever = farm.share("breakdowns", 12), farm.share("breakdowns")
-    if "availability_loss" in net.measured_losses and abs(now - ever) > 0.03:
+    if "availability_loss" in net.measured_losses and abs(now - ever) > 0.025:
         seen = f"Irregular stops take {percent(now)} of the energy in the last year, and {percent(ever)} in all."
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
+    elif "availability_loss" in net.measured_losses:
+        yield from of_late_stops("stops", farm.monthly_breakdowns, net.losses[losses.GROUPS["availability_loss"]].mean)
     if (
         "performance_loss" in net.measured_losses
         and not farm.curve_changes

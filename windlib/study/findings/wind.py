@@ -35,15 +35,16 @@ def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensi
     if correction.correlation < WEAK_CORRELATION:
         seen = f"The site's wind has only a weak correlation ({correction.correlation:.2f}) with the long-term record."
         yield Finding("overlap", seen, remedy="Check the clocks, or use a record from nearer to the site.")
-    if correction.unseen_share > 0.1:
+    if correction.unseen_share > 0.07:
         short = (
             f"overlap for under a year ({12 * correction.overlap_years:.1f} months), and "
             if correction.overlap_years < 0.9
             else ""
         )
+        months = counted(round(12 * correction.unseen_share), "calendar month")
         yield Finding(
             "seasons",
-            f"The two records {short}share almost nothing in {round(12 * correction.unseen_share)} calendar months, "
+            f"The two records {short}share almost nothing in {months}, "
             "so the correction may hold for a part of the year only.",
             sensitivity * UNSEEN_SEASONS_SD * correction.unseen_share,
             "The long-term uncertainty allows for it.",
