@@ -11,7 +11,7 @@ import pytest
 from windlib import Study, density, directions, production
 from windlib.farm import downtime, fleet, meter
 from windlib.files import places
-from windlib.mast import profile
+from windlib.mast import profile, symptoms
 from windlib.study.findings import gaps
 
 V112 = planted.TURBINE
@@ -349,3 +349,18 @@ def test_a_curve_that_ends_on_its_shoulder_is_told_from_a_flat_one(e82, last_ms,
     bins = pd.DataFrame({"speed_ms": (speeds := np.arange(2, last_ms + 2.1, 0.5)), "power_kw": e82.power(speeds)})
     assert not production.still_rising(bins)
     assert production.still_rising(bins, 0.02) == rises
+
+
+def test_a_site_whose_whole_winter_is_weak_is_not_iced():
+    wind = made_up.wind(2)
+    winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
+    cold_c = pd.Series(np.where(winter > 0.25, 0, 10), wind.index)
+    own = wind * (1 - 0.3 * winter) * np.exp(0.15 * made_up.persistent(len(wind), 0.85, np.random.default_rng(1)))
+    assert symptoms.frost_deficit(own, wind, cold_c) < 0.01
+    iced = (cold_c == 0) & (wind.index.day < 8)
+    assert symptoms.frost_deficit(own.mask(iced, own / 2), wind, cold_c) > 0.025
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_new_cap_is_no_change_of_the_curve(tmp_path, seed):
+    assert not [each for each in planted.Site(tmp_path, "new cap", seed).run()[1] if "change of curve" in each.seen]

@@ -80,6 +80,7 @@ def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd
     if min(frosty.sum(), (~frosty).sum()) < 15:
         return 0.0
     usual = ratios.mask(frosty).rolling(45, 8, center=True).median().interpolate(limit_direction="both")  # by season
+    usual = np.fmin(usual, ratios.rolling(45, 8, center=True).quantile(0.85))  # a whole winter may be low
     lacking = (1 - ratios / usual).where(lambda share: share > 0.25, 0)
     by_chance = max((lacking[~frosty] > 0).mean(), 0.02) * frosty.sum()
     if (lacking[frosty] > 0).sum() < by_chance + 5 * by_chance**0.5:

@@ -12,28 +12,26 @@ from ..arrays import stream
 from ..errors import WindlibError, did_you_mean
 from ..files import places, record, source
 from ..mast import symptoms
-from ..wording import percent
 from . import air
 from .inputs import Inputs
 from .memo import remembered
 
 _DRAWS = 20_000
-_ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FACTORS = np.geomspace(0.05, 20, 400)
 
 
 class Candidates:
-    """The network, its variogram, and each site's wind and output."""
+    """The network, its variogram, and each site's wind and output. `notes` tell how the records were read."""
 
     def __init__(self, inputs: Inputs) -> None:
         self.settings, network = inputs.settings, inputs.settings.network
         self._adopted = inputs.adopted
         if not network:
             raise WindlibError("This study has no [network]. Add one to screen sites.")
-        paths = [source.only_match(name, inputs.folder) for name in (network.stations, network.sites)]
-        stations, self.sites = map(places.read, paths)
-        grounds_m = [places.elevations_m(path).dropna() for path in paths]
-        self._grounds_m = pd.concat(grounds_m)
+        self.paths = [source.only_match(name, inputs.folder) for name in (network.stations, network.sites)]
+        stations, self.sites = map(places.read, self.paths)
+        grounds_m = [places.elevations_m(path).dropna() for path in self.paths]
+        self.grounds_m = pd.concat(grounds_m)
         options = inputs.completed(network)
         found = record.read(
             source.expand(network.file, inputs.folder), options, [("speed", name) for name in stations.index]
@@ -49,9 +47,9 @@ class Candidates:
                 "or give a longer record."
             )
         self.density_kg_m3 = None if self.settings.has_wind else air.stated(self.settings)
-        ground_m = next((each.median() for each in grounds_m[::-1] if len(each)), 0)
+        self.ground_m = ground_m = next((each.median() for each in grounds_m[::-1] if len(each)), 0)
         is_measured = self.settings.turbine == "measured"  # such a curve holds its own farm's air
-        if from_table := self.density_kg_m3 is None and not is_measured and air.SAME_ELEVATION_M < ground_m < 6000:
+        if self.density_kg_m3 is None and not is_measured and air.SAME_ELEVATION_M < ground_m < 6000:
             self.density_kg_m3 = float(
                 density.air_density(*density.standard_atmosphere(ground_m + self.settings.hub_height))
             )
@@ -68,31 +66,11 @@ class Candidates:
             qc.apply(raw, flags)["speed"] * to_usual, stations.assign(shear_exponent=exponents), self.height_m
         )
         self.stations = stations.loc[kept.index]
-        self._notes = [*found.warnings, *notes]
-        if from_table:
-            self._notes.append(f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m.")
-        given_m = None if self.settings.has_wind or self.settings.air_density_kg_m3 else self.settings.elevation_m
-        if given_m is not None and len(self._grounds_m) and abs(ground_m - given_m) > 300:
-            self._notes.append(f"The tables give {ground_m:,.0f} m, but the air is that of elevation_m = {given_m:g}.")
-        if self.density_kg_m3 is None and not is_measured and places.like_thousands(self._grounds_m):
-            self._notes.append(
-                f"The tables' elevation of {self._grounds_m.min():g} is read as metres. If it means thousands of them, "
-                "write whole metres: the air density rests on it."
-            )
-        if is_measured and ground_m > air.SAME_ELEVATION_M:
-            self._notes.append("The sites get the air of the farm whose curve was measured, whatever their elevation.")
-        if unknown := sorted(set(stations["terrain"][stations["shear_exponent"].isna()]) - {""}):
-            self._notes.append(
-                f"The stations' terrain '{unknown[0]}' is not known, and is taken as {screening.STATION_TERRAIN}. "
-                f"Give one of: {', '.join(screening.TERRAIN_EXPONENTS)}."
-            )
-        for role, path in zip(("stations", "sites"), paths, strict=True):
-            for meaning, column in places.unread(path, role == "stations").items():
-                self._notes.append(f"The {role}' column '{column}' is not read. If it is their {meaning}, give it so.")
+        self.notes = [*found.warnings, *notes]
         if flagged := int((flags > 0).sum().sum()):
-            self._notes.append(f"Quality flags remove {flagged:,} of the network's values.")
+            self.notes.append(f"Quality flags remove {flagged:,} of the network's values.")
         if found.channels[0].unit_source == "assumed":
-            self._notes.append(
+            self.notes.append(
                 f"{found.name} names no unit, and is read as m/s. Set speed_unit to confirm or mend that."
             )
         self.exponents = pd.Series(
@@ -209,43 +187,3 @@ class Candidates:
             "best_site_capacity_factor": best["capacity_factor"],
             "kriging_rmse_ms": screening.pooled_rmse_ms(self.left_out)["kriging"],
         }
-
-    def _odd_stations(self) -> list[str]:
-        found, coverage = [], self.speeds_ms.dropna(how="all").notna().mean()
-        # While a station is silent, a site moves by that station's weight times the error of leaving it out.
-        errors_ms = (1 - coverage) * (self.left_out["estimated_ms"] - self.left_out["observed_ms"])
-        weights = kriging.weights(self.variogram, self.stations, self.sites)[0]
-        shifts = weights.mul(errors_ms, axis=0) / self.kriged_ms.mean()
-        matters = (shifts.loc[:, shifts.sum().abs() > 0.008].abs() > 0.002).any(axis=1)
-        if len(short := coverage[(coverage < 0.85) | matters.reindex(coverage.index)]):
-            found.append(
-                f"The network lacks {', '.join(short.index[:5])} for up to {percent(1 - short.min(), 0)} of the time. "
-                "Other stations then stand in, and a site nearby takes on their level: give the years that all share."
-            )
-        ratios = self.left_out["observed_ms"] / self.left_out["estimated_ms"]
-        if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
-            listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[odd][:3].items())
-            found.append(f"{listed} the wind that the others suggest: check the units, also of the stations nearby.")
-        annual = self.speeds_ms.apply(seasons.annual_means, calendar=True)
-        relative = annual / annual.median()
-        moved = np.log(relative.div(relative.median(axis=1), axis=0)).apply(lambda each: each.max() - each.min())
-        if moved.max() > 0.35:
-            found.append(
-                f"From year to year, {moved.idxmax()} moves by a factor of {np.exp(moved.max()):.1f} against the other "
-                "stations, as with a new unit or zeros for gaps. Mend it, or leave it out."
-            )
-        if (top_m := self.stations["height_m"].max()) > 60:
-            found.append(f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")
-        return found
-
-    def warnings(self) -> list[str]:
-        found = self._notes + ([] if self.variogram.sill else [kriging.NO_STRUCTURE])
-        found += [
-            f"In the network: {doubt[0].lower()}{doubt[1:]}" for doubt in aep.shortcomings(self.kriged_ms.iloc[:, 0])
-        ]
-        found += self._odd_stations()
-        if (relief_m := self._grounds_m.max() - self._grounds_m.min()) > 300:
-            found.append(f"The places differ by {relief_m:,.0f} m of elevation, of which kriging knows nothing.")
-        for name in self.sites.index[screening.outside(self.stations, self.sites)]:
-            found.append(f"{name} lies outside the network, so its wind is an extrapolation.")
-        return found

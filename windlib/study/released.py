@@ -9,11 +9,12 @@ from .. import shear
 from ..finding import Finding
 from ..turbine import Turbine
 from . import net
+from .candidates import Candidates
 from .conditions import Conditions
 from .correction import Correction
 from .cost import Cost
 from .farm import plant
-from .findings import curves, energy, heights, sensors, verdicts, wind
+from .findings import curves, energy, heights, network, sensors, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .mast.measurements import Measurements
@@ -45,6 +46,7 @@ def attach() -> None:
         (Net, "warnings", _sentences(lambda step: energy.of_net(step.inputs, step))),
         (Cost, "warnings", _sentences(verdicts.of_cost)),
         (Conditions, "warnings", _sentences(verdicts.of_conditions)),
+        (Candidates, "warnings", network.sentences),
         (Net, "rose", property(attrgetter("plant.rose"))),
         (Net, "climate", property(attrgetter("plant.climate"))),
         (Measurements, "speed_unit_assumed", property(lambda record: "speed" in record.assumed_units)),

@@ -171,7 +171,8 @@ class Operation:
 
     @cached_property
     def _against_curve_kw(self) -> pd.DataFrame:
-        made_kw = self.free_kw.where(self.free_kw > 0)
+        """Steps with any cap are left out, since it spares only the turbines that make least."""
+        made_kw = self.free_kw.where(self.free_kw > 0).mask(self.caps.any(axis=1), axis=0)
         by_curve_kw = self.curve.power(self.record.speed_ms).where(made_kw.notna().any(axis=1))
         return pd.DataFrame({"power": made_kw.mean(axis=1), drift.REFERENCE: by_curve_kw})
 

@@ -5,13 +5,91 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import seasons
+from ... import aep, kriging, screening, seasons
+from ...files import places
 from ...finding import Finding, by_size
 from ...wind import Wind
-from ...wording import counted
+from ...wording import counted, percent
+from .. import air
 from ..candidates import Candidates
 from ..resource import Resource
 from . import atmosphere, gaps
+
+_ODD_LEVEL = 1.7  # a knot is 1.94 times too much
+
+
+def _of_air(found: Candidates) -> Iterator[str]:
+    settings, ground_m, grounds_m = found.settings, found.ground_m, found.grounds_m
+    is_stated = not settings.has_wind and air.stated(settings)
+    if found.density_kg_m3 and not is_stated:
+        yield f"The network's air is the standard atmosphere's at its tables' {ground_m:,.0f} m."
+    given_m = None if settings.has_wind or settings.air_density_kg_m3 else settings.elevation_m
+    if given_m is not None and len(grounds_m) and abs(ground_m - given_m) > 300:
+        yield f"The tables give {ground_m:,.0f} m, but the air is that of elevation_m = {given_m:g}."
+    if settings.turbine == "measured":
+        if ground_m > air.SAME_ELEVATION_M:
+            yield "The sites get the air of the farm whose curve was measured, whatever their elevation."
+    elif found.density_kg_m3 is None and places.like_thousands(grounds_m):
+        yield (
+            f"The tables' elevation of {grounds_m.min():g} is read as metres. If it means thousands of them, "
+            "write whole metres: the air density rests on it."
+        )
+
+
+def _of_tables(found: Candidates) -> Iterator[str]:
+    if unknown := sorted(set(found.stations["terrain"][found.stations["shear_exponent"].isna()]) - {""}):
+        yield (
+            f"The stations' terrain '{unknown[0]}' is not known, and is taken as {screening.STATION_TERRAIN}. "
+            f"Give one of: {', '.join(screening.TERRAIN_EXPONENTS)}."
+        )
+    for role, path in zip(("stations", "sites"), found.paths, strict=True):
+        for meaning, column in places.unread(path, role == "stations").items():
+            yield f"The {role}' column '{column}' is not read. If it is their {meaning}, give it so."
+    if (relief_m := found.grounds_m.max() - found.grounds_m.min()) > 300:
+        yield f"The places differ by {relief_m:,.0f} m of elevation, of which kriging knows nothing."
+    for name in found.sites.index[screening.outside(found.stations, found.sites)]:
+        yield f"{name} lies outside the network, so its wind is an extrapolation."
+
+
+def _of_stations(found: Candidates) -> Iterator[str]:
+    coverage = found.speeds_ms.dropna(how="all").notna().mean()
+    # While a station is silent, a site moves by that station's weight times the error of leaving it out.
+    errors_ms = (1 - coverage) * (found.left_out["estimated_ms"] - found.left_out["observed_ms"])
+    weights = kriging.weights(found.variogram, found.stations, found.sites)[0]
+    shifts = weights.mul(errors_ms, axis=0) / found.kriged_ms.mean()
+    matters = (shifts.loc[:, shifts.sum().abs() > 0.008].abs() > 0.002).any(axis=1)
+    if len(short := coverage[(coverage < 0.85) | matters.reindex(coverage.index)]):
+        yield (
+            f"The network lacks {', '.join(short.index[:5])} for up to {percent(1 - short.min(), 0)} of the time. "
+            "Other stations then stand in, and a site nearby takes on their level: give the years that all share."
+        )
+    ratios = found.left_out["observed_ms"] / found.left_out["estimated_ms"]
+    if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
+        listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[odd][:3].items())
+        yield (f"{listed} the wind that the others suggest: check the units, also of the stations nearby.")
+    annual = found.speeds_ms.apply(seasons.annual_means, calendar=True)
+    relative = annual / annual.median()
+    moved = np.log(relative.div(relative.median(axis=1), axis=0)).apply(lambda each: each.max() - each.min())
+    if moved.max() > 0.35:
+        yield (
+            f"From year to year, {moved.idxmax()} moves by a factor of {np.exp(moved.max()):.1f} against the other "
+            "stations, as with a new unit or zeros for gaps. Mend it, or leave it out."
+        )
+    if (top_m := found.stations["height_m"].max()) > 60:
+        yield (f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")
+
+
+def _of_record(found: Candidates) -> Iterator[str]:
+    yield from found.notes
+    if not found.variogram.sill:
+        yield kriging.NO_STRUCTURE
+    for doubt in aep.shortcomings(found.kriged_ms.iloc[:, 0]):
+        yield f"In the network: {doubt[0].lower()}{doubt[1:]}"
+
+
+def sentences(found: Candidates) -> list[str]:
+    """The doubts that have no size."""
+    return [each for check in (_of_record, _of_air, _of_stations, _of_tables) for each in check(found)]
 
 
 def _sensitivity(found: Candidates) -> float:
@@ -36,14 +114,14 @@ def _of_time(found: Candidates) -> Iterator[Finding]:
 
 def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding]:
     """`resource` is the wind at the study's own site, if it has one."""
-    yield from (Finding("network", sentence) for sentence in found.warnings())
+    yield from (Finding("network", sentence) for sentence in sentences(found))
     yield from _of_time(found)
     settings = found.settings
     if settings.turbine != "measured" and (resource or not settings.air_density_kg_m3):
         remedy = f"{'Screen in a study of its own, and set' if resource else 'Set'} air_density_kg_m3."
         for each in atmosphere.of_latitude(found.sites["latitude"].median(), _sensitivity(found), remedy):
             yield replace(each, seen=f"In the network: n{each.seen[1:]}")
-    air = resource.air.density_kg_m3 if resource and found.density_kg_m3 is None else None
-    if air is not None and abs(air.mean() / found.turbine.density_kg_m3 - 1) > 0.03:
-        seen = f"The study's own site has {air.mean():.2f} kg/m³ of air, which the candidate sites do not get."
+    own = resource.air.density_kg_m3 if resource and found.density_kg_m3 is None else None
+    if own is not None and abs(own.mean() / found.turbine.density_kg_m3 - 1) > 0.03:
+        seen = f"The study's own site has {own.mean():.2f} kg/m³ of air, which the candidate sites do not get."
         yield Finding("network", seen, remedy="Give their table a column of elevations.")
