@@ -56,3 +56,13 @@ def test_stops_in_most_hours_stay_out_of_the_curve(e82, hours):
     powers[powers.index.hour < hours] = 0
     curve = production.measured_turbine(production.method_of_bins(speeds, powers))
     assert curve.power(speeds["a"]).mean() == pytest.approx(true_kw, rel=0.005)
+
+
+def test_output_in_a_storm_stays_in_the_curve(e82):
+    true, speeds = e82.with_cut_out(28).with_storm_control(34), made_up.wind(2, scale_ms=13).to_frame("a")
+    powers = speeds.apply(true.power)
+    curve = production.measured_turbine(
+        production.method_of_bins(speeds, powers), production.cut_out_ms(speeds, powers)
+    )
+    assert curve.power(speeds["a"]).mean() == pytest.approx(powers["a"].mean(), rel=0.003)
+    assert production.cut_out_ms(speeds, speeds.apply(e82.with_cut_out(25).power)) == 25

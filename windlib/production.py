@@ -14,6 +14,7 @@ from .turbine import Turbine
 BIN_MS = 0.5
 MIN_BIN_VALUES = 3
 ASSUMED_CUT_OUT_MS = 25.0
+_LATEST_CUT_OUT_MS = 35.0
 _MIN_STEPS_TOGETHER = 200
 
 
@@ -42,12 +43,18 @@ def _idle(powers_kw: pd.DataFrame) -> pd.DataFrame:
 
 
 def cut_out_ms(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> float:
-    """The speed above which the turbines stand still nine times in ten, if the record shows one; or else 25 m/s."""
+    """The speed above which the turbines stand still nine times in ten, if the record shows one; or else 25 m/s.
+
+    Turbines that mostly run on beyond that are taken to stop in the strongest wind in which they were seen to run.
+    """
     winds, idle = _winds_ms(speeds_ms).to_numpy()[powers_kw.notna()], _idle(powers_kw).to_numpy()[powers_kw.notna()]
     for speed_ms in np.arange(15, ASSUMED_CUT_OUT_MS, BIN_MS):
         above, just_above = idle[winds > speed_ms], idle[(winds > speed_ms) & (winds <= speed_ms + BIN_MS)]
         if len(above) >= 30 and len(just_above) and min(above.mean(), just_above.mean()) >= 0.9:
             return float(speed_ms)
+    beyond = winds > ASSUMED_CUT_OUT_MS + BIN_MS
+    if (beyond & ~idle).sum() >= 10 and idle[beyond & (winds < ASSUMED_CUT_OUT_MS + 3)].sum() < beyond.sum() / 4:
+        return float(min(np.quantile(winds[beyond & ~idle], 0.99) + BIN_MS, _LATEST_CUT_OUT_MS))
     return ASSUMED_CUT_OUT_MS
 
 
@@ -97,14 +104,18 @@ def still_rising(bins: pd.DataFrame, by: float = 0.15) -> bool:
 
 
 def measured_turbine(bins: pd.DataFrame, cut_out_ms: float = ASSUMED_CUT_OUT_MS) -> Turbine:
-    """A turbine with the binned curve, which holds its highest output from the last bin to the cut-out."""
+    """A turbine with the binned curve, which holds its highest output from the last bin to the cut-out.
+
+    Where the bins reach into a storm, in which output may be ramped down, it holds that of the last one.
+    """
     if len(bins) < 8 or not bins["power_kw"].max() > 0:
         raise WindlibError(
             "The [production] record has too few valid pairs of speed and power for a curve. "
             "Check its columns, or name a catalogue turbine."
         )
     speeds, powers = bins.loc[bins["speed_ms"] < cut_out_ms - BIN_MS, ["speed_ms", "power_kw"]].to_numpy().T
-    speeds, powers = np.append(speeds, [speeds[-1] + BIN_MS, cut_out_ms]), np.append(powers, [powers.max()] * 2)
+    held_kw = powers[-1] if speeds[-1] > ASSUMED_CUT_OUT_MS else powers.max()
+    speeds, powers = np.append(speeds, [speeds[-1] + BIN_MS, cut_out_ms]), np.append(powers, [held_kw] * 2)
     return Turbine("measured", speeds, powers, float(powers.max()))
 
 

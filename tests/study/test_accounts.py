@@ -117,9 +117,9 @@ def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
         ("spot (DKK/MWh)", 1, "the costs are in USD"),
         ("spot (€/MWh)", 1, "the costs are in USD"),
         ("spot", np.where(WIND.index.year == 2002, 3, 1), "ranges from 0.05 to 0.15"),
-        ("spot", 1 + WIND.index.day / 100, "the same all day"),
+        ("spot", 1 + WIND.index.day / 100, "stay the same for hours"),
         ("spot", (WIND.index.day != 9) * (1 + WIND.index.hour / 100), "zero for 3 % of whole days"),
-        ("spot", 1 + WIND.index.month / 100 + WIND.index.hour / 100, "or from day to day"),
+        ("spot", 1 + WIND.index.month / 100 + WIND.index.hour / 100, "or repeat an earlier day"),
         ("spot", np.where(WIND.quantile(0.96) < WIND, np.nan, 1), "negative prices were left out"),
         ("spot", WIND.index < "2003-07", "July 2003 are far from"),
         ("spot (ct/kWh)", 0.1, "taken as USD for a MWh"),
@@ -192,3 +192,32 @@ def test_booked_stops_that_rise_in_the_last_months_are_named(tmp_path, late, cou
 def test_prices_for_some_hours_of_the_week_are_named(tmp_path, hours, days, count):
     price = (80 - 2 * WIND).rename("price")[(WIND.index.hour < hours) & (WIND.index.day_of_week < days)]
     assert said(Study(priced(tmp_path, price)), "prices").count("of the week's hours") == count
+
+
+HOURLY = (60 - 3 * WIND + 20 * made_up.persistent(len(WIND), 0.9, np.random.default_rng(2))).round(2).rename("price")
+
+
+@pytest.mark.parametrize(
+    ("price", "count"),
+    [
+        (HOURLY, 0),
+        (HOURLY.groupby([WIND.index.month, WIND.index.day_of_week, WIND.index.hour]).transform("mean"), 1),
+        (HOURLY.groupby([WIND.index.date, WIND.index.hour > 7]).transform("mean"), 1),
+        (HOURLY[:"2003-08"].reindex(WIND.index).ffill(), 1),
+    ],
+)
+def test_shaped_or_filled_prices_are_named(tmp_path, price, count):
+    assert said(Study(priced(tmp_path, price)), "prices").count("hide that windy hours earn less") == count
+
+
+@pytest.mark.parametrize("stops", [False, True])
+def test_a_farm_that_stops_at_negative_prices_is_told_what_it_earns(tmp_path, stops):
+    made_kw = load_turbine("V112/3450").power(WIND).mask(stops & (HOURLY < 0), 0)
+    made_up.write_wind(tmp_path / "scada.csv", WIND, **{"power (kW)": made_kw})
+    path = priced(tmp_path, HOURLY)
+    given = {"file": "scada.csv", "speeds": {78: "speed (m/s)"}, "power": "power (kW)"}
+    study = Study(path, turbine="measured", **{f"production.{key}": each for key, each in given.items()})
+    advised = [each.settings["price_per_kwh"] for each in study.findings(8) if "really made" in each.seen]
+    assert advised == pytest.approx([np.average(HOURLY, weights=made_kw) / 1000] * stops, rel=0.01)
+    for loss in (0, 0.05):
+        assert ("hours of negative price" in said(Study(path, curtailment_loss=loss), "prices")) == bool(loss)

@@ -156,3 +156,25 @@ def test_an_undescribed_site_at_a_station_keeps_that_stations_terrain(network):
 def test_a_tropical_network_is_told_of_its_warm_air(network, settings, count):
     south = STATIONS.assign(latitude=STATIONS["latitude"] - 58)
     assert len(seen(network(stations=south, sites=south.loc[["Birr"]], **settings), "tropics are warmer")) == count
+
+
+@pytest.mark.parametrize("terrains", [["", ""], ["", "bushes"]])
+def test_an_undescribed_site_takes_the_studys_exponent_from_each_stations_own_height(network, terrains):
+    sites = pd.DataFrame({"latitude": [53.0, 53.5], "longitude": -8.3, "terrain": terrains})
+    true_ms = network(sites=sites).candidates.hub_speeds_ms.mean().iloc[0]
+    stations = STATIONS.loc[SPEEDS.columns].assign(height=[10, 60] * 6, terrain=["woodland", "", ""] * 4)
+    found = network(SPEEDS[-2500:] * (stations["height"] / 10) ** 0.2, stations, sites).candidates
+    assert found.hub_speeds_ms.mean().iloc[0] == pytest.approx(true_ms, rel=0.002)
+
+
+def test_a_station_on_the_wrong_side_of_greenwich_is_named(network):
+    moved = STATIONS.assign(longitude=STATIONS["longitude"].mask(STATIONS.index == "Claremorris", 8.98))
+    assert [each.seen.split()[0] for each in seen(network(stations=moved), "the signs")] == ["Claremorris"]
+    assert not seen(network(), "the signs")
+
+
+@pytest.mark.parametrize(("picked", "count"), [("nlargest", 1), ("nsmallest", 0)])
+def test_terrain_that_parts_the_stations_further_is_doubted(network, picked, count):
+    rough = STATIONS.index.isin(getattr(SPEEDS.mean(), picked)(3).index)
+    stations, sites = STATIONS.assign(terrain=np.where(rough, "bushes", "")), STATIONS[:1].assign(terrain="scrub")
+    assert len(seen(network(stations=stations, sites=sites), "Check those classes")) == count

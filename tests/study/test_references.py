@@ -132,3 +132,11 @@ def test_one_missing_month_is_named(tmp_path, end, count):
     path = study(tmp_path, station(1)).path
     made_up.write_wind(tmp_path / "mast.csv", WIND["2011":end])
     assert sum("in 1 calendar month," in each.seen for each in Study(path).findings()) == count
+
+
+@pytest.mark.parametrize(("factor", "count"), [(0.91, 1), (1, 0)])
+def test_a_record_that_stands_for_the_site_is_held_against_the_others_alone(tmp_path, factor, count):
+    path = study(tmp_path, WIND * np.where(WIND.index.year < 2007, factor, 1), a=station(2)).path
+    path.write_text(re.sub(r"\[on_site\](\n.*){2}", "", path.read_text()))
+    assert sum(each.kind == "references" for each in Study(path).findings()) == count
+    assert count or "could pass if it costs under 5 %" in " ".join(Study(path).results()["unchecked"])

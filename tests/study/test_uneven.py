@@ -361,6 +361,22 @@ def test_a_site_whose_whole_winter_is_weak_is_not_iced():
     assert symptoms.frost_deficit(own.mask(iced, own / 2), wind, cold_c) > 0.025
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_new_cap_is_no_change_of_the_curve(tmp_path, seed):
-    assert not [each for each in planted.Site(tmp_path, "new cap", seed).run()[1] if "change of curve" in each.seen]
+def test_a_new_cap_is_no_change_of_the_curve(tmp_path):
+    def cap(rows):
+        return rows.assign(**{"power (kW)": rows["power (kW)"].clip(upper=np.where(rows["time"] > "2020", 1200, 9999))})
+
+    site = rewritten(planted.Site(tmp_path, "sound farm", 1), cap)
+    assert not [each for each in site.run()[1] if "change of curve" in each.seen]
+
+
+def test_a_dead_partner_is_none(tmp_path):
+    site = planted.Site(tmp_path, "sound mast", 1)
+    assert "no partner" not in " ".join(Study(site.path).results()["unchecked"])
+    rewritten(site, lambda rows: rows.assign(south=rows["south"][:700]))
+    assert "no partner" in " ".join(Study(site.path).results()["unchecked"])
+
+
+@pytest.mark.parametrize(("hub_m", "count"), [(100, 0), (180, 1)])
+def test_partners_that_differ_a_little_matter_under_a_high_hub(tmp_path, hub_m, count):
+    site = rewritten(planted.Site(tmp_path, "sound mast", 1), lambda rows: rows.assign(south=0.978 * rows["north"]))
+    assert sum("multiplies that" in each.did for each in site.run(hub_height=hub_m)[1]) == count

@@ -106,10 +106,10 @@ def level(monthly_ms: pd.DataFrame, sound: list[str]) -> pd.Series:
 def campaign_levels(monthly_ms: pd.DataFrame, sound: list[str], campaign: pd.DatetimeIndex | None) -> pd.Series:
     """How each sound record has all months against the campaign's, as a share beyond the main record's view.
 
-    With no campaign, the latest year stands for it.
+    With no campaign, the latest three years stand for it.
     """
     found = departures(monthly_ms)[sound].dropna(how="all")
-    during = found.tail(12) if campaign is None else found[found.index.to_period("M").isin(campaign.to_period("M"))]
+    during = found.tail(36) if campaign is None else found[found.index.to_period("M").isin(campaign.to_period("M"))]
     return (found.mean() - during.mean()).dropna()
 
 

@@ -58,12 +58,18 @@ class Candidates:
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
+        self.described = (self.sites["terrain"] != "") | self.sites["shear_exponent"].notna()
         exponents = stations["shear_exponent"].fillna(screening.TERRAIN_EXPONENTS[screening.STATION_TERRAIN])
+        plain = exponents if self.settings.shear_exponent is None else 0 * exponents + self.settings.shear_exponent
         self._usual_exponent = float(exponents.median())
-        to_usual = screening.to_hub(self.height_m, exponents - self._usual_exponent, self.settings.hub_height, 0)
-        self._carried = to_usual * shear.power_law(1.0, stations["height_m"], self.height_m, exponents)
+        rougher = exponents - self._usual_exponent
+        exponents, rougher = (exponents, rougher) if self.described.any() else (plain, 0 * rougher)
+        self.to_usual_terrain = pd.Series(screening.to_hub(self.height_m, rougher, self.settings.hub_height, 0))
+        self._to_plain = (self.height_m / stations["height_m"]) ** (plain - exponents) / self.to_usual_terrain
         self.speeds_ms, kept, notes = kriging.prepare(
-            qc.apply(raw, flags)["speed"] * to_usual, stations.assign(shear_exponent=exponents), self.height_m
+            qc.apply(raw, flags)["speed"] * self.to_usual_terrain,
+            stations.assign(shear_exponent=exponents),
+            self.height_m,
         )
         self.stations = stations.loc[kept.index]
         self.notes = [*found.warnings, *notes]
@@ -103,7 +109,7 @@ class Candidates:
 
     @cached_property
     def kriged_ms(self) -> pd.DataFrame:
-        """Each site's wind at the stations' height and over their usual terrain, as kriging gives it."""
+        """Each site's wind at the stations' height, and on their usual terrain if any site is `described`."""
         return kriging.estimate(self.speeds_ms, self.stations, self.sites, self.variogram)
 
     @cached_property
@@ -112,14 +118,14 @@ class Candidates:
 
         An undescribed site is taken to be like the stations, and the study's exponent acts from their own heights.
         """
-        weights = kriging.weights(self.variogram, self.stations, self.sites)[0].clip(lower=0)
-        stations, hub_m = self.stations, self.settings.hub_height
-        rises = np.log(stations["height_m"] / self.height_m)
-        carried = -np.log(self._carried[stations.index])
-        back = np.exp((carried @ weights - self.exponents * (rises @ weights)) / weights.sum())
-        described = (self.sites["terrain"] != "") | self.sites["shear_exponent"].notna()
-        of_stations = self.exponents.mask(described, self._usual_exponent)
-        return back.mask(described, 1) * screening.to_hub(self.height_m, of_stations, hub_m, self.exponents)
+        of_stations = self.exponents.mask(self.described, self._usual_exponent)
+        found = pd.Series(screening.to_hub(self.height_m, of_stations, self.settings.hub_height, self.exponents))
+        if self.described.all() or (self._to_plain == 1).all():
+            return found
+        plain_ms = self.speeds_ms * self._to_plain[self.stations.index]
+        variogram = kriging.fit_variogram(kriging.semivariances(plain_ms, self.stations))
+        back = kriging.estimate(plain_ms, self.stations, self.sites, variogram).mean() / self.kriged_ms.mean()
+        return found * back.mask(self.described, 1)
 
     @cached_property
     def _own_hub_speeds_ms(self) -> pd.DataFrame:

@@ -79,8 +79,8 @@ def _shared_shadow(record: Measurements, sensitivity: float) -> Iterator[Finding
         return
     share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, record.direction_deg, depth=0.1)
     cups = [name for name, height_m in record.heights_m.items() if height_m == record.height_m]
-    paired = (record.raw["speed"][cups].count(axis=1) > 1).sum() > 0.7 * record.speed_ms.count()
-    if share > 0.01 and not (paired and (record.flags["speed"][cups] == qc.code("tower shadow")).any(axis=None)):
+    is_shaded = (record.flags["speed"][cups] == qc.code("tower shadow")).any(axis=None)
+    if share > 0.01 and not (is_shaded and record.is_paired(record.height_m)):
         seen = f"Against the long-term record, the mast reads low in a narrow sector about {towards_deg:.0f}°."
         remedy = "Unless a hill explains it, that is the tower's shadow: name any cups on the opposite booms too."
         yield Finding("sensor", seen, sensitivity * share, "Those values are used.", remedy)

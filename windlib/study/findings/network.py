@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ... import aep, kriging, screening, seasons
 from ...files import places
@@ -79,6 +80,24 @@ def _of_stations(found: Candidates) -> Iterator[str]:
         yield (f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")
 
 
+def _of_places(found: Candidates) -> Iterator[str]:
+    names, others = found.stations.index, ~np.eye(len(found.stations), dtype=bool)
+    nearest_km = pd.DataFrame(kriging.distances_km(found.stations, found.stations), names, names).where(others).min()
+    best = found.speeds_ms.corr().where(others).max()
+    for name in names[(nearest_km > max(3 * nearest_km.median(), 200)) & (best > best.median() - 0.15)]:
+        yield (
+            f"{name} stands {nearest_km[name]:,.0f} km from any other station, but has much the same weather. Check "
+            "the signs and the order of its latitude and longitude."
+        )
+    means_ms, factors = found.speeds_ms.mean(), found.to_usual_terrain[names]
+    if np.log(means_ms).std() > np.log(means_ms / factors).std() + 0.02:
+        name = np.log(factors).abs().idxmax()
+        yield (
+            f"By their terrain, the stations' wind is scaled by up to {factors[name]:.2f}, at {name}, and they then "
+            "differ more than before. Check those classes."
+        )
+
+
 def _of_record(found: Candidates) -> Iterator[str]:
     yield from found.notes
     if not found.variogram.sill:
@@ -89,7 +108,7 @@ def _of_record(found: Candidates) -> Iterator[str]:
 
 def sentences(found: Candidates) -> list[str]:
     """The doubts that have no size."""
-    return [each for check in (_of_record, _of_air, _of_stations, _of_tables) for each in check(found)]
+    return [each for check in (_of_record, _of_air, _of_places, _of_stations, _of_tables) for each in check(found)]
 
 
 def _sensitivity(found: Candidates) -> float:

@@ -27,14 +27,16 @@ def _of_heading(column: str, price_per: str, currency: str) -> Iterator[Finding]
 
 
 def _of_hours(cost: Cost) -> Iterator[Finding]:
-    days = cost.shared["price"].resample("D").agg(["min", "max"]).dropna()
-    flat = days["min"] == days["max"]
-    if (flat | (days.diff() == 0).all(axis=1)).mean() > 0.5 and days["max"].nunique() > 3:
+    days = cost.shared["price"].resample("D").agg(["min", "max", "nunique", "count"]).query("count >= 12")
+    is_zero, ends = (days["min"] == 0) & (days["max"] == 0), days[["min", "max"]]
+    shaped = (days["nunique"] <= 3) | (ends.diff() == 0).all(axis=1) | (ends.diff(7) == 0).all(axis=1)
+    if (share := (shaped & ~is_zero).mean()) > 0.05 and days["max"].nunique() > 3:
         seen = (
-            "The prices stay the same all day, or from day to day, like means, which hide that windy hours earn less."
+            f"On {percent(share, 0)} of the days the prices stay the same for hours, or repeat an earlier day's, like "
+            "means or a forward curve, which hide that windy hours earn less."
         )
-        yield Finding("prices", seen, remedy="Give each hour's own price.")
-    elif (share := (flat & (days["max"] == 0)).mean()) > 0.02:
+        yield Finding("prices", seen, remedy="Give each hour's own price, or set price_per_kwh.")
+    elif (share := is_zero.mean()) > 0.02:
         seen = f"The price is zero for {percent(share, 0)} of whole days, as if it were missing."
         yield Finding("prices", seen, None, "They count in the capture price.", "Blank them.")
     priced = cost.shared["net_kw"]

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -58,6 +59,19 @@ def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivi
         did += " New turbines nearby would look the same, and then the time before is the one to leave out."
         size = sensitivity * off * max(sum(shares), 1 - sum(shares))
     return Finding("sensor", seen, size, did, remedy, {f"{role}.leave_out": [*record.settings.leave_out, *periods]})
+
+
+def _of_near_pairs(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """Partners that differ by too little for a fault, where the way up to the hub multiplies it."""
+    speeds_ms, doubted = record.clean["speed"], {name for each in record.faults for name in (each.sensor, each.witness)}
+    for one, other in combinations((name for name in record.heights_m if name not in doubted), 2):
+        both = speeds_ms[[one, other]][speeds_ms[[one, other]].min(axis=1, skipna=False) > 4]
+        if record.heights_m[one] == record.heights_m[other] and len(both) * record.step > 14 * timegrid.DAY:
+            gap = (both[one] / both[other]).median() - 1
+            if abs(gap) > 0.01 and (size := sensitivity * abs(gap) * _weight(record, one)) > 0.025:
+                seen = f"The {record.title} record's sensor {one} reads {change(gap)} against {other} all the time."
+                did = "Both are used, and the way to the hub multiplies that."
+                yield Finding("sensor", seen, size, did, "Check their calibration, and take a wrong one out of speeds.")
 
 
 def _is_mended(fault: drift.Fault, record: Measurements, levels: pd.Series | None) -> bool:
@@ -159,6 +173,8 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from of_frost(inputs, sensitivity)
+    if mast := inputs.records.get("on_site"):
+        yield from _of_near_pairs(mast, sensitivity)
     site, far = inputs.site_record, inputs.resampled_record
     yield from gaps.of_edges(far.speed_ms, f"{far.title} record", inputs.turbine())
     yield from gaps.of_hours(far.speed_ms, f"{far.title} record", inputs.turbine())

@@ -15,6 +15,7 @@ from ..mast.reference_set import MAIN, ReferenceSet
 from ..resource import Resource
 
 _CHANCE = 0.025  # for a trend and for a step, so that a steady record raises either under once in twenty times
+UNSEEN_DRIFT = 0.05  # of the yield: sound stations often part by nearly so much over the years
 _ANOTHER = "Use another record, or check it with two from other sources under [references]."
 
 
@@ -209,7 +210,10 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         seen = "The other references lack most of the campaign's months, so none checks the level that it is tied to."
         yield Finding("references", seen, remedy="Extend them to the campaign's end.")
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)
-    if resource.sensitivity * (error := (views - views.mean()).abs().max()) > 0.025:
+    error, limit = (views - views.mean()).abs().max(), 0.025
+    if resource.campaign is None and MAIN in views:  # which is then used as it stands
+        error, limit = abs(views[MAIN] - views.drop(MAIN).mean()), UNSEEN_DRIFT
+    if resource.sensitivity * error > limit:
         seen = "The references disagree over the years, and none stands out."
         did = "The main one is used." if resource.campaign is None else "Their mean is used, with a wider P90."
         yield Finding("references", seen, resource.sensitivity * error, did, "Add another one.")

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ... import directions, timegrid
+from ... import directions, losses, timegrid
 from ...arrays import Array, stream
 from ...farm.hourly import Rule
 from ...finding import Finding
@@ -140,6 +140,30 @@ def _in_campaign(price: pd.Series, stamps: pd.DatetimeIndex, step: pd.Timedelta)
     return usual.reindex(pd.MultiIndex.from_arrays([stamps.month, stamps.hour])).set_axis(stamps).dropna()
 
 
+def _of_output_made(cost: Cost, capture: float) -> Iterator[Finding]:
+    """Flat losses are spread over all hours, but a farm that stops in the cheap ones earns more for the rest."""
+    farm, shared, correction = cost.inputs.operation, cost.shared, cost.net.resource.correction
+    made_kw = shared["net_kw"][:0]
+    if farm and cost.settings.turbine == "measured" and farm.record.step <= timegrid.HOUR:
+        made_kw = timegrid.average(farm.powers_kw.clip(lower=0).mean(axis=1), cost.net.resource.step)
+        offset = pd.Timedelta(minutes=round(60 * correction.clock_offset_hours) if correction else 0)
+        made_kw = made_kw.set_axis(made_kw.index + offset).reindex(shared.index).dropna()
+    if made_kw.index.floor("D").nunique() >= 90:
+        price = shared["price"][made_kw.index]
+        off = np.average(price, weights=made_kw) / np.average(price, weights=shared["net_kw"][made_kw.index]) - 1
+        if abs(off) > 0.015:
+            seen = f"What the turbines really made earns {change(off)} for each kWh, as when they stop in cheap hours."
+            did, setting = "The capture price has their losses in all hours.", {"price_per_kwh": capture * (1 + off)}
+            yield Finding("prices", seen, None, did, "If that will go on, set {}.", setting)
+    elif cost.settings.meter or farm or cost.net.losses[losses.GROUPS["curtailment_loss"]].mean > 0.01:
+        paid = shared[shared["price"] >= 0]
+        earned = [each["net_kw"] @ each["price"] / max(each["net_kw"].sum(), 1e-9) for each in (shared, paid)]
+        if earned[0] > 0 and (off := earned[1] / earned[0] - 1) > 0.02:
+            seen = f"Without the hours of negative price, the capture price would change by {change(off)}."
+            did = "They count, although the losses may hold stops in those hours already."
+            yield Finding("prices", seen, None, did, "If they do, set {}.", {"price_per_kwh": capture * (1 + off)})
+
+
 def of_prices(cost: Cost) -> Iterator[Finding]:
     if not cost.capture or cost.settings.price_per_kwh is not None:
         return
@@ -148,7 +172,8 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
         yield from _of_meter(cost, cost.capture)
     else:
         yield from _of_daily_shear(cost)
-    if campaign := _campaign(cost.net):
+    yield from (told := list(_of_output_made(cost, cost.capture)))
+    if not (told and cost.inputs.operation) and (campaign := _campaign(cost.net)):
         price = _in_campaign(cost.shared["price"], campaign[0].index, cost.net.resource.step)
         if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:
             corrected, measured = (np.average(price, weights=each["power_kw"][price.index]) for each in campaign)

@@ -6,7 +6,7 @@ from ... import stationarity
 from ...wording import percent
 from ..inputs import Inputs
 from ..resource import Resource
-from .sources import is_confirmed
+from .sources import UNSEEN_DRIFT, is_confirmed
 
 
 def sentences(inputs: Inputs, resource: Resource) -> list[str]:
@@ -23,6 +23,9 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
             f"No other source checks {whole}the {resource.reference.title} record: a step of under "
             f"{percent(step, 0)} could pass, and move the yield by up to {percent(per_speed * step * before, 0)}."
         )
+    elif inputs.reference_set and resource.campaign is None:
+        cost = percent(UNSEEN_DRIFT, 0)
+        found.append(f"The references wander too, so a step in the site's record could pass if it costs under {cost}.")
     if resource.air.is_borrowed and not resource.air.doubt and not resource.metered:
         cost = percent(-resource.worth_of_rise(500), 0)
         found.append(f"The elevation is the long-term record's: each 500 m that the site lies higher costs {cost}.")
@@ -44,9 +47,7 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         lower_m, upper_m = resource.height.speeds_ms.columns
         lever = math.log(resource.height.hub_m / site.height_m) / math.log(upper_m / lower_m)
         levers = {upper_m: levers.get(upper_m, 0) + lever, lower_m: levers.get(lower_m, 0) - lever}
-    alone = {
-        z: abs(each) for z, each in levers.items() if list(site.heights_m.values()).count(z) == 1 and abs(each) > 0.4
-    }
+    alone = {z: abs(each) for z, each in levers.items() if abs(each) > 0.4 and not site.is_paired(z)}
     if alone:
         effects = [f"{percent(lever * per_speed / 100)} at {z:g} m" for z, lever in alone.items()]
         found.append(f"Each 1 % that a sensor with no partner is off moves the yield by {' and by '.join(effects)}.")

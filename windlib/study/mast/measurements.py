@@ -108,6 +108,12 @@ class Measurements:
         sds = qc.of_kind(self.clean, "speed_sd")
         return self._by_height(sds.where((sds >= 0) & (sds < 20)))
 
+    def is_paired(self, height_m: float) -> bool:
+        """Whether two sound sensors run together at a height for most of its time. A tower's shadow is no fault."""
+        cups = [name for name, each_m in self.heights_m.items() if each_m == height_m]
+        sound = self.flags["speed"][cups].isin([0, qc.code("tower shadow")]) & self.raw["speed"][cups].notna()
+        return bool((sound.sum(axis=1) > 1).sum() > 0.7 * sound.any(axis=1).sum())
+
     def mean_of(self, kind: str) -> pd.Series | None:
         """The clean temperature, pressure or humidity, if the record has any."""
         values = qc.of_kind(self.clean, kind).mean(axis=1)
