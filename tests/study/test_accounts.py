@@ -221,3 +221,21 @@ def test_a_farm_that_stops_at_negative_prices_is_told_what_it_earns(tmp_path, st
     assert advised == pytest.approx([np.average(HOURLY, weights=made_kw) / 1000] * stops, rel=0.01)
     for loss in (0, 0.05):
         assert ("hours of negative price" in said(Study(path, curtailment_loss=loss), "prices")) == bool(loss)
+
+
+@pytest.mark.parametrize("years", [1, 3])
+def test_a_windy_season_that_the_reference_misses_stays_in_the_meter(tmp_path, years):
+    mwh = (MONTHLY_MWH * np.where(MONTHS.month.isin([6, 7, 8]), 1.35, 1))[-12 * years :]
+    found = metered(tmp_path, {"energy (MWh)": mwh}).resource.metered
+    true_mwh = (MONTHLY_MWH * np.where(MONTHS.month.isin([6, 7, 8]), 1.35, 1)).sum() / 3
+    assert found.mean_mwh == pytest.approx(true_mwh, rel=0.02)
+
+
+def test_a_regressions_scatter_is_held_against_prices_from_other_years(tmp_path):
+    noise = np.exp(0.3 * made_up.persistent(len(WIND), 0.8, np.random.default_rng(3)))
+    made_up.write_wind(tmp_path / "mast.csv", WIND[:"2001"])
+    price, given = (HOURLY + 10)["2003":], {"on_site.file": "mast.csv", "on_site.speeds": {78: "speed (m/s)"}}
+    study = Study(priced(tmp_path, price, WIND * noise), long_term_method="regression", **given)
+    (found,) = [each for each in study.findings(8) if "random scatter" in each.seen]
+    true = np.average(price, weights=study.net.turbine.power(WIND["2003":])) / 1000
+    assert 0 < found.settings["price_per_kwh"] - true < study.cost.capture - true

@@ -178,3 +178,38 @@ def test_terrain_that_parts_the_stations_further_is_doubted(network, picked, cou
     rough = STATIONS.index.isin(getattr(SPEEDS.mean(), picked)(3).index)
     stations, sites = STATIONS.assign(terrain=np.where(rough, "bushes", "")), STATIONS[:1].assign(terrain="scrub")
     assert len(seen(network(stations=stations, sites=sites), "Check those classes")) == count
+
+
+def test_two_stations_whose_places_are_swapped_are_named(network):
+    swapped = STATIONS.rename({"Valentia": "Clones", "Clones": "Valentia"})
+    (found,) = seen(network(stations=swapped), "no more like")
+    assert "Valentia, Clones" in found.seen
+    assert not seen(network(), "no more like")
+
+
+@pytest.mark.parametrize(("height", "count"), [(10, 1), (50, 0)])
+def test_a_height_in_a_stations_name_is_held_against_the_networks(network, height, count):
+    study = network(
+        SPEEDS[-2500:].add_suffix("_50m"), STATIONS.rename(lambda name: f"{name}_50m"), **{"network.height": height}
+    )
+    assert len(seen(study, "seems to be at 50 m")) == count
+
+
+@pytest.mark.parametrize(
+    ("columns", "count"), [({"shear_exponent": 0.2}, 1), ({"terrain": ["scrub", ""]}, 1), ({"terrain": "scrub"}, 0)]
+)
+def test_sites_that_are_described_unlike_the_rest_are_named(network, columns, count):
+    assert len(seen(network(sites=STATIONS[:2].assign(**columns)), "sets its level too")) == count
+
+
+@pytest.mark.parametrize(
+    ("words", "stations", "sites"),
+    [
+        ("sets its level too", STATIONS.assign(height=50), STATIONS[:1].assign(terrain="woodland")),
+        ("exponents are about 0.30", STATIONS.assign(shear_exponent=0.3), STATIONS[:1]),
+        ("were minutes", STATIONS[["latitude", "longitude"]].map(lambda d: int(d) + 0.6 * (d - int(d))), STATIONS[:1]),
+    ],
+)
+def test_tables_that_leave_the_ground_or_the_places_in_doubt(network, words, stations, sites):
+    assert seen(network(stations=stations, sites=sites), words)
+    assert not seen(network(), words)

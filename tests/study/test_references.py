@@ -140,3 +140,29 @@ def test_a_record_that_stands_for_the_site_is_held_against_the_others_alone(tmp_
     path.write_text(re.sub(r"\[on_site\](\n.*){2}", "", path.read_text()))
     assert sum(each.kind == "references" for each in Study(path).findings()) == count
     assert count or "could pass if it costs under 5 %" in " ".join(Study(path).results()["unchecked"])
+
+
+@pytest.mark.parametrize(("nights", "count"), [(True, 1), (False, 0)])
+def test_a_mast_that_loses_its_winter_nights_is_named(tmp_path, nights, count):
+    path = study(tmp_path, station(1) * (1 - 0.2 * np.cos(2 * np.pi * WIND.index.hour / 24))).path
+    index = WIND["2011":].index
+    lost = index.month.isin([11, 12, 1, 2]) & (((index.hour + 6) % 24 < 12) if nights else (index.day % 2 == 0))
+    made_up.write_wind(tmp_path / "mast.csv", WIND["2011":].mask(lost))
+    assert sum("hours of the day" in each.seen for each in Study(path).findings()) == count
+
+
+@pytest.mark.parametrize(("blank", "count"), [(["speed (m/s)", "direction"], 1), (["direction"], 0)])
+def test_a_sector_that_was_filtered_out_shows_in_the_masts_own_rose(tmp_path, blank, count):
+    path = study(tmp_path, station(1)).path
+    mast = pd.read_csv(tmp_path / "mast.csv")
+    mast.loc[mast["direction"].between(180, 220), blank] = np.nan
+    mast.to_csv(tmp_path / "mast.csv", index=False)
+    path.write_text(path.read_text().replace('direction = "direction"', ""))
+    findings = Study(path, **{"on_site.direction": "direction"}).findings()
+    assert sum("little wind from about 200°" in each.seen for each in findings) == count
+
+
+def test_an_early_step_in_the_sites_own_record_is_named_beside_a_reference(tmp_path):
+    path = study(tmp_path, WIND * np.where(WIND.index.year < 2004, 1, 0.93), a=station(2)).path
+    path.write_text(re.sub(r"\[on_site\](\n.*){2}", "", path.read_text()))
+    assert [each for each in Study(path).findings() if each.kind == "references"]

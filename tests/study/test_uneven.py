@@ -380,3 +380,13 @@ def test_a_dead_partner_is_none(tmp_path):
 def test_partners_that_differ_a_little_matter_under_a_high_hub(tmp_path, hub_m, count):
     site = rewritten(planted.Site(tmp_path, "sound mast", 1), lambda rows: rows.assign(south=0.978 * rows["north"]))
     assert sum("multiplies that" in each.did for each in site.run(hub_height=hub_m)[1]) == count
+
+
+def test_one_derated_turbine_hides_no_change_in_the_others(tmp_path):
+    def change(rows):
+        late, power_kw = rows["time"] > "2020-08", rows["power (kW)"]
+        power_kw = power_kw.mask(late, V112.power(0.94 * rows["ws (m/s)"]))
+        return rows.assign(**{"power (kW)": power_kw.mask(late & (rows["name"] == "T0"), power_kw.clip(upper=800))})
+
+    findings = rewritten(planted.Site(tmp_path, "sound farm", 1), change).run()[1]
+    assert [each for each in findings if "change of curve" in each.seen]

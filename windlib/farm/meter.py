@@ -19,13 +19,20 @@ _SPEEDS = np.arange(0, 40.25, 0.25)
 
 
 def unusual(months: pd.DataFrame) -> pd.Series:
-    """The months over three robust standard deviations, and a tenth of the mean, off Siegel's robust line."""
+    """The months over three robust standard deviations, and a tenth of the mean, off Siegel's robust line.
+
+    A windy season is not unusual: a month that lies over the line in most years, or in its only one with a neighbour.
+    """
     from scipy import stats
 
     line = stats.siegelslopes(months["power_kw"], months["speed_ms"])
     misses = months["power_kw"] - line.intercept - line.slope * months["speed_ms"]
     limit = max(_UNUSUAL_SDS * stats.median_abs_deviation(misses, scale="normal"), 0.1 * months["power_kw"].mean())
-    return (misses.abs() > limit) | (months["power_kw"] <= 0)
+    booked_kw = months["power_kw"] - months.get("energy", months["power_kw"])
+    over = misses - (booked_kw - booked_kw.median()).clip(lower=0) > limit / 2  # a yearly settlement is no season
+    years, beside = over.groupby(months.index.month), over.shift(fill_value=False) | over.shift(-1, fill_value=False)
+    is_season = (years.transform("mean") > 0.5) & ((years.transform("size") > 1) | beside)
+    return (misses < -limit) | ((misses > limit) & ~is_season) | (months["power_kw"] <= 0)
 
 
 def line(months: pd.DataFrame) -> tuple[float, float]:

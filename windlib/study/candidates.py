@@ -73,6 +73,13 @@ class Candidates:
         )
         self.stations = stations.loc[kept.index]
         self.notes = [*found.warnings, *notes]
+        for name, channel in zip(stations.index, found.channels, strict=True):
+            if channel.height_m and abs(channel.height_m / (height_m := stations.at[name, "height_m"]) - 1) > 0.05:
+                self.notes.append(
+                    f"The network's '{name}' seems to be at {channel.height_m:g} m, but is taken to be at {height_m:g} "
+                    "m. Set network.height, or give the stations a column of heights."
+                )
+                break
         if flagged := int((flags > 0).sum().sum()):
             self.notes.append(f"Quality flags remove {flagged:,} of the network's values.")
         if found.channels[0].unit_source == "assumed":

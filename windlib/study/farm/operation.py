@@ -171,8 +171,8 @@ class Operation:
 
     @cached_property
     def _against_curve_kw(self) -> pd.DataFrame:
-        """Steps with any cap are left out, since it spares only the turbines that make least."""
-        made_kw = self.free_kw.where(self.free_kw > 0).mask(self.caps.any(axis=1), axis=0)
+        """Steps with several caps are left out, since they spare only the turbines that make least."""
+        made_kw = self.free_kw.where(self.free_kw > 0).mask(self.caps.sum(axis=1) > max(self.n_turbines / 3, 1), axis=0)
         by_curve_kw = self.curve.power(self.record.speed_ms).where(made_kw.notna().any(axis=1))
         return pd.DataFrame({"power": made_kw.mean(axis=1), drift.REFERENCE: by_curve_kw})
 

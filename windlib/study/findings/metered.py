@@ -104,7 +104,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "meter",
             f"The meter has {counted(len(odd), 'unusual month')}: {listed}.",
-            metered.losses["availability_loss"],
+            max(metered.losses["availability_loss"], off[odd].sum() / len(months)),
             "Such months are left out of the regression, and any shortfall is a loss, since breakdowns recur.",
             "List any that will not, such as commissioning or an incomplete month, in meter.leave_out.",
         )

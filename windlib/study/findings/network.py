@@ -37,6 +37,22 @@ def _of_air(found: Candidates) -> Iterator[str]:
         )
 
 
+def _of_ground(found: Candidates) -> Iterator[str]:
+    """A weather station stands on grassland by rule, and a tall mast need not."""
+    given, study = found.stations["shear_exponent"], found.settings.shear_exponent
+    is_exact = found.sites["shear_exponent"].notna().any() or found.stations["height_m"].max() > 30
+    if found.described.nunique() > 1 or (found.described.all() and is_exact and given.isna().all()):
+        yield (
+            "A site's own terrain or shear_exponent sets its level too: it gets the stations' wind aloft, and less "
+            "near rougher ground. Describe all the stations and sites, or none."
+        )
+    elif not found.described.any() and study is not None and abs(given.median() - study) > 0.015:
+        yield (
+            f"The stations' exponents are about {given.median():.2f}, but the sites have none, and get the study's "
+            f"{study:g}. Give them a terrain, or mend shear_exponent."
+        )
+
+
 def _of_tables(found: Candidates) -> Iterator[str]:
     if unknown := sorted(set(found.stations["terrain"][found.stations["shear_exponent"].isna()]) - {""}):
         yield (
@@ -82,13 +98,22 @@ def _of_stations(found: Candidates) -> Iterator[str]:
 
 def _of_places(found: Candidates) -> Iterator[str]:
     names, others = found.stations.index, ~np.eye(len(found.stations), dtype=bool)
-    nearest_km = pd.DataFrame(kriging.distances_km(found.stations, found.stations), names, names).where(others).min()
-    best = found.speeds_ms.corr().where(others).max()
-    for name in names[(nearest_km > max(3 * nearest_km.median(), 200)) & (best > best.median() - 0.15)]:
+    apart_km = pd.DataFrame(kriging.distances_km(found.stations, found.stations), names, names).where(others)
+    alike = found.speeds_ms.corr().where(others)
+    nearest_km, best = apart_km.min(), alike.max()
+    is_far = (nearest_km > max(3 * nearest_km.median(), 200)) & (best > best.median() - 0.15)
+    for name in names[is_far]:
         yield (
             f"{name} stands {nearest_km[name]:,.0f} km from any other station, but has much the same weather. Check "
             "the signs and the order of its latitude and longitude."
         )
+    falls = alike.corrwith(apart_km)  # a misplaced station spoils this for those around it too
+    if len(names) >= 8 and not is_far.any() and falls.quantile(0.25) < -0.6 and falls.max() > -0.3:
+        listed = ", ".join(falls[falls > -0.3].nlargest(4).index)
+        yield f"The wind is no more like the neighbours' than like far stations' at {listed}. Check their places."
+    degrees = found.stations[["latitude", "longitude"]].abs()
+    if len(names) >= 6 and (degrees % 1 < 0.6).all(axis=None) and (degrees // 1).nunique().max() > 1:
+        yield "No station's latitude or longitude has a fraction over 0.6, as if those were minutes. Give decimals."
     means_ms, factors = found.speeds_ms.mean(), found.to_usual_terrain[names]
     if np.log(means_ms).std() > np.log(means_ms / factors).std() + 0.02:
         name = np.log(factors).abs().idxmax()
@@ -108,7 +133,11 @@ def _of_record(found: Candidates) -> Iterator[str]:
 
 def sentences(found: Candidates) -> list[str]:
     """The doubts that have no size."""
-    return [each for check in (_of_record, _of_air, _of_places, _of_stations, _of_tables) for each in check(found)]
+    return [
+        each
+        for check in (_of_record, _of_air, _of_places, _of_stations, _of_ground, _of_tables)
+        for each in check(found)
+    ]
 
 
 def _sensitivity(found: Candidates) -> float:

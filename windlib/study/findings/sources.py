@@ -105,7 +105,7 @@ def of_years(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "trend", " ".join(told), size, remedy="Use another record, or the years of one level: {}.", settings=years
         )
-    elif not told and not is_confirmed(resource):
+    elif not told and (campaign is None or not is_confirmed(resource)):
         yield from list(_of_scale(resource)) or _of_campaign(resource)
 
 
@@ -212,7 +212,9 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     views = references.campaign_levels(found.monthly_ms, found.sound, resource.campaign)
     error, limit = (views - views.mean()).abs().max(), 0.025
     if resource.campaign is None and MAIN in views:  # which is then used as it stands
-        error, limit = abs(views[MAIN] - views.drop(MAIN).mean()), UNSEEN_DRIFT
+        early = references.campaign_levels(found.monthly_ms, found.sound, found.monthly_ms[MAIN].dropna().index[:36])
+        error = np.nanmax([0, *(abs(each[MAIN] - each.drop(MAIN).mean()) for each in (views, early))])
+        limit = UNSEEN_DRIFT
     if resource.sensitivity * error > limit:
         seen = "The references disagree over the years, and none stands out."
         did = "The main one is used." if resource.campaign is None else "Their mean is used, with a wider P90."

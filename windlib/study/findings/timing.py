@@ -80,24 +80,40 @@ def of_stopped_wakes(net: Net) -> Iterator[Finding]:
         yield Finding("rules", seen, size, remedy=remedy, settings={"wake_loss": round(max(1 - kept, 0), 3)})
 
 
+def _earns_more(cost: Cost, other_ms: pd.Series) -> float:
+    """The share by which one turbine's capture price is higher in this wind than in the study's."""
+    price, power = cost.shared["price"], cost.net.turbine.power
+    own, other = (
+        np.average(
+            price, weights=timegrid.average(power(each), timegrid.HOUR).reindex(price.index, method="ffill").fillna(0)
+        )
+        for each in (cost.net.wind.speed_ms, other_ms)
+    )
+    return float(other / own - 1)
+
+
 def _of_daily_shear(cost: Cost) -> Iterator[Finding]:
     """Most methods carry the sensor's daily cycle up to the hub, where the night is windier."""
-    net, height, price = cost.net, cost.net.resource.height, cost.shared["price"]
+    net, height = cost.net, cost.net.resource.height
     is_own = height.two and height.two.record is net.resource.site and net.settings.shear_exponent is None
     if is_own and not height.method.startswith("by_") and net.resource.step <= timegrid.HOUR:
         speed_ms = net.wind.speed_ms
-        flat, by_hour = (
-            np.average(
-                price,
-                weights=timegrid.average(net.turbine.power(each), timegrid.HOUR)
-                .reindex(price.index, method="ffill")
-                .fillna(0),
-            )
-            for each in (speed_ms, speed_ms * height.pattern(speed_ms.index, None, "by_hour"))
-        )
-        if abs(off := by_hour / flat - 1) > 0.015:
+        if abs(off := _earns_more(cost, speed_ms * height.pattern(speed_ms.index, None, "by_hour"))) > 0.015:
             seen = f"The shear has a daily cycle, with which the capture price would change by {change(off)}."
             yield Finding("prices", seen, None, "It is left out.", "Set {}.", {"shear_method": "by_hour"})
+
+
+def _of_scatter(cost: Cost, capture: float) -> Iterator[Finding]:
+    resource = cost.net.resource
+    if resource.method == "regression" and "hub_speed_ms" not in cost.inputs.adopted:
+        mapped_ms = resource.in_period(resource.whole_record("quantile_mapping")).speed_ms
+        if abs(off := _earns_more(cost, mapped_ms)) > 0.015:
+            seen = (
+                "The regression's random scatter loosens the link between wind and price. Without it, the capture "
+                f"price would change by {change(off)}."
+            )
+            remedy = "If prices follow the site's wind as closely as the reference's, set {}."
+            yield Finding("prices", seen, remedy=remedy, settings={"price_per_kwh": capture * (1 + off)})
 
 
 def _of_low_record(cost: Cost) -> Iterator[Finding]:
@@ -173,7 +189,12 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
     else:
         yield from _of_daily_shear(cost)
     yield from (told := list(_of_output_made(cost, cost.capture)))
-    if not (told and cost.inputs.operation) and (campaign := _campaign(cost.net)):
+    if told and cost.inputs.operation:
+        return
+    resource = cost.net.resource
+    if resource.correction and cost.shared.index.isin(resource.campaign).sum() * resource.step < 90 * timegrid.DAY:
+        yield from _of_scatter(cost, cost.capture)
+    if campaign := _campaign(cost.net):
         price = _in_campaign(cost.shared["price"], campaign[0].index, cost.net.resource.step)
         if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:
             corrected, measured = (np.average(price, weights=each["power_kw"][price.index]) for each in campaign)

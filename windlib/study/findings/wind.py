@@ -8,18 +8,17 @@ from ... import aep, long_term, seasons, shear, timegrid
 from ...finding import Finding
 from ...turbine import Turbine
 from ...wind import Wind
-from ...wording import change, counted, percent
+from ...wording import change, counted
 from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
-from . import atmosphere, given, metered, sources
-
-_SECTOR_SD = 0.1  # of one sector's ratio of site to reference, against the others'
+from . import atmosphere, given, metered, overlap, sources
 
 
 def _of_clocks(correction: Correction) -> Iterator[Finding]:
-    if abs(correction.clock_offset_hours) > 2 and correction.settings.clock_offset_hours is None:
+    least_hours = max(2, correction.step / timegrid.HOUR)  # a sample lies between two means, and suits either
+    if abs(correction.clock_offset_hours) > least_hours and correction.settings.clock_offset_hours is None:
         seen = f"The records agree best with a clock offset of {correction.clock_offset_hours:+g} hours."
         yield Finding("clock", seen, 0, "It is applied.", "Check their time zones.", corrected=True)
     if len(off := long_term.offsets_by_month(correction.pairs["reference"], correction.pairs["site"])) > 1:
@@ -50,14 +49,8 @@ def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensi
             "The long-term uncertainty allows for it.",
             "Measure through the missing seasons.",
         )
-    if (unseen := correction.unseen_sectors).sum() > 0.08:
-        from_deg = unseen.idxmax() * 360 / correction.settings.long_term_sectors
-        seen = (
-            f"The overlap has little wind from about {from_deg:.0f}°, where {percent(unseen.sum(), 0)} of the "
-            "long-term wind comes from, as when a sector was filtered out."
-        )
-        did, remedy = "Other directions stand in for it.", "Give the campaign with all its directions."
-        yield Finding("overlap", seen, sensitivity * _SECTOR_SD * unseen.sum(), did, remedy)
+    yield from overlap.of_sectors(correction, sensitivity)
+    yield from overlap.of_hours(correction, sensitivity)
     site, far = correction.site, correction.reference
     far_ms = shear.power_law(correction.pairs["lowest"].mean(), min(far.covered_speeds_ms), site.height_m, 0.18)
     if (
@@ -66,10 +59,6 @@ def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensi
     ):
         seen = f"At one height the site has {ratio:.2g} times the long-term record's wind, and a unit is only assumed."
         yield Finding("level", seen, remedy="Set speed_unit for both.")
-    by_hour = correction.pairs.index.hour.value_counts()
-    if len(by_hour) < min(timegrid.DAY // correction.step, 24) or by_hour.min() < 0.5 * by_hour.max():
-        seen = "The overlap lacks many values at some hours of the day, and the two records may differ most then."
-        yield Finding("overlap", seen, remedy="Use a campaign that covers day and night alike.")
     if abs(turn_deg := correction.turned[1] or 0) > 25:
         seen = f"The mast's direction differs from the long-term record's by {turn_deg:+.0f}°."
         yield Finding("direction", seen, None, "The mast's is used.", "Check where its vane has north.")

@@ -1,0 +1,59 @@
+"""Chapter 3: findings about the directions and the hours that the overlap of two records lacks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ... import directions, timegrid
+from ...arrays import stream
+from ...finding import Finding
+from ...wording import percent
+from ..correction import Correction
+from ..mast.measurements import Measurements
+
+_SECTOR_SD = 0.1  # of one sector's ratio of site to reference, against the others'
+
+
+def _hole(mast: Measurements, rng: np.random.Generator) -> tuple[float, float]:
+    """The share of wind that a mast's own rose lacks between two full sectors, and the middle of that hole."""
+    if mast.title != "on-site" or mast.direction_deg is None:
+        return 0.0, 0.0
+    vane_deg = directions.spread(mast.direction_deg, rng)[mast.speed_ms > 3].dropna()
+    shares = np.tile(np.bincount(directions.sector(vane_deg, 36), minlength=36) / max(len(vane_deg), 1), 3)
+    holes = [
+        (length * sides.mean(), 10.0 * (start + (length - 1) / 2) % 360)
+        for start, length in zip(*timegrid.runs(shares < 0.002), strict=True)
+        if 36 <= start < 72 and 2 <= length < 18 and (sides := shares[[start - 2, start + length + 1]]).min() > 0.01
+    ]
+    share, middle_deg = max(holes, default=(0.0, 0.0))
+    return share / (1 + share) * (mast.speed_ms.isna().mean() > share / 3), middle_deg  # or only the vane is blank
+
+
+def of_sectors(correction: Correction, sensitivity: float) -> Iterator[Finding]:
+    if (share := (unseen := correction.unseen_sectors).sum()) > 0.08:
+        from_deg = unseen.idxmax() * 360 / correction.settings.long_term_sectors
+    else:
+        share, from_deg = _hole(correction.site, stream(correction.settings.seed, "compass"))
+    if share > 0.05:
+        seen = (
+            f"The overlap has little wind from about {from_deg:.0f}°, where {percent(share, 0)} of the "
+            "long-term wind comes from, as when a sector was filtered out."
+        )
+        did, remedy = "Other directions stand in for it.", "Give the campaign with all its directions."
+        yield Finding("overlap", seen, sensitivity * _SECTOR_SD * share, did, remedy)
+
+
+def of_hours(correction: Correction, sensitivity: float) -> Iterator[Finding]:
+    """Each month counts the same, so one with no nights gives its days double weight."""
+    pairs = correction.pairs
+    hours, weights = pairs.index.hour, 1 / np.bincount(pairs.index.month)[pairs.index.month]
+    slope, offset_ms = np.polyfit(pairs["reference"], pairs["site"], 1)
+    misses_ms = pairs["site"] - offset_ms - slope * pairs["reference"]
+    by_hour_ms = (misses_ms - misses_ms.groupby(pairs.index.month).transform("mean")).groupby(hours).mean()
+    size = sensitivity * (np.average(by_hour_ms[hours], weights=weights) - by_hour_ms.mean()) / pairs["site"].mean()
+    counts = hours.value_counts()
+    is_thin = len(counts) < min(timegrid.DAY // correction.step, 24) or counts.min() < 0.5 * counts.max()
+    if is_thin or abs(size) > 0.012:
+        seen = "The overlap lacks many values at some hours of the day, and the two records may differ most then."
+        size = None if is_thin and abs(size) < 0.02 else float(size)
+        yield Finding("overlap", seen, size, remedy="Use a campaign that covers day and night alike.")
