@@ -239,3 +239,25 @@ def test_a_regressions_scatter_is_held_against_prices_from_other_years(tmp_path)
     (found,) = [each for each in study.findings(8) if "random scatter" in each.seen]
     true = np.average(price, weights=study.net.turbine.power(WIND["2003":])) / 1000
     assert 0 < found.settings["price_per_kwh"] - true < study.cost.capture - true
+
+
+@pytest.mark.parametrize(("factor", "months"), [(2, MONTHS.month == 1), (12, MONTHS.month == 12)])
+def test_a_month_that_is_far_too_high_each_year_is_no_season(tmp_path, factor, months):
+    found = metered(tmp_path, {"energy (MWh)": MONTHLY_MWH * np.where(months, factor, 1)}).resource.metered
+    assert found.mean_mwh == pytest.approx(MONTHLY_MWH.sum() / 3, rel=0.02)
+
+
+def test_months_after_the_references_end_are_named_with_their_losses(tmp_path):
+    curtailed = np.where(MONTHS.year == 2003, 0.12, 0) * MONTHLY_MWH
+    path = metered(tmp_path, {"energy (MWh)": MONTHLY_MWH - curtailed, "curtailed (MWh)": curtailed}, CURTAILED).path
+    assert "record's end" not in said(Study(path), "meter")
+    made_up.write_wind(tmp_path / "wind.csv", WIND[:"2002"])
+    assert "12 months from January 2003, after the long-term record's end, which book 12.0 %" in said(
+        Study(path), "meter"
+    )
+
+
+@pytest.mark.parametrize(("every", "count"), [(40, 1), (4000, 0)])
+def test_a_code_among_the_prices_is_named(tmp_path, every, count):
+    price = (HOURLY + 20).mask(np.arange(len(HOURLY)) % every == 0, -99)
+    assert said(Study(priced(tmp_path, price)), "prices").count("like a code") == count

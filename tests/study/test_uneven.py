@@ -390,3 +390,15 @@ def test_one_derated_turbine_hides_no_change_in_the_others(tmp_path):
 
     findings = rewritten(planted.Site(tmp_path, "sound farm", 1), change).run()[1]
     assert [each for each in findings if "change of curve" in each.seen]
+
+
+def test_an_export_limit_that_throttles_the_turbines_in_turn_is_named_and_its_remedy_works(tmp_path):
+    def throttle(rows):
+        totals_kw = rows.groupby("time")["power (kW)"].cumsum().clip(upper=10_000)
+        return rows.assign(**{"power (kW)": totals_kw - totals_kw.groupby(rows["time"]).shift(fill_value=0)})
+
+    site = rewritten(planted.Site(tmp_path, "sound farm", 1), throttle)
+    site.true_mwh = 8.76 * (4 * V112.power(site.wind)).clip(upper=10_000).mean() * planted.KEPT
+    error, findings = site.run()
+    told = [each for each in findings if "sum is held" in each.seen]
+    assert abs(site.run(**told[0].settings)[0]) < 0.03 < error

@@ -22,6 +22,7 @@ def unusual(months: pd.DataFrame) -> pd.Series:
     """The months over three robust standard deviations, and a tenth of the mean, off Siegel's robust line.
 
     A windy season is not unusual: a month that lies over the line in most years, or in its only one with a neighbour.
+    It may have up to 1.5 times the line's power, and 3 times with a neighbour.
     """
     from scipy import stats
 
@@ -29,9 +30,13 @@ def unusual(months: pd.DataFrame) -> pd.Series:
     misses = months["power_kw"] - line.intercept - line.slope * months["speed_ms"]
     limit = max(_UNUSUAL_SDS * stats.median_abs_deviation(misses, scale="normal"), 0.1 * months["power_kw"].mean())
     booked_kw = months["power_kw"] - months.get("energy", months["power_kw"])
-    over = misses - (booked_kw - booked_kw.median()).clip(lower=0) > limit / 2  # a yearly settlement is no season
-    years, beside = over.groupby(months.index.month), over.shift(fill_value=False) | over.shift(-1, fill_value=False)
-    is_season = (years.transform("mean") > 0.5) & ((years.transform("size") > 1) | beside)
+    excess_kw = misses - (booked_kw - booked_kw.median()).clip(lower=0)  # a yearly settlement is no season
+    over, years = excess_kw > limit / 2, excess_kw.groupby(months.index.month)
+    usual_kw = years.transform("quantile", 0.5, interpolation="lower")
+    beside = np.fmax(usual_kw.shift(), usual_kw.shift(-1)) > np.maximum(limit / 2, usual_kw / 3)
+    at_ends = over.cummin() | over[::-1].cummin()[::-1]  # which may as well be another farm
+    is_season = (usual_kw > limit / 2) & ((years.transform("size") > 1) | (beside & ~at_ends))
+    is_season &= misses < months["power_kw"] * np.where(beside, 2 / 3, 1 / 3)
     return (misses < -limit) | ((misses > limit) & ~is_season) | (months["power_kw"] <= 0)
 
 

@@ -38,6 +38,7 @@ class Metered:
             readings_kw[name][months.index] for name in ("coverage", "peak", "blank", "held")
         )
         self.caught_up = int(readings_kw["caught_up"].sum())
+        self.later = months.loc[months["speed_ms"][::-1].isna().cummin()[::-1]].dropna(subset="energy")
         months = months.dropna()
         if len(months) < meter.MIN_MONTHS:
             raise WindlibError(

@@ -75,6 +75,17 @@ def _of_bookings(metered: Metered) -> Iterator[Finding]:
         yield Finding("meter", seen, metered.error, "That flattens the regression.", "Give each month's own reading.")
 
 
+def _of_later_months(metered: Metered) -> Iterator[Finding]:
+    """The checks of the meter's last months do not see those that have no wind."""
+    if len(later := metered.later) > 1:
+        booked = 1 - later["energy"].sum() / max(later["power_kw"].sum(), 1e-9)
+        more = booked - metered.booked_share / (1 + metered.booked_share)
+        seen = f"The meter has {len(later)} months from {later.index[0]:%B %Y}, after the long-term record's end"
+        seen += f", which book {percent(booked)} as lost." if abs(more) > 0.02 else "."
+        did = "They are not used, so any change in them is missed."
+        yield Finding("meter", seen, more if abs(more) > 0.02 else None, did, "Extend the long-term record.")
+
+
 def of_meter(resource: Resource) -> Iterator[Finding]:
     if not (metered := resource.metered):
         return
@@ -144,6 +155,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
+    yield from _of_later_months(metered)
     yield from _of_bookings(metered)
     yield from _of_meter_limits(metered, resource.settings)
     yield from by_size(_of_meter_level(metered, resource.settings))[:1]

@@ -85,6 +85,10 @@ def _of_level(cost: Cost, price: pd.Series, capture: float) -> Iterator[Finding]
             f"times the usual one, such as on {revenue[spikes].abs().idxmax().date()}."
         )
         yield Finding("prices", seen, None, "They count in the capture price.", "Blank any that will not recur.")
+    counts = shared["price"][shared["price"] < -0.2 * shared["price"].abs().median()].value_counts()
+    if len(counts) and (share := counts.iloc[0] / len(shared)) > 0.004 and counts.iloc[0] > counts.sum() / 3:
+        seen = f"The price is exactly {counts.index[0]:.3g} a kWh for {percent(share)} of the time, like a code."
+        yield Finding("prices", seen, None, "It counts in the capture price.", "If it means no value, blank it.")
     monthly = cost.shared["price"].resample("MS").mean().dropna()
     yearly = monthly.rolling(12).mean().dropna()
     if len(odd := monthly.index[~(monthly / monthly.median()).between(0.02, 20)]):

@@ -82,9 +82,22 @@ def _of_curtailment(farm: Operation) -> Iterator[Finding]:
         yield Finding("stops", seen, size, did, "If they will return, set {}.", {"curtailment_loss": round(ever, 3)})
 
 
+def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
+    """Turbines that are throttled in turn leave the curve free, and their caps never hold a level."""
+    if not net.settings.grid_limit_kw and (limit_kw := fleet.export_limit_kw(farm.present_kw)):
+        free_kw = farm.n_turbines * farm.curve.power(farm.record.speed_ms)
+        share = 1 - free_kw.clip(upper=limit_kw).sum() / free_kw.sum()
+        if (size := share - farm.curtailment_loss) > 0.02:
+            seen = f"The turbines' sum is held at {limit_kw:,.0f} kW, which takes {percent(share)} by the curve."
+            did = f"The study deducts {percent(farm.curtailment_loss)}."
+            given = {"grid_limit_kw": round(limit_kw), "curtailment_loss": 0}
+            yield Finding("stops", seen, size, did, "If that limit will last, set {}.", given)
+
+
 def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
     if "curtailment_loss" in net.measured_losses:
         yield from _of_curtailment(farm)
+        yield from _of_export_limit(farm, net)
     elif limit_kw := fleet.export_limit_kw(farm.present_kw):
         seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
         did, remedy = "No curtailment_loss lifts it.", "To value the farm without it, name a catalogue turbine."
