@@ -108,3 +108,11 @@ def test_a_references_vane_that_starts_late_or_ends_early_leaves_the_energy(e82,
     new = long_term.predictors(far_ms.to_frame(50), vane, 50)
     found_ms = long_term.predict("regression", new.assign(site=true_ms)["2009":], new, rng)
     assert e82.power(found_ms).mean() == pytest.approx(e82.power(true_ms).mean(), rel=0.015)
+
+
+def test_thin_sectors_are_fitted_together_and_not_to_the_full_ones():
+    reference = made_up.wind(1)
+    sector = np.where(np.arange(len(reference)) % 10, 0, 1 + np.arange(len(reference)) // 10 % 7)
+    pairs = pd.DataFrame({"reference": reference, "sector": sector, "site": reference * np.where(sector, 0.7, 1.2)})
+    found = long_term.predict("variance_ratio", pairs, pairs, np.random.default_rng(0))
+    np.testing.assert_allclose(found, pairs["site"], atol=1e-6)

@@ -108,6 +108,9 @@ def _by_sector(method: str, pairs: pd.DataFrame, new: pd.DataFrame) -> Array:
     own = np.flatnonzero(np.bincount(known_sectors[known_sectors >= 0]) >= MIN_SECTOR_PAIRS)
     result, rest = np.empty(len(new)), ~np.isin(sectors, own)
     result[rest] = _RELATIONS[method](known, site, wanted[rest])
+    if (thin := ~np.isin(known_sectors, [-1, *own])).sum() >= MIN_SECTOR_PAIRS:  # together they are one more sector
+        chosen = rest & (sectors >= 0)
+        result[chosen] = _RELATIONS[method](known[thin], site[thin], wanted[chosen])
     for sector in own:
         fitted, chosen = known_sectors == sector, sectors == sector
         result[chosen] = _RELATIONS[method](known[fitted], site[fitted], wanted[chosen])
@@ -149,7 +152,7 @@ def _slow_part(pairs: pd.DataFrame, fitted_ms: Array, new_ms: pd.Series) -> Arra
     return (1 + (gain - 1) * level.fillna(0).clip(-0.2, 0.2)).to_numpy()
 
 
-def _season_weights(pairs: pd.DataFrame) -> Array:
+def season_weights(pairs: pd.DataFrame) -> Array:
     """Weights by which each calendar month counts the same, however often the overlap has it."""
     month = pairs.index.month.to_numpy()
     counts = np.bincount(month)
@@ -158,7 +161,7 @@ def _season_weights(pairs: pd.DataFrame) -> Array:
 
 def _even_seasons(pairs: pd.DataFrame, fitted_ms: Array) -> float:
     """What a relation's level gains when the seasons count evenly."""
-    weights, site_ms = _season_weights(pairs), pairs["site"].to_numpy()
+    weights, site_ms = season_weights(pairs), pairs["site"].to_numpy()
     return float((weights @ site_ms) * fitted_ms.sum() / max((weights @ fitted_ms) * site_ms.sum(), 1e-30))
 
 
@@ -166,12 +169,13 @@ def predict(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
     """The site's speed at the steps of `new`, by a relation fitted to the pairs.
 
     The power law is the papers' route: one median ratio to the lowest height. The others are fitted for each
-    sector that has 200 pairs. A regression line alone shrinks the variance and loses energy, so
-    its residuals and the spread of its years are put back. Each has the level of an overlap with even seasons.
+    sector that has 200 pairs, and for the rest together. A regression line alone shrinks the variance and loses
+    energy, so its residuals and the spread of its years are put back. Each has the level of an overlap with even
+    seasons.
     """
     if method == "power_law":
         windy = pairs[(pairs["lowest"] > 0) & (pairs["site"] > 0)]
-        ratios, weights = windy["site"] / windy["lowest"], _season_weights(windy)
+        ratios, weights = windy["site"] / windy["lowest"], season_weights(windy)
         return new["lowest"] * np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")
     known, lacking = (pairs["sector"] >= 0).mean(), (new["sector"] < 0) & new["reference"].notna()
     if 0 < known < 0.75:  # the sectors would rest on a part of the overlap, with its own weather
@@ -223,13 +227,37 @@ def _periods(pairs: pd.DataFrame) -> Array:
     return np.asarray(12 * index.year + index.month if _is_long(pairs) else (index - index[0]).days // 7)
 
 
-def _errors(predicted: pd.Series, observed: pd.Series, periods: Array) -> tuple[float, float]:
+def _without_season(misses: pd.Series, sizes: pd.Series) -> tuple[Array, int]:
+    """Each month's miss less a yearly wave, which cancels in a year, and the degrees of freedom that remain.
+
+    The wave must have had time to repeat, or else explain more than a drift or a step would.
+    """
+    centred, angles = (misses - misses.mean()).to_numpy(), 2 * np.pi * misses.index.to_numpy() / 12
+    terms = np.column_stack([np.ones(len(angles)), np.sin(angles), np.cos(angles)]) * sizes.to_numpy()[:, None]
+    left = misses.to_numpy() - terms @ np.linalg.lstsq(terms, misses.to_numpy())[0]
+    is_season = len(misses) >= 20 or left @ left < 0.15 * (centred @ centred)
+    return (left, len(left) - 3) if is_season else (centred, len(left) - 1)
+
+
+def _errors(
+    predicted: pd.Series, observed: pd.Series, periods: Array, seasons_cancel: bool = False
+) -> tuple[float, float]:
     """The bias, and the error of the whole overlap's mean, as shares. Like errors in a row count as fewer."""
-    sums = (predicted - observed).groupby(periods).sum().to_numpy() / max(observed.sum(), 1e-9)
-    centred = sums - sums.mean()
-    persistence = np.clip(centred[1:] @ centred[:-1] / max(centred @ centred, 1e-30), 0, 0.8)
-    variance = len(sums) * sums.var(ddof=1) * (1 + persistence) / (1 - persistence)
-    return float(sums.sum()), float(np.sqrt(sums.sum() ** 2 + variance))
+    misses, sizes = (
+        each.groupby(periods).sum() / max(observed.sum(), 1e-9) for each in (predicted - observed, observed)
+    )
+    left, dof = (
+        _without_season(misses, sizes) if seasons_cancel else ((misses - misses.mean()).to_numpy(), len(misses) - 1)
+    )
+    persistence = np.clip(left[1:] @ left[:-1] / max(left @ left, 1e-30), 0, 0.8)
+    variance = len(left) * (left @ left) / dof * (1 + persistence) / (1 - persistence)
+    return float(misses.sum()), float(np.sqrt(misses.sum() ** 2 + variance))
+
+
+def lasting_error(pairs: pd.DataFrame, held_out_ms: pd.Series) -> float:
+    """The error of the long-term mean speed, as a share. A method that misses by season is worse, but not in this."""
+    weights, counts = season_weights(pairs), np.bincount(pairs.index.month, minlength=13)[1:]
+    return _errors(weights * held_out_ms, weights * pairs["site"], _periods(pairs), counts.min() > counts.max() / 6)[1]
 
 
 def cross_validate(pairs: pd.DataFrame, speeds_ms: pd.DataFrame, turbine: Turbine, to_hub: float = 1.0) -> pd.DataFrame:
@@ -237,7 +265,7 @@ def cross_validate(pairs: pd.DataFrame, speeds_ms: pd.DataFrame, turbine: Turbin
 
     The least score is best. `to_hub` is the ratio of hub-height wind to the site's measured wind.
     """
-    periods, weights, rows = _periods(pairs), _season_weights(pairs), {}
+    periods, weights, rows = _periods(pairs), season_weights(pairs), {}
     observed_kw = weights * turbine.power(to_hub * pairs["site"])
     for method, speed_ms in speeds_ms.items():
         energy = _errors(weights * turbine.power(to_hub * speed_ms), observed_kw, periods)

@@ -166,3 +166,21 @@ def test_an_early_step_in_the_sites_own_record_is_named_beside_a_reference(tmp_p
     path = study(tmp_path, WIND * np.where(WIND.index.year < 2004, 1, 0.93), a=station(2)).path
     path.write_text(re.sub(r"\[on_site\](\n.*){2}", "", path.read_text()))
     assert [each for each in Study(path).findings() if each.kind == "references"]
+
+
+@pytest.mark.parametrize("first", ["2011", "2012"])
+def test_a_yearly_wave_between_site_and_reference_is_no_error_of_whole_years(tmp_path, first):
+    path, stated = study(tmp_path, station(1)).path, []
+    for swing in (0, 0.15):
+        site_ms = WIND * (1 + swing * np.cos(2 * np.pi * WIND.index.day_of_year.to_numpy() / 365))
+        made_up.write_wind(tmp_path / "mast.csv", site_ms[first:])
+        site = Study(path)
+        stated.append(site.net.speed_uncertainties["long_term"][0])
+        assert site.resource.wind.speed_ms.mean() == pytest.approx(site_ms.mean(), rel=stated[-1])
+    assert stated[1] == pytest.approx(stated[0], abs=0.005)
+
+
+def test_a_few_hours_of_a_last_month_are_no_lack_of_the_others(tmp_path):
+    path = study(tmp_path, station(1) * (1 - 0.2 * np.cos(2 * np.pi * WIND.index.hour / 24))).path
+    made_up.write_wind(tmp_path / "mast.csv", WIND["2011":"2011-12-01 02:00"])
+    assert not [each for each in Study(path).findings() if "hours of the day" in each.seen]

@@ -60,11 +60,16 @@ class Resource:
         return Metered(self.inputs.meter_kw, self.whole_record(), self.wind, self.settings, adopted_mwh)
 
     @cached_property
+    def held_out_ms(self) -> pd.DataFrame:
+        """Each long-term method's speeds for months that it has not seen. The study must have a correction."""
+        assert self.correction
+        return remembered(long_term.held_out, self.correction.pairs, self.settings.seed)
+
+    @cached_property
     def cross_validation(self) -> pd.DataFrame:
         """The long-term methods' scores. The study must have a correction."""
         assert self.correction
-        held_out = remembered(long_term.held_out, self.correction.pairs, self.settings.seed)
-        return long_term.cross_validate(self.correction.pairs, held_out, self.turbine, self.to_hub)
+        return long_term.cross_validate(self.correction.pairs, self.held_out_ms, self.turbine, self.to_hub)
 
     @cached_property
     def method(self) -> str | None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .. import stationarity
+from .. import long_term, stationarity
 from ..mast import references
 from .correction import UNSEEN_SEASONS_SD
 from .farm.plant import Plant
@@ -53,7 +53,8 @@ def _long_term(inputs: Inputs, resource: Resource) -> tuple[float, str]:
         fitted = resource.metered.error / max(resource.sensitivity, 0.5)
         unseen = 1 - resource.metered.usual.index.month.nunique() / 12
     elif resource.correction:
-        fitted, unseen = resource.cross_validation.at[resource.method, "speed_error"], resource.correction.unseen_share
+        fitted = long_term.lasting_error(resource.correction.pairs, resource.held_out_ms[resource.method])
+        unseen = resource.correction.unseen_share
     else:
         return 0.0, "no correction is made"
     return math.hypot(fitted, UNSEEN_SEASONS_SD * unseen, drift_sd(inputs, resource)), f"{HERE} and elsewhere"

@@ -63,13 +63,18 @@ def of_shear(resource: Resource) -> Iterator[Finding]:
 
 
 def of_method(resource: Resource) -> Iterator[Finding]:
-    """A set method against the best. The power law also when it is the best, since no check follows its low height."""
+    """A set method against the best. The best too if it is biased, or the power law, whose low height has no check."""
     if not (correction := resource.correction):
         return
     given, used, pairs = resource.settings.long_term_method, str(resource.method), correction.pairs
+    scores, biases = (resource.cross_validation[name] for name in ("score", "energy_bias"))
+    if not given and abs(biases[used]) - abs(biases[least := biases.abs().idxmin()]) > _MATTERS:
+        seen = f"In held-out months, long_term_method = {used} misses the energy by {change(biases[used])}."
+        did = "It is used, since it varies least from month to month."
+        yield Finding("overlap", seen, biases[used], did, "For the least bias, set {}.", {"long_term_method": least})
+        return
     if not given and (used != "power_law" or pairs["lowest"].equals(pairs["reference"])):
         return
-    scores, biases = (resource.cross_validation[name] for name in ("score", "energy_bias"))
     best = (scores.drop(used) if used == "power_law" else scores).idxmin()
     if given and abs(size := biases[used] - biases[best]) > _MATTERS and scores[best] < scores[used]:
         seen = f"In held-out months, long_term_method = {given} gives {change(size)} of energy against {best}."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import directions, timegrid
+from ... import directions, long_term, timegrid
 from ...arrays import stream
 from ...finding import Finding
 from ...wording import percent
@@ -46,7 +46,7 @@ def of_sectors(correction: Correction, sensitivity: float) -> Iterator[Finding]:
 def of_hours(correction: Correction, sensitivity: float) -> Iterator[Finding]:
     """Each month counts the same, so one with no nights gives its days double weight."""
     pairs = correction.pairs
-    hours, weights = pairs.index.hour, 1 / np.bincount(pairs.index.month)[pairs.index.month]
+    hours, weights = pairs.index.hour, long_term.season_weights(pairs)
     slope, offset_ms = np.polyfit(pairs["reference"], pairs["site"], 1)
     misses_ms = pairs["site"] - offset_ms - slope * pairs["reference"]
     by_hour_ms = (misses_ms - misses_ms.groupby(pairs.index.month).transform("mean")).groupby(hours).mean()
