@@ -186,6 +186,16 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
             Study(farm, **files).check()
 
 
+def test_a_flow_models_ground_is_held_against_the_air(farm):
+    high = resource_line(0, 0, [10] * 4).replace(f"{5:8d}", f"{1200:8d}")
+    for name, text in {"mast.wrg": f"1 1 0 0 1\n{high}", "one.rsf": high, "layout.csv": "name,x,y\na,10,0\n"}.items():
+        farm.with_name(name).write_text(text)
+    files = {"flow_model": "one.rsf", "flow_model_mast": "mast.wrg"}
+    (found,) = [each for each in Study(farm, **files).findings() if "flow model's ground" in each.seen]
+    assert found.settings == {"elevation_m": 1200}
+    assert "flow model's ground" not in " ".join(Study(farm, **files, **found.settings).warnings())
+
+
 def test_speed_ups_are_uncertain_only_where_the_wind_comes_from(farm):
     farm.with_name("mast.wrg").write_text("1 1 0 0 1\n" + resource_line(0, 0, [10] * 4))
     farm.with_name("layout.csv").write_text("name,x,y\na,10,0\n")

@@ -9,6 +9,7 @@ from windlib import Study, screening
 
 IRELAND = made_up.ROOT / "data" / "ireland"
 SPEEDS, STATIONS = (pd.read_csv(IRELAND / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
+SPELL = (SPEEDS.index > "1975-11") & (SPEEDS.index < "1976-03")
 
 
 @pytest.fixture
@@ -32,6 +33,8 @@ def seen(study, words):
         ("lacks Belmullet for up to", {"file": SPEEDS.assign(Belmullet=SPEEDS["Belmullet"][-3650:])}),
         ("check the units", {"file": SPEEDS.assign(Belmullet=1.944 * SPEEDS["Belmullet"])}),
         ("moves by", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * np.where(SPEEDS.index < "1976", 1, 0.6))[-2500:]}),
+        ("Dublin is far off", {"file": SPEEDS.assign(Dublin=SPEEDS["Dublin"] * np.where(SPELL, 1.852, 1))[-2500:]}),
+        ("Birr reads zero", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * (np.arange(len(SPEEDS)) % 12 > 0))[-2500:]}),
         ("no altitude", {"stations": STATIONS.assign(height=np.linspace(10, 400, 12))}),
         ("m of elevation", {"stations": STATIONS.assign(elevation=np.linspace(10, 400, 12))}),
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),

@@ -1,6 +1,7 @@
 """Fleets, seasons and roses that are uneven, against truths that are known."""
 
 import tomllib
+from dataclasses import replace
 
 import made_up
 import numpy as np
@@ -12,7 +13,7 @@ from windlib import Study, density, directions, production
 from windlib.farm import downtime, fleet, meter
 from windlib.files import places
 from windlib.mast import profile, symptoms
-from windlib.study.findings import gaps
+from windlib.study.findings import gaps, layouts
 
 V112 = planted.TURBINE
 
@@ -402,3 +403,68 @@ def test_an_export_limit_that_throttles_the_turbines_in_turn_is_named_and_its_re
     error, findings = site.run()
     told = [each for each in findings if "sum is held" in each.seen]
     assert abs(site.run(**told[0].settings)[0]) < 0.03 < error
+
+
+def curve_file(path, top_kw):
+    speeds = np.arange(3, 25.5, 0.5)
+    pd.DataFrame({"speed (m/s)": speeds, "power (kW)": V112.power(speeds).clip(max=top_kw)}).to_csv(path, index=False)
+    return str(path)
+
+
+def test_a_reduced_modes_curve_is_named_and_takes_the_full_rating(tmp_path):
+    path, mode = made_up.study(tmp_path), curve_file(tmp_path / "V112-3.45 MW SO3.csv", 2800)
+    assert [each for each in Study(path, turbine=mode).findings() if "rated_power_kw = 3450" in each.remedy]
+    assert Study(path, turbine=mode, rated_power_kw=3450).net.rated_kw == 3450
+
+
+def test_a_reduced_mode_among_a_layouts_types_is_named():
+    quiet = replace(V112, name="quiet", powers_kw=V112.powers_kw.clip(max=2900), rated_kw=2900)
+    assert layouts._is_reduced(quiet, V112)
+    assert not layouts._is_reduced(replace(quiet, rotor_diameter_m=100), V112)
+
+
+def test_a_new_export_limit_that_is_shared_unevenly_is_named(tmp_path):
+    def limit(rows):
+        made_kw = rows["power (kW)"] * np.random.default_rng(0).normal(1, 0.04, len(rows))
+        total_kw = made_kw.groupby(rows["time"]).transform("sum")
+        held = (rows["time"] > "2020-09") & (total_kw > 11_000)
+        return rows.assign(**{"power (kW)": rows["power (kW)"].mask(held, made_kw * 11_000 / total_kw)})
+
+    findings = rewritten(planted.Site(tmp_path, "sound farm", 1), limit).run()[1]
+    assert [each for each in findings if "sum is held at 11,000 kW" in each.seen]
+
+
+def test_one_of_many_turbines_that_stands_at_the_start_is_named(tmp_path):
+    def idle(rows):
+        rows = pd.concat([rows.assign(name=rows["name"] + copy) for copy in "abc"], ignore_index=True)
+        rows["power (kW)"] *= np.random.default_rng(0).normal(1, 0.003, len(rows))
+        rows.loc[(rows["name"] == "T0a") & (rows["time"] < "2019-07-20"), "power (kW)"] = -5
+        return rows
+
+    findings = rewritten(planted.Site(tmp_path, "sound farm", 1), idle).run()[1]
+    assert [each for each in findings if "'T0a' reports for its first 200 days" in each.seen]
+
+
+@pytest.mark.parametrize("loss", [0, 0.12])
+def test_light_ice_is_told_from_a_season_by_the_mild_days_among_it(loss):
+    wind, rng = made_up.wind(2), np.random.default_rng(1)
+    winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
+    air_c = pd.Series(6 - 9 * winter + 4 * made_up.persistent(len(wind), 0.99, rng), wind.index)
+    own = wind * (1 - 0.1 * winter) * np.exp(0.12 * made_up.persistent(len(wind), 0.85, rng))
+    iced = own.mask(air_c < 0, own * (1 - loss))
+    assert symptoms.frost_offset(iced, wind, air_c) == pytest.approx(1 - iced.sum() / own.sum(), abs=0.008)
+
+
+@pytest.mark.parametrize(("method", "count"), [("median", 1), ("log_law", 0)])
+def test_a_set_shear_method_is_held_against_the_log_law(tmp_path, method, count):
+    def by_log_law(rows):
+        return rows.assign(
+            **{
+                name: rows[name] * np.log(z / 0.5) / 5.3 / (z / 100) ** site.exponent
+                for name, z in (("middle", 70), ("bottom", 40))
+            }
+        )
+
+    site = planted.Site(tmp_path, "sound mast", 1)
+    findings = rewritten(site, by_log_law).run(hub_height=200, shear_method=method)[1]
+    assert sum("The log law gives" in each.seen for each in findings) == count

@@ -88,6 +88,20 @@ def frost_deficit(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd
     return float(((lacking - lacking[~frosty].mean()) * days["expected"])[frosty].sum() / days["expected"].sum())
 
 
+def frost_offset(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.Series) -> float:
+    """The share of wind that a mast lacks on frosty days, against mild ones of the same month and the same wind."""
+    days = pd.DataFrame({"own": speed_ms, "expected": expected_ms}).dropna().resample("D").mean()
+    days = days.assign(frost=(temperature_c.dropna() < 0).resample("D").mean()).dropna().query("own > 1 < expected")
+    terms = np.log(days[["own", "expected"]]).assign(frost=days["frost"])
+    terms -= terms.groupby(days.index.to_period("M")).transform("mean")
+    if (terms["frost"] ** 2).sum() < 10:
+        return 0.0
+    known = terms[["frost", "expected"]].to_numpy()
+    factors, left = np.linalg.lstsq(known, terms["own"])[:2]
+    error = np.sqrt(left.sum() / len(days) * np.linalg.pinv(known.T @ known)[0, 0])
+    return float(-factors[0] * np.average(days["frost"], weights=days["own"])) if factors[0] < -5 * error else 0.0
+
+
 def brief_offsets(speeds_ms: pd.DataFrame, height_m: float, direction_deg: pd.Series | None) -> float:
     """The share of wind that one height gains or lacks in steps where it alone leaves the profile.
 

@@ -27,7 +27,8 @@ Options = TypeVar("Options", bound=ReadOptions)
 
 def _rated(turbine: Turbine, rated_kw: float | None, rotor_m: float | None) -> Turbine:
     """The turbine with a stated rating and rotor, which must fit what is known of it."""
-    least = 0.55 if turbine.name == "measured" else 0.85  # a farm may have been capped all along
+    is_own = turbine.name not in catalogue.entries() and turbine.rated_kw == turbine.max_kw
+    least = 0.55 if is_own else 0.85  # a farm may have been capped all along, and a file be for a reduced mode
     if rated_kw and not least < turbine.rated_kw / rated_kw < 1.15:
         raise WindlibError(
             f"rated_power_kw is {rated_kw:g}, but the curve of {turbine.name} peaks at {turbine.max_kw:.4g} kW. "

@@ -1,5 +1,6 @@
 """Chapter 6: findings about power curves, published or measured."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -73,6 +74,11 @@ def of_source(turbine: Turbine, paths: list[Path]) -> Iterator[Finding]:
     for path in paths:
         for seen, remedy in curve_files.doubts(path, turbine.density_kg_m3):
             yield Finding("curve", seen, remedy=remedy)
+    named = re.search(r"(?i)(?<![\d.,])(\d{1,2}(?:[.,]\d+)?) ?MW\b", turbine.name) if paths else None
+    if named and turbine.rated_kw == turbine.max_kw < (named_kw := 1000 * float(named[1].replace(",", "."))) / 1.03:
+        seen = f"The curve of {turbine.name} peaks at {turbine.max_kw:,.0f} kW, like a reduced mode's."
+        remedy = f"Set rated_power_kw = {named_kw:g}. In a layout, give the mode as a rule with cap_kw."
+        yield Finding("curve", seen, None, "The cost rests on that top.", remedy)
     if best and _BEST_MADE < best <= BETZ_LIMIT and paths:
         seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
         yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")
@@ -129,7 +135,9 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
     if settings.turbine == "measured" and farm:
         present_kw = farm.present_kw.dropna(axis=1, how="all")
         top_kw = fleet.tops_kw(present_kw).mean()
-        if top_kw > 1.08 * turbine.rated_kw:
+        if top_kw > 1.08 * turbine.rated_kw or (
+            top_kw > 1.025 * turbine.rated_kw and fleet.export_limit_kw(present_kw)
+        ):
             seen = (
                 f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
             )

@@ -55,11 +55,18 @@ def of_workbooks(inputs: Inputs) -> Iterator[Finding]:
 
 def of_shear(resource: Resource) -> Iterator[Finding]:
     height, given = resource.height, resource.settings.shear_exponent
-    if given is not None and height.two and height.two.record is resource.site and not height.weakness:
-        size = resource.sensitivity * math.log(height.hub_m / height.from_m) * (height.measured_exponent - given)
-        yield from _contradicted(
-            "shear_exponent", given, f"the site's heights give {height.measured_exponent:.3f}", size
-        )
+    if not height.two or height.two.record is not resource.site or height.weakness:
+        return
+    per_exponent = resource.sensitivity * math.log(height.hub_m / height.from_m)
+    if given is not None:
+        found = f"the site's heights give {height.measured_exponent:.3f}"
+        yield from _contradicted("shear_exponent", given, found, per_exponent * (height.measured_exponent - given))
+    elif (
+        height.method != "log_law"
+        and abs(size := per_exponent * (height.exponent_by("log_law") - height.measured_exponent)) > _MATTERS
+    ):
+        seen = f"The log law gives {change(size)} of energy against shear_method = {height.method}."
+        yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
 
 
 def of_method(resource: Resource) -> Iterator[Finding]:

@@ -59,13 +59,13 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 
 
-def _of_ground(column: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
+def _of_ground(source: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
     settings, used_m, ground_m = net.settings, net.resource.air.elevation_m, grounds_m.median()
     if in_doubt := net.resource.air.density_kg_m3 is None and places.like_thousands(grounds_m):
         ground_m = grounds_m.mask(grounds_m < 100, 1000 * grounds_m).median()
     if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
         about = f"{'may mean' if in_doubt else 'is'} about {ground_m:,.0f} m"
-        seen = f"The layout's '{column}' {about}, but the air density is that of {used_m:,.0f} m."
+        seen = f"{source} {about}, but the air density is that of {used_m:,.0f} m."
         size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
         yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
 
@@ -74,6 +74,8 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if not inputs.flow_model:
         return
     (climates, mast), plant, remedy = inputs.flow_model, net.plant, "Export both for the hub's height."
+    if (ground_m := climates.attrs["ground_m"]) > 0 and "elevation_m" not in dict(inputs.layout_doubts.values()):
+        yield from _of_ground("The flow model's ground", pd.Series([ground_m]), net)
     gain = net.farm.sensitivity * (plant.mean_speed_ups.mean() - 1)
     if (climates["height_m"] / mast["height_m"] - 1).abs().min() > 0.1:
         seen = f"The flow model has the mast at {mast['height_m']:g} m and the turbines at another height."
@@ -111,7 +113,7 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings = inputs.settings
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
-            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce"), net)
+            yield from _of_ground(f"The layout's '{column}'", pd.to_numeric(pd.Series(values), errors="coerce"), net)
             continue
         if key == "northing":
             seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
@@ -151,12 +153,24 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("layout", seen, None, "It is ignored.", remedy)
 
 
+def _is_reduced(machine: Turbine, full: Turbine) -> bool:
+    is_alike = machine.rotor_diameter_m == full.rotor_diameter_m and machine.power(6) > 0.85 * full.power(6)
+    return bool(
+        is_alike
+        and machine.name not in catalogue.entries()
+        and machine.rated_kw == machine.max_kw < 0.96 * full.rated_kw
+    )
+
+
 def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     others = plant.own[[each is not plant.turbine for each in plant.own["machine"]]]
     for name, rows in others.groupby("turbine_type") if len(others) else ():
         machine, share = rows["machine"].iloc[0], len(rows) / len(plant.own)
         yield from curves.of_source(machine, inputs.files().get(f"turbine_type.{name}", []))
+        if _is_reduced(machine, plant.turbine):
+            seen = f"The layout's {name} is like {plant.turbine.name} with a lower top, as in a reduced mode."
+            yield Finding("curve", seen, None, "The cost rests on that top.", "Give a mode as a rule with cap_kw.")
         for found in curves.of_published(machine, plant.wind, can_run_on=False):
             yield replace(found, size=share * (found.size or 0))
     if settings.turbine == "measured" and any(each is not plant.turbine for each in plant.own["machine"]):

@@ -9,6 +9,7 @@ import pandas as pd
 from ... import aep, kriging, screening, seasons
 from ...files import places
 from ...finding import Finding, by_size
+from ...mast import references
 from ...wind import Wind
 from ...wording import counted, percent
 from .. import air
@@ -68,6 +69,20 @@ def _of_tables(found: Candidates) -> Iterator[str]:
         yield f"{name} lies outside the network, so its wind is an extrapolation."
 
 
+def _of_spells(speeds_ms: pd.DataFrame) -> Iterator[str]:
+    monthly = speeds_ms.apply(references.monthly_means)
+    ratios = (monthly / monthly.median()).div((monthly / monthly.median()).median(axis=1), axis=0)
+    if (off := np.log(ratios).rolling(3).mean().abs()).max(axis=None) > np.log(1.5):
+        name = off.max().idxmax()
+        yield (
+            f"In the three months to {off[name].idxmax():%B %Y}, {name} is far off its usual ratio to the other "
+            "stations, as in another unit. Mend or blank that spell."
+        )
+    wind_ms = speeds_ms.median(axis=1)
+    if (zeros := (speeds_ms[wind_ms > wind_ms.median()] == 0).mean()).max() > 0.02 + 2 * zeros.median():
+        yield f"{zeros.idxmax()} reads zero for {percent(zeros.max(), 0)} of the network's windy time. Blank its gaps."
+
+
 def _of_stations(found: Candidates) -> Iterator[str]:
     coverage = found.speeds_ms.dropna(how="all").notna().mean()
     # While a station is silent, a site moves by that station's weight times the error of leaving it out.
@@ -92,6 +107,8 @@ def _of_stations(found: Candidates) -> Iterator[str]:
             f"From year to year, {moved.idxmax()} moves by a factor of {np.exp(moved.max()):.1f} against the other "
             "stations, as with a new unit or zeros for gaps. Mend it, or leave it out."
         )
+    else:
+        yield from _of_spells(found.speeds_ms)
     if (top_m := found.stations["height_m"].max()) > 60:
         yield (f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")
 

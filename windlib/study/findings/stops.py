@@ -84,7 +84,9 @@ def _of_curtailment(farm: Operation) -> Iterator[Finding]:
 
 def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
     """Turbines that are throttled in turn leave the curve free, and their caps never hold a level."""
-    if not net.settings.grid_limit_kw and (limit_kw := fleet.export_limit_kw(farm.present_kw)):
+    late_kw = farm.present_kw[farm.present_kw.index[-1] - 90 * timegrid.DAY :]
+    limit_kw = fleet.export_limit_kw(farm.present_kw) or fleet.export_limit_kw(late_kw)
+    if limit_kw and not net.settings.grid_limit_kw:
         free_kw = farm.n_turbines * farm.curve.power(farm.record.speed_ms)
         share = 1 - free_kw.clip(upper=limit_kw).sum() / free_kw.sum()
         if (size := share - farm.curtailment_loss) > 0.02:

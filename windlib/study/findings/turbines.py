@@ -51,6 +51,12 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
             remedy="" if cut else "Set wake_loss for the added wakes, or give three months of the present farm.",
             corrected=bool(cut),
         )
+        return
+    idle_days = (record.raw["power"].resample("D").count().gt(0) & ~standing.cummax()).sum()
+    if (size := idle_days.sum() / standing.size) > 0.015:
+        seen = f"'{idle_days.idxmax()}' reports for its first {idle_days.max()} days, but makes nothing."
+        did, remedy = "It is taken as not yet running.", "If that was an outage, set availability_loss."
+        yield Finding("stops", seen, size, did, remedy)
 
 
 def _of_power(farm: Operation) -> Iterator[Finding]:

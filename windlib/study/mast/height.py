@@ -120,10 +120,14 @@ class Height:
 
     @cached_property
     def measured_exponent(self) -> float:
-        """The exponent by the study's method. There must be two heights."""
-        if self.method == "median" and self.fit:
+        """The exponent by the study's method."""
+        return self.exponent_by(self.method)
+
+    def exponent_by(self, method: str) -> float:
+        """There must be two heights."""
+        if method == "median" and self.fit:
             return self.median_exponent(self.fit.exponent)
-        law = profile.log_law if self.method == "log_law" else profile.power_law
+        law = profile.log_law if method == "log_law" else profile.power_law
         return profile.exponent(
             law(self.speeds_ms.mean(), self.settings.displacement_height_m), self.from_m, self.hub_m
         )
