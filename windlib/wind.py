@@ -41,6 +41,11 @@ class Wind:
         """The same wind with every other calendar year missing."""
         return replace(self, speed_ms=self.speed_ms.where(np.isin(self.speed_ms.index.year, years)))
 
+    def sensitivity(self, turbine: Turbine) -> float:
+        """The per cent of energy for each per cent of wind."""
+        low, high = self.response(turbine, [0.99, 1.01])
+        return float(high - low) / 0.02
+
     def response(self, turbine: Turbine, factors: ArrayLike) -> Array:
         """The mean energy if every speed were multiplied by each factor, as a share of the present one."""
         weights = seasons.month_weights(self.speed_ms)

@@ -130,8 +130,7 @@ class Resource:
     @cached_property
     def sensitivity(self) -> float:
         """The per cent of energy for each per cent of wind."""
-        low, high = self._wind.response(self.turbine, [0.99, 1.01])
-        return float(high - low) / 0.02
+        return self._wind.sensitivity(self.turbine)
 
     def worth_of_rise(self, rise_m: float) -> float:
         """The share by which the energy changes in the thinner air of a site so much higher."""

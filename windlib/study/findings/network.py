@@ -98,7 +98,7 @@ def _of_stations(found: Candidates) -> Iterator[str]:
     ratios = found.left_out["observed_ms"] / found.left_out["estimated_ms"]
     if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
         listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[odd][:3].items())
-        yield (f"{listed} the wind that the others suggest: check the units, also of the stations nearby.")
+        yield f"{listed} the wind that the others suggest: check the units, also of the stations nearby."
     annual = found.speeds_ms.apply(seasons.annual_means, calendar=True)
     relative = annual / annual.median()
     moved = np.log(relative.div(relative.median(axis=1), axis=0)).apply(lambda each: each.max() - each.min())
@@ -110,7 +110,7 @@ def _of_stations(found: Candidates) -> Iterator[str]:
     else:
         yield from _of_spells(found.speeds_ms)
     if (top_m := found.stations["height_m"].max()) > 60:
-        yield (f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude.")
+        yield f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude."
 
 
 def _of_places(found: Candidates) -> Iterator[str]:
@@ -158,7 +158,7 @@ def sentences(found: Candidates) -> list[str]:
 
 
 def _sensitivity(found: Candidates) -> float:
-    return float(np.diff(Wind(found.hub_speeds_ms.iloc[:, 0]).response(found.turbine, [0.99, 1.01]))[0] / 0.02)
+    return Wind(found.hub_speeds_ms.iloc[:, 0]).sensitivity(found.turbine)
 
 
 def _of_time(found: Candidates) -> Iterator[Finding]:

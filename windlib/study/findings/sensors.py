@@ -157,7 +157,7 @@ def _made_up(record: Measurements) -> Iterator[Finding]:
 
 def of_records(inputs: Inputs) -> Iterator[Finding]:
     """Sizes here are for the turbine in the wind at the sensor, since the way to the hub comes later."""
-    sensitivity = float(np.diff(Wind(inputs.site_record.speed_ms).response(inputs.turbine(), [0.99, 1.01]))[0] / 0.02)
+    sensitivity = Wind(inputs.site_record.speed_ms).sensitivity(inputs.turbine())
     for role, record in inputs.records.items():
         yield from (Finding("reading", warning) for warning in record.warnings)
         if record.repeats:
