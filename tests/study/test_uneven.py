@@ -414,7 +414,9 @@ def curve_file(path, top_kw):
 def test_a_reduced_modes_curve_is_named_and_takes_the_full_rating(tmp_path):
     path, mode = made_up.study(tmp_path), curve_file(tmp_path / "V112-3.45 MW SO3.csv", 2800)
     assert [each for each in Study(path, turbine=mode).findings() if "rated_power_kw = 3450" in each.remedy]
-    assert Study(path, turbine=mode, rated_power_kw=3450).net.rated_kw == 3450
+    mended = Study(path, turbine=mode, rated_power_kw=3450)
+    assert mended.net.rated_kw == 3450
+    assert "Unless the curve is a reduced mode's" in " ".join(mended.warnings())
 
 
 def test_a_reduced_mode_among_a_layouts_types_is_named():

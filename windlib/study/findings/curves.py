@@ -40,7 +40,8 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
     if abs(over := smooth_kw.max() / turbine.rated_kw - 1) > RATING_TOLERANCE and turbine.rated_kw != turbine.max_kw:
         seen = f"{name} peaks at {smooth_kw.max():,.5g} kW, but its rating is {turbine.rated_kw:,.5g}."
         did = "The energy goes by the curve, and the cost by the rating."
-        remedy = "Mend rated_power_kw, or give the curve of that rating's electrical power."
+        start = "Unless the curve is a reduced mode's, mend" if over < 0 else "Mend"
+        remedy = f"{start} rated_power_kw, or give the curve of that rating's electrical power."
         yield Finding("curve", seen, over, did, remedy)
     between = (np.roll(powers_kw, 1) > 0) & (np.roll(powers_kw, -1) > 0)
     if (off_kw := np.abs(powers_kw - smooth_kw) * between).max() > 0.06 * smooth_kw.max():
