@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import spatial
 
-from . import directions, seasons
+from . import directions, seasons, timegrid
 from .arrays import Array
 from .turbine import Turbine
 
 CLASSES_MS = {"III": 37.5, "II": 42.5, "I": 50.0, "T": 57.0}
 CATEGORIES = {"C": 0.12, "B": 0.14, "A": 0.16, "A+": 0.18}
+STEP = pd.Timedelta(minutes=10)  # on which the standard defines its speeds
 MIN_BIN_VALUES = 30
 MIN_YEARS = 5
 MAX_COLD_DAYS = 9
@@ -32,6 +33,16 @@ class Gumbel:
     fifty_year_ms: float
     low_ms: float
     high_ms: float
+
+
+def pooled(speed_ms: pd.Series, sd_ms: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Shorter steps as ten-minute ones, whose variance is the mean one within the steps plus that between them."""
+    if timegrid.step_of(speed_ms) >= STEP:
+        return speed_ms, sd_ms
+    mean_ms, squares = (
+        timegrid.average(each, STEP) for each in (speed_ms.where(sd_ms.notna()), speed_ms**2 + sd_ms**2)
+    )
+    return mean_ms, (squares - mean_ms**2) ** 0.5
 
 
 def turbulence_by_speed(speed_ms: pd.Series, sd_ms: pd.Series) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from .adoption import Adopted, Ledger
 from .candidates import Candidates
 from .conditions import Conditions
 from .cost import Cost
-from .findings import curves, energy, heights, network, sensors, unchecked, verdicts, wind
+from .findings import classes, curves, energy, heights, network, sensors, unchecked, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .net import Net
@@ -183,7 +183,7 @@ class Study:
             6: lambda: curves.of_gross(self.inputs, self.gross),
             7: lambda: energy.of_net(self.inputs, self.net),
             8: lambda: verdicts.of_cost(self.cost),
-            9: lambda: verdicts.of_conditions(self.conditions),
+            9: lambda: classes.of_conditions(self.conditions),
         }
         checks = {number: check for number, check in checks.items() if self.settings.has_chapter(number)}
         if self.settings.network:

@@ -24,15 +24,38 @@ class Conditions:
         self.net, self.wind, self.plant = net, net.resource.wind, net.plant
 
     @cached_property
+    def _own_ms(self) -> pd.Series:
+        """The site's own record at the hub."""
+        return timegrid.average(self.net.resource.site.speed_ms, suitability.STEP) * self.net.resource.to_hub
+
+    @cached_property
+    def _from_own_record(self) -> bool:
+        """A long-term correction is fitted to the usual wind, and does not carry the site's storms."""
+        if not self.net.resource.correction or "hub_speed_ms" in self._adopted:
+            return False
+        return len(suitability.annual_maxima(self._own_ms)) >= suitability.MIN_YEARS
+
+    @cached_property
+    def storms_ms(self) -> pd.Series:
+        """The wind that gives the extremes: the site's own if it has enough years, or else the long-term wind."""
+        return self._own_ms if self._from_own_record else timegrid.average(self.wind.speed_ms, suitability.STEP)
+
+    @cached_property
     def maxima_ms(self) -> pd.Series:
-        return suitability.annual_maxima(self.wind.speed_ms)
+        return suitability.annual_maxima(self.storms_ms)
 
     @cached_property
     def gumbel(self) -> suitability.Gumbel | None:
         """Means over more than three hours say too little of a storm's peak to fit."""
-        if len(self.maxima_ms) < suitability.MIN_YEARS or timegrid.step_of(self.wind.speed_ms) > 3 * timegrid.HOUR:
+        if len(self.maxima_ms) < suitability.MIN_YEARS or timegrid.step_of(self.storms_ms) > 3 * timegrid.HOUR:
             return None
         return suitability.fit_gumbel(self.maxima_ms, stream(self.settings.seed, "gumbel"))
+
+    @cached_property
+    def peak_ms(self) -> float | None:
+        """The highest speed at the hub in a campaign that the 50-year wind does not rest on."""
+        is_used = self._from_own_record or (self.gumbel and not self.net.resource.correction)
+        return None if is_used or "fifty_year_wind_ms" in self._adopted else float(self._own_ms.max())
 
     @property
     def fifty_year_ms(self) -> float | None:
@@ -41,7 +64,7 @@ class Conditions:
 
     @property
     def wind_class(self) -> str:
-        """The least class that the 50-year wind and five times the mean call for, at the windiest turbine."""
+        """The least class that the 50-year wind, the peak and the mean call for, at the windiest turbine."""
         return self._class(self.plant.relative["wind"].max())
 
     @cached_property
@@ -49,21 +72,24 @@ class Conditions:
         return seasons.mean(self.wind.speed_ms)
 
     def _class(self, factor: float) -> str:
-        return suitability.site_class(factor * (self.fifty_year_ms or 0), factor * self._mean_ms)
+        return suitability.site_class(factor * max(self.fifty_year_ms or 0, self.peak_ms or 0), factor * self._mean_ms)
 
     @property
     def class_is_known(self) -> bool:
-        """The classes are defined on ten-minute means. Longer means, or too few years, give only a lower bound."""
-        ten_minutes = self.gumbel and timegrid.step_of(self.wind.speed_ms) <= timegrid.HOUR / 6
+        """The classes are defined on measured ten-minute means. Others, or too few years, give only a lower bound."""
+        is_measured = self.peak_ms is None and not self.net.resource.site.is_modelled
+        ten_minutes = self.gumbel and is_measured and timegrid.step_of(self.storms_ms) <= suitability.STEP
         return bool(ten_minutes or "fifty_year_wind_ms" in self._adopted or self.wind_class == "S")
 
     @cached_property
     def sensor(self) -> tuple[float, pd.Series, pd.Series] | None:
-        """The height, the speed and its standard deviation, nearest to the hub, from a mast if there is one."""
+        """The height, the speed and its standard deviation, well covered and near the hub, from a mast if any."""
         for role in ("on_site", "long_term", "production"):
-            if role in self.records and not (sds := self.records[role].speed_sds_ms).empty:
-                height_m = min(sds, key=lambda height: abs(height - self.settings.hub_height))
-                return height_m, self.records[role].speeds_ms[height_m], sds[height_m]
+            if role in self.records and (found := self.records[role].turbulence_ms):
+                years = pd.Series({z: seasons.years_of_data(sd / speed) for z, (speed, sd) in found.items()})
+                covered = years.index[years >= 0.7 * min(years.max(), 1)]
+                height_m = min(covered, key=lambda height: abs(height - self.settings.hub_height))
+                return height_m, *found[height_m]
         return None
 
     @cached_property
@@ -100,6 +126,11 @@ class Conditions:
                 for name in table.index
             ]
         return table
+
+    @property
+    def top_speed_ms(self) -> float:
+        """The highest speed at which the turbulence is judged."""
+        return 0.4 * _reference_ms(self.wind_class)
 
     @property
     def category(self) -> str | None:

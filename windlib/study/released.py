@@ -14,7 +14,7 @@ from .conditions import Conditions
 from .correction import Correction
 from .cost import Cost
 from .farm import plant
-from .findings import curves, energy, heights, network, sensors, verdicts, wind
+from .findings import classes, curves, energy, heights, network, sensors, verdicts, wind
 from .gross import Gross
 from .inputs import Inputs
 from .mast.measurements import Measurements
@@ -45,7 +45,7 @@ def attach() -> None:
         (Gross, "warnings", _sentences(lambda step: curves.of_gross(step.inputs, step))),
         (Net, "warnings", _sentences(lambda step: energy.of_net(step.inputs, step))),
         (Cost, "warnings", _sentences(verdicts.of_cost)),
-        (Conditions, "warnings", _sentences(verdicts.of_conditions)),
+        (Conditions, "warnings", _sentences(classes.of_conditions)),
         (Candidates, "warnings", network.sentences),
         (Net, "rose", property(attrgetter("plant.rose"))),
         (Net, "climate", property(attrgetter("plant.climate"))),

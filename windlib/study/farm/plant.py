@@ -185,14 +185,13 @@ class Plant:
     def measured_turbulence(self) -> tuple[float, Array] | None:
         """The mean intensity from 5 to 15 m/s, where wakes matter: overall, and for each direction of the tables."""
         site = self.resource.site
-        if site.height_m not in site.speed_sds_ms:
+        if site.height_m not in site.turbulence_ms:
             return None
-        intensity = (site.speed_sds_ms[site.height_m] / site.speed_ms)[site.speed_ms.between(5, 15)].dropna()
-        if not 0.02 < intensity.mean() < 0.5:  # or the column holds something else
-            return None
+        speed_ms, sd_ms = site.turbulence_ms[site.height_m]
+        intensity = (sd_ms / speed_ms)[speed_ms.between(5, 15)].dropna()
         vane = site.direction_deg if site.title != "production" else None  # a nacelle's north is not trusted
         sectors = intensity.groupby(
-            -np.ones(len(intensity)) if vane is None else directions.sector(vane[intensity.index], 12)
+            -np.ones(len(intensity)) if vane is None else directions.sector(vane.reindex(intensity.index), 12)
         )
         known = sectors.mean()[sectors.size() >= 100].reindex(directions.sector(wakes.DIRECTIONS_DEG, 12))
         return float(intensity.mean()), known.fillna(intensity.mean()).clip(lower=0.02).to_numpy()

@@ -1,4 +1,4 @@
-"""Chapters 8 and 9: findings about the costs and the classes."""
+"""Chapter 8: findings about the costs and the loan."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,6 @@ from dataclasses import replace
 from ... import lcoe, losses, uncertainty
 from ...finding import Finding
 from ...wording import change, percent
-from ..conditions import Conditions
 from ..cost import Cost
 from . import prices, timing
 
@@ -76,10 +75,3 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
     yield from prices.of_prices(cost)
     yield from _of_units(cost)
     yield from timing.of_prices(cost)
-
-
-def of_conditions(conditions: Conditions) -> Iterator[Finding]:
-    for what, beyond in {"wind": conditions.wind_class == "S", "turbulence": conditions.category == "S"}.items():
-        if beyond:
-            seen = f"The site's {what} is beyond every standard class of turbine."
-            yield Finding("class", seen, remedy="The maker must approve the site and the layout.")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import directions, production, qc, timegrid
+from ... import directions, production, qc, suitability, timegrid
 from ...mast import drift
 from ...settings import ProductionRecord, WindRecord
 
@@ -106,7 +106,14 @@ class Measurements:
     def speed_sds_ms(self) -> pd.DataFrame:
         """The standard deviation within each step, for the heights that have one."""
         sds = qc.of_kind(self.clean, "speed_sd")
-        return self._by_height(sds.where((sds >= 0) & (sds < 20)))
+        return self._by_height(sds.where((sds > 0) & (sds < 20)))
+
+    @cached_property
+    def turbulence_ms(self) -> dict[float, tuple[pd.Series, pd.Series]]:
+        """By height, the speed and its standard deviation over ten minutes or more, where that can be one."""
+        sds_ms = self.speed_sds_ms
+        pairs = {z: suitability.pooled(self.speeds_ms[z], sds_ms[z]) for z in sds_ms if z in self.speeds_ms}
+        return {z: (ms, sd) for z, (ms, sd) in pairs.items() if 0.02 < (sd / ms)[ms.between(5, 15)].mean() < 0.5}
 
     def is_paired(self, height_m: float) -> bool:
         """Whether two sound sensors run together at a height for most of its time. A tower's shadow is no fault."""

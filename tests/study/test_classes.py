@@ -1,0 +1,64 @@
+"""The IEC class and category of sites whose storms and turbulence are known."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import pytest
+
+from windlib import Study, suitability
+
+WIND = made_up.wind(6, "10min", scale_ms=6.5, correlation=0.99)
+YEAR = WIND["2006"]
+MAST = {"on_site.file": "mast.csv", "on_site.speeds": {78: "speed (m/s)"}, "long_term_method": "variance_ratio"}
+
+
+def said(study):
+    return " ".join(each.sentence for each in study.findings(9))
+
+
+@pytest.mark.parametrize(("start", "known"), [("2001", "II"), ("2006", None)])
+def test_storms_that_the_reference_lacks_count(tmp_path, start, known):
+    storms = sum(
+        np.exp(-(((WIND.index - pd.Timestamp(f"{year}-02-01")) / pd.Timedelta("5h")) ** 2))
+        for year in range(2001, 2007)
+    )
+    stormy = WIND + np.asarray(storms) * (40 - WIND + np.random.default_rng(0).normal(0, 0.3, len(WIND)))
+    path = made_up.study(tmp_path, WIND.resample("h").mean())
+    made_up.write_wind(tmp_path / "mast.csv", stormy[start:])
+    study = Study(path, **MAST)
+    found = study.conditions.results()
+    assert (found["iec_class"], found["iec_class_at_least"]) == (known, "II")
+    assert ("The campaign reached 40" in said(study)) == (known is None)
+
+
+def test_one_minute_steps_give_the_turbulence_of_ten():
+    index = pd.date_range("2001", periods=60_000, freq="5s")
+    speed = pd.Series(10 + 1.3 * made_up.persistent(len(index), 0.85, np.random.default_rng(0)), index)
+    fine, usual = speed.resample("min"), speed.resample("10min")
+    mean_ms, sd_ms = suitability.pooled(fine.mean(), fine.std(ddof=0))
+    assert np.c_[mean_ms, sd_ms] == pytest.approx(np.c_[usual.mean(), usual.std(ddof=0)])
+
+
+def turbulent(folder, top_sd, **settings):
+    """Both heights have an intensity of 14 %, which is category B, unless the top's column is at fault."""
+    path = made_up.study(folder, YEAR, low=0.99 * YEAR, top_sd=top_sd, low_sd=0.14 * 0.99 * YEAR)
+    given = {"speeds": {78: "speed (m/s)", 72: "low"}, "sds": {"speed (m/s)": "top_sd", "low": "low_sd"}}
+    return Study(path, **{f"long_term.{key}": each for key, each in given.items()} | settings)
+
+
+@pytest.mark.parametrize(
+    ("top_sd", "is_named"), [(0 * YEAR, True), (0 * YEAR + 0.14, True), (0.1 * YEAR[:3000], False)]
+)
+def test_a_height_whose_standard_deviation_is_faulty_or_short_gives_way(tmp_path, top_sd, is_named):
+    study = turbulent(tmp_path, top_sd)
+    assert (study.conditions.sensor[0], study.conditions.category) == (72, "B")
+    assert ("at 78 m is empty or impossible" in said(study)) == is_named
+
+
+def test_a_category_from_few_days_or_without_the_wakes_is_named(tmp_path):
+    assert not said(turbulent(tmp_path, 0.14 * YEAR))
+    farm = {"n_turbines": 12, "wake_loss": 0.09}
+    assert "Category B is for the free wind" in said(turbulent(tmp_path, 0.14 * YEAR, **farm))
+    assert "free wind" not in said(turbulent(tmp_path, 0.14 * YEAR, **farm, layout="staggered"))
+    short = turbulent(tmp_path, 0.14 * YEAR["2006-07"], **{"long_term.sds": {"speed (m/s)": "top_sd"}})
+    assert "rests on 31 days" in said(short)

@@ -1,0 +1,42 @@
+"""Chapter 9: findings about the IEC class and category."""
+
+from collections.abc import Iterator
+
+from ... import seasons, suitability
+from ...finding import Finding
+from ...wording import counted
+from ..conditions import Conditions
+
+
+def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
+    for record in conditions.records.values():
+        if unused := [f"{z:g}" for z in record.speed_sds_ms if z in record.speeds_ms and z not in record.turbulence_ms]:
+            seen = f"The {record.title} record's standard deviation at {' and '.join(unused)} m is empty or impossible."
+            yield Finding("class", seen, 0, "It is not used.", "Check in sds that it is no intensity or variance.")
+    if conditions.category in (None, "S") or conditions.sensor is None or conditions.turbulence is None:
+        return
+    _, speed_ms, sd_ms = conditions.sensor
+    days, top_ms = round(365 * seasons.years_of_data(sd_ms / speed_ms)), conditions.turbulence.index.max()
+    if days < 180 or top_ms < conditions.top_speed_ms - 1:
+        seen = (
+            f"The turbulence category rests on {counted(days, 'day')} and on speeds up to {top_ms} m/s, and may be too "
+            f"mild: it must hold all year, and up to {conditions.top_speed_ms:.0f} m/s."
+        )
+        yield Finding("class", seen, 0, remedy="Give a longer record of the standard deviation.")
+    if conditions.net.n_turbines > 1 and not conditions.plant.has_layout:
+        seen = f"Category {conditions.category} is for the free wind. The other turbines' wakes can call for more."
+        yield Finding("class", seen, 0, remedy="Give a layout.")
+
+
+def of_conditions(conditions: Conditions) -> Iterator[Finding]:
+    for what, beyond in {"wind": conditions.wind_class == "S", "turbulence": conditions.category == "S"}.items():
+        if beyond:
+            seen = f"The site's {what} is beyond every standard class of turbine."
+            yield Finding("class", seen, remedy="The maker must approve the site and the layout.")
+    peak_ms, fifty_ms = conditions.peak_ms or 0, conditions.fifty_year_ms
+    if fifty_ms and peak_ms > fifty_ms and suitability.wind_class(peak_ms) != suitability.wind_class(fifty_ms):
+        seen = (
+            f"The campaign reached {peak_ms:.1f} m/s at the hub, so the 50-year wind of {fifty_ms:.1f} seems too low."
+        )
+        yield Finding("class", seen, 0, "The least class allows for that storm.", "Check it, and measure for longer.")
+    yield from _of_turbulence(conditions)
