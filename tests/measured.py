@@ -154,7 +154,7 @@ def danish_decades(reference):
     return pd.DataFrame(rows)
 
 
-def wake_farm(reference, folder, name):
+def wake_farm(reference, folder, name, **settings):
     """A measured farm as a study at its own turbulence, and its relative power by turbine and direction."""
     home = reference / "truth" / "wakes"
     case, wind = json.loads((home / "cases.json").read_text())[name], folder / "wind.csv"
@@ -162,7 +162,9 @@ def wake_farm(reference, folder, name):
     made_up.write_wind(wind, made_up.wind(0.25))
     files = {"turbine": home / f"{name}_turbine.csv", "layout": home / f"{name}_layout.csv"}
     text = table("long_term", wind, {hub_m: "speed (m/s)"})
-    site = study(folder, text, hub_height=hub_m, rotor_diameter_m=rotor_m, turbulence_intensity=case["ti"], **files)
-    left = site.net.plant.wind_left("gaussian")[..., list(wakes.SPEEDS_MS).index(case["speed"])]
+    site = study(
+        folder, text, hub_height=hub_m, rotor_diameter_m=rotor_m, turbulence_intensity=case["ti"], **files | settings
+    )
+    left = site.net.plant.wind_left(site.settings.wake_model)[..., list(wakes.SPEEDS_MS).index(case["speed"])]
     power = site.resource.turbine.power
     return case, pd.DataFrame(power(case["speed"] * left) / power(case["speed"]), columns=wakes.DIRECTIONS_DEG)

@@ -160,6 +160,13 @@ class Site:
             '[production]\nfile = "site.csv"\nspeeds = { 100 = "ws (m/s)" }\npower = "power (kW)"\nturbine = "name"\n'
         )
 
+    def rewritten(self, change):
+        """This site, with the rows of its record changed."""
+        change(pd.read_csv(self.folder / "site.csv", parse_dates=["time"])).to_csv(
+            self.folder / "site.csv", index=False
+        )
+        return self
+
     def run(self, **settings):
         """The error of the net P50 as a share, and the findings."""
         study = windlib.Study(self.path, **settings)

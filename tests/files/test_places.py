@@ -114,3 +114,22 @@ def test_the_awkward_layouts(reference):
     pins, bare = (places.read(reference / "awkward" / name, True) for name in ("layout.kml", "layout_no_header.txt"))
     assert (list(pins["longitude"]), list(pins["latitude"])) == ([8, 8.01, 8.02, 8.03], [55] * 4)
     assert (len(bare), *bare.loc["T01", ["x_m", "y_m"]]) == (4, 500400, 6100030)
+
+
+@pytest.mark.parametrize("head", ["Latitude (S),Longitude (W)", "lat_south,lon_west", "Lat °S,Lon °W"])
+def test_a_heading_that_names_the_hemisphere_gives_the_sign(tmp_path, head):
+    (tmp_path / "places.csv").write_text(f"name,{head}\na,33.5,71.25\n", encoding="utf-8")
+    assert places.read(tmp_path / "places.csv").loc["a", ["latitude", "longitude"]].tolist() == [-33.5, -71.25]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        'name,lat,lon,alt\na,50.5,7.5,"1,520.5"',
+        "name;lat;lon;alt\na;50,5;7,5;1.520,5",
+        "name;lat;lon;alt\na;50,5;7,5;1520,500",
+    ],
+)
+def test_an_elevation_with_a_mark_between_thousands(tmp_path, rows):
+    (tmp_path / "places.csv").write_text(rows + "\n")
+    assert places.elevations_m(tmp_path / "places.csv").tolist() == [1520.5]

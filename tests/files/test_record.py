@@ -48,6 +48,7 @@ def test_speed_names_and_units(read, name, factor):
         "Wind Vert",
         "Rotor speed",
         "Thrust [kN]",
+        *("WS80m_Sdev", "WS80m_Lull", "ws80mmaximum", "Vitesse mini", "Wind Speed 3s", "风速最小值", "风速标准差"),
     ],
 )
 def test_other_columns_are_not_taken_for_the_mean_speed(read, name):
@@ -370,3 +371,8 @@ def test_gzip_and_parquet_stop_at_the_unpacked_limit(read, monkeypatch):
 )
 def test_lists_that_are_mostly_text(write, text, column, cells):
     assert list(table.read_one(write(text)).texts(column)) == cells
+
+
+@pytest.mark.parametrize("name", ["80m风速(m/s)", "80米风速", "80m風速平均", "Скорость 80 м"])
+def test_a_height_beside_letters_of_another_script(read, name):
+    assert read(hourly(name, 9, 11)).channels[0].height_m == 80

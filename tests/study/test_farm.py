@@ -186,9 +186,27 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
             Study(farm, **files).check()
 
 
+def test_a_flow_models_other_heights_do_not_hide_that_its_shear_is_used(farm):
+    low = resource_line(0, 0, [10] * 4)
+    for name, text in {
+        "mast.wrg": low,
+        "two.rsf": low + low.replace(" 78.0", " 95.0"),
+        "layout.csv": "x,y\n9,0",
+    }.items():
+        farm.with_name(name).write_text(text)
+    for hub_m, count in ((78, 0), (95, 1)):
+        found = Study(farm, hub_height=hub_m, flow_model="two.rsf", flow_model_mast="mast.wrg").findings(7)
+        assert sum("its shear stands in" in each.did for each in found) == count
+
+
 def test_a_flow_models_ground_is_held_against_the_air(farm):
     high = resource_line(0, 0, [10] * 4).replace(f"{5:8d}", f"{1200:8d}")
-    for name, text in {"mast.wrg": f"1 1 0 0 1\n{high}", "one.rsf": high, "layout.csv": "name,x,y\na,10,0\n"}.items():
+    valley = "".join(resource_line(x, 0, [6] * 4) for x in (-900, 900))
+    for name, text in {
+        "mast.wrg": f"1 1 0 0 1\n{high}",
+        "one.rsf": valley + high,
+        "layout.csv": "name,x,y\na,10,0\n",
+    }.items():
         farm.with_name(name).write_text(text)
     files = {"flow_model": "one.rsf", "flow_model_mast": "mast.wrg"}
     (found,) = [each for each in Study(farm, **files).findings() if "flow model's ground" in each.seen]

@@ -3,9 +3,11 @@
 import made_up
 import numpy as np
 import pandas as pd
+import planted
 import pytest
 
 from windlib import Study, qc
+from windlib.mast import profile, symptoms
 
 WIND = made_up.wind(2)
 VANE = pd.Series(200 + 90 * made_up.persistent(len(WIND), 0.9, np.random.default_rng(1)), WIND.index).round() % 360
@@ -203,3 +205,67 @@ def test_zeros_for_a_stations_gaps_do_not_lower_a_site(tmp_path):
         sound.candidates.hub_speeds_ms.mean().to_numpy(), rel=0.04
     )
     assert (zeros.candidates.speeds_ms["Belmullet"] == 0).mean() < 0.03
+
+
+def test_a_references_vane_that_is_out_in_the_campaign_is_no_filtered_sector(tmp_path):
+    wind = made_up.wind(6)
+    path = made_up.study(tmp_path, wind, record='[on_site]\nfile = "mast.csv"\nspeeds = { 78 = "speed (m/s)" }\n')
+    made_up.write_wind(tmp_path / "mast.csv", 1.1 * wind["2006":])
+    made_up.write_wind(
+        tmp_path / "wind.csv", wind, direction=np.where(wind.index.year < 2006, wind * 977 % 360, np.nan)
+    )
+    assert not [each for each in Study(path).findings() if each.kind == "overlap"]
+
+
+def test_a_forests_profile_is_judged_from_the_displacement_height():
+    speeds = pd.DataFrame({z: made_up.wind(0.1) * np.log((z - 18) / 2) for z in (40.0, 60.0, 80.0)})
+    assert profile.stray(speeds, 80.0, 18) is None
+    assert profile.stray(speeds * [1, 1, 0.93], 80.0, 18) == pytest.approx(-0.08, abs=0.02)
+
+
+def test_a_site_whose_whole_winter_is_weak_is_not_iced():
+    wind = made_up.wind(2)
+    winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
+    cold_c = pd.Series(np.where(winter > 0.25, 0, 10), wind.index)
+    own = wind * (1 - 0.3 * winter) * np.exp(0.15 * made_up.persistent(len(wind), 0.85, np.random.default_rng(1)))
+    assert symptoms.frost_deficit(own, wind, cold_c) < 0.01
+    iced = (cold_c == 0) & (wind.index.day < 8)
+    assert symptoms.frost_deficit(own.mask(iced, own / 2), wind, cold_c) > 0.025
+
+
+def test_a_dead_partner_is_none(tmp_path):
+    site = planted.Site(tmp_path, "sound mast", 1)
+    assert "no partner" not in " ".join(Study(site.path).results()["unchecked"])
+    site.rewritten(lambda rows: rows.assign(south=rows["south"][:700]))
+    assert "no partner" in " ".join(Study(site.path).results()["unchecked"])
+
+
+@pytest.mark.parametrize(("hub_m", "count"), [(100, 0), (180, 1)])
+def test_partners_that_differ_a_little_matter_under_a_high_hub(tmp_path, hub_m, count):
+    site = planted.Site(tmp_path, "sound mast", 1).rewritten(lambda rows: rows.assign(south=0.978 * rows["north"]))
+    assert sum("multiplies that" in each.did for each in site.run(hub_height=hub_m)[1]) == count
+
+
+@pytest.mark.parametrize("loss", [0, 0.12])
+def test_light_ice_is_told_from_a_season_by_the_mild_days_among_it(loss):
+    wind, rng = made_up.wind(2), np.random.default_rng(1)
+    winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
+    air_c = pd.Series(6 - 9 * winter + 4 * made_up.persistent(len(wind), 0.99, rng), wind.index)
+    own = wind * (1 - 0.1 * winter) * np.exp(0.12 * made_up.persistent(len(wind), 0.85, rng))
+    iced = own.mask(air_c < 0, own * (1 - loss))
+    assert symptoms.frost_offset(iced, wind, air_c) == pytest.approx(1 - iced.sum() / own.sum(), abs=0.008)
+
+
+@pytest.mark.parametrize(("method", "count"), [("median", 1), ("log_law", 0)])
+def test_a_set_shear_method_is_held_against_the_log_law(tmp_path, method, count):
+    def by_log_law(rows):
+        return rows.assign(
+            **{
+                name: rows[name] * np.log(z / 0.5) / 5.3 / (z / 100) ** site.exponent
+                for name, z in (("middle", 70), ("bottom", 40))
+            }
+        )
+
+    site = planted.Site(tmp_path, "sound mast", 1)
+    findings = site.rewritten(by_log_law).run(hub_height=200, shear_method=method)[1]
+    assert sum("The log law gives" in each.seen for each in findings) == count

@@ -109,6 +109,10 @@ def test_a_power_law_that_wins_by_itself_is_held_against_the_next_best(tmp_path)
         site = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 10: "low"}})
         found = [list(each.settings) for each in site.findings(3) if "long_term_method" in each.seen]
         assert (site.resource.method, found) == ("power_law", settings)
+    (remedy,) = [each.settings for each in site.findings(3) if "long_term_method" in each.seen]
+    mended = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 10: "low"}}, **remedy)
+    before, after = (each.resource.at_site().mean() / WIND.mean() - 1 for each in (site, mended))
+    assert abs(after) < abs(before) / 2
 
 
 @pytest.mark.parametrize(("of_main", "of_mast", "count"), [(1.15, 1, 0), (1, 0.87, 1)])

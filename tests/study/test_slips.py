@@ -1,13 +1,19 @@
 """Slips in layouts, rules, curves and settings, each of which moves a result by over 3 %."""
 
+from dataclasses import replace
+
 import made_up
 import numpy as np
 import pandas as pd
+import planted
 import pytest
 
 from windlib import Study, load_turbine
 from windlib.files import curves
+from windlib.study.findings import curves as curve_findings
+from windlib.study.findings import layouts
 
+V112 = planted.TURBINE
 ROW = "name,x,y,{}\nA,0,0,{}\nB,0,500,{}\nC,0,1000,{}\n"
 
 
@@ -222,3 +228,48 @@ def test_a_rule_that_stops_one_turbine_nearly_always(path):
     path.with_name("eight.csv").write_text("x,y\n" + "".join(f"0,{500 * place}\n" for place in range(8)))
     path.with_name("one.csv").write_text("name,turbines,min_speed_ms\nstorm,T1,9\n")
     assert any("energy of T1" in each for each in new_findings(path, layout="eight.csv", operating_rules="one.csv"))
+
+
+@pytest.mark.parametrize("levels", [("1.200", "1.300"), ("1200", "1300")])
+def test_a_layouts_elevations_are_held_against_the_air_however_they_are_written(tmp_path, levels):
+    (tmp_path / "layout.csv").write_text("x,y,elevation\n0,0,{}\n900,0,{}\n".format(*levels))
+    findings = planted.Site(tmp_path, "sound mast", 1).run(layout="layout.csv", wake_loss=0.02)[1]
+    assert [each.settings for each in findings if each.kind == "air"] == [{"elevation_m": 1250}]
+
+
+@pytest.mark.parametrize(("latitude", "words"), [(-5, "tropics"), (69, "high latitudes"), (50, None)])
+def test_the_latitude_is_held_against_the_air_with_no_elevation_too(tmp_path, latitude, words):
+    found = [each.seen for each in Study(made_up.study(tmp_path), latitude=latitude).findings() if each.kind == "air"]
+    assert words in found[0] if words else not found
+
+
+def curve_file(path, top_kw):
+    speeds = np.arange(3, 25.5, 0.5)
+    pd.DataFrame({"speed (m/s)": speeds, "power (kW)": V112.power(speeds).clip(max=top_kw)}).to_csv(path, index=False)
+    return str(path)
+
+
+def test_a_reduced_modes_curve_is_named_and_takes_the_full_rating(tmp_path):
+    path, mode = made_up.study(tmp_path), curve_file(tmp_path / "V112-3.45 MW SO3.csv", 2800)
+    assert [each for each in Study(path, turbine=mode).findings() if "rated_power_kw = 3450" in each.remedy]
+    mended = Study(path, turbine=mode, rated_power_kw=3450)
+    assert mended.net.rated_kw == 3450
+    assert "Unless the curve is a reduced mode's" in " ".join(mended.warnings())
+
+
+@pytest.mark.parametrize(
+    ("name", "rating_kw"),
+    [
+        *((name, 3450) for name in ("V112-3.45MW_SO3", "V112_3p45MW", "V112 3450kW", "V112-3.45 SO3", "V112-3450 m4")),
+        *((name, None) for name in ("V112-2.9 MW", "V112_1.225", "V112 2024", "V112_104.5dB", "V112 rev 5000123")),
+    ],
+)
+def test_a_rating_in_a_curves_name(name, rating_kw):
+    quiet = replace(V112, name=f"{name}.csv", powers_kw=V112.powers_kw.clip(max=2900))
+    assert curve_findings._higher_rating_kw(quiet) == rating_kw
+
+
+def test_a_reduced_mode_among_a_layouts_types_is_named():
+    quiet = replace(V112, name="quiet", powers_kw=V112.powers_kw.clip(max=2900), rated_kw=2900)
+    assert layouts._is_reduced(quiet, V112)
+    assert not layouts._is_reduced(replace(quiet, rotor_diameter_m=100), V112)

@@ -21,10 +21,11 @@ def tops_kw(powers_kw: pd.DataFrame) -> pd.Series:
 
 
 def export_limit_kw(powers_kw: pd.DataFrame) -> float | None:
-    """A level at which the sum often stands in the last year, well under the sum of the tops."""
+    """A level at which the sum often stands in the last year, well under the tops of those that run together."""
     last_kw = powers_kw[powers_kw.index > powers_kw.index[-1] - 365 * timegrid.DAY]
     top_kw = (total_kw := last_kw.sum(axis=1)).quantile(0.999)
-    is_held = (total_kw > 0.98 * top_kw).mean() > 0.03 and 0 < top_kw < 0.93 * tops_kw(last_kw).sum()
+    running_kw = ((last_kw > 0) @ tops_kw(last_kw).fillna(0)).astype(float).quantile(0.99)
+    is_held = (total_kw > 0.98 * top_kw).mean() > 0.03 and 0 < top_kw < 0.93 * running_kw
     return float(top_kw) if is_held else None
 
 

@@ -1,6 +1,7 @@
 """Speed-ups from a flow model's wind climates. windlib has no terrain model of its own.
 
 A table of climates has the columns `x_m`, `y_m` and `height_m`, then the mean speed of each sector from north.
+Its index is the elevation of the ground.
 """
 
 import numpy as np
@@ -24,6 +25,11 @@ def _at_one_height(climates: pd.DataFrame, points: Array) -> Array:
         between = interpolate.RegularGridInterpolator((east, north), grid, bounds_error=False)(points)
         found = np.where(np.isnan(between), found, between)
     return found
+
+
+def grounds_m(climates: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
+    """The elevation at the model's point that is nearest to each place."""
+    return pd.Series(climates.index[spatial.KDTree(climates[["x_m", "y_m"]]).query(places[["x_m", "y_m"]])[1]])
 
 
 def means_at(climates: pd.DataFrame, places: pd.DataFrame) -> tuple[Array, Array]:

@@ -31,16 +31,20 @@ _WORDS = {
     "power": r"power|leistung|puissance|potencia|potenza|vermogen|effekt|output",
 }
 _STATISTICS = {
-    "sd": r"\b(sd|std|st ?dev|std ?dev|sigma)\b|standard ?(dev|abw)|dispersion|ecart.type|desviacion",
+    "sd": (
+        r"\b(sd|s?dev|st ?dv|std|st ?dev|std ?dev|sigma|deviation|stabw|desv|ско)\b|standard ?(dev|abw)|dispersion"
+        r"|ec(art)?.?type|desviacion|desvio|标准差|標準偏差|표준편차"
+    ),
     "other": (
-        r"\b([uvf]?max\w*|mx|fx|minim\w*|gst|peak|hi|high(est)?|low(est)?|boe\w*|rafales?|rachas?|rajada|raffica)\b"
-        r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최대"
+        r"\b([uvf]?max\w*|mx|fx|minim\w*|mini|lull|extreme|variance|[23] s(ec)?"
+        r"|gst|peak|hi|high(est)?|low(est)?|boe\w*|rafales?|rachas?|rajada|raffica)\b"
+        r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최[대소]|макс|\bмин$"
         r"|(?<!\b[1235][ -])(?<!\b[136]0[ -])(?<!\b15[ -])(?<!/)\bmin\b|\bmin$"  # but not '10 min mean'
         r"|\bvert(ical)?\b|\bz.wind|^w \(|spect|rotor|generator|turbulence|availab|dew|chill|sound|friction"
         r"|thrust|schub|\bu wvt\b"
         rf"|\b(ti|cnr|count|code|source|method|attributes|samp|indicator|id)\b"
         rf"|\b(j|units?|type) ?$|均質番号|{quality.MARK}"
-        r"|radia(?!n)|irradia|\bturb int|long term wind \(|density adjusted|set ?point|最大"
+        r"|radia(?!n)|irradia|\bturb int|long term wind \(|density adjusted|set ?point|最[大小]|极大"
         r"|\b(wc|dp|panel|int|upper|lower|soil|water|wave|current|grass|wet|vapou?r|skin)\b"
     ),
 }
@@ -67,7 +71,7 @@ _COMPONENT = (
     r" ?(?P<after>\d+)? ?m?(?: ?[(\[].*| m/?s)?"
 )
 _HEIGHT = (
-    r"(\d+(?:[.,]\d+)?) ?(m(?:et(?:er|re)s?)?|ft|feet)(?:[nsew]{1,2})?\b"
+    r"(\d+(?:[.,]\d+)?) ?(m(?:et(?:er|re)s?)?|ft|feet|米|м\b)(?:[nsew]{1,2})?(?![a-z\d])"
     r"(?! ?/| s[ *^]*-1)"  # not the '0.1 m' of '0.1 m/s'
 )
 _SENTINELS = (

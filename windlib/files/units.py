@@ -64,7 +64,7 @@ def fold(text: str) -> str:
 def words(text: str) -> str:
     """Folded text with CamelCase and digits parted, so that 'Spd80mNStd' reads 'spd 80 m n std'."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", text)
-    return re.sub(r"(?<=\d m)([nsew]{0,2}) ?(std|sd|max|min|avg)\b", r" \1 \2", fold(parted))
+    return re.sub(r"(?<=\d m)([nsew]{0,2}) ?(std|stdev|sd|max|maximum|min|minimum|avg)\b", r" \1 \2", fold(parted))
 
 
 def find(text: str, kind: str, whole: bool = False) -> Unit | None:

@@ -100,7 +100,11 @@ def _record_table(found: Record, file: str, options: ReadOptions) -> tuple[str, 
             if kind in ("temperature", "pressure") and (height_m := by_kind[kind][0].height_m):
                 lines.append(_line(f"{kind}_height", height_m))
     sds = [channel.name for kind in ("speed_sd", "direction_sd") for channel in by_kind.get(kind, [])]
-    if pairs := [f"{_quoted(name)} = {_quoted(sd)}" for name in dict.fromkeys(used) if (sd := _sd_of(name, sds))]:
+    paired = {name: _sd_of(name, sds) for name in used}
+    for z, names in heights.items():  # a height's only cup has its only standard deviation, whatever the names
+        if len(names) == len(level := [each.name for each in by_kind.get("speed_sd", []) if each.height_m == z]) == 1:
+            paired[names[0]] = level[0]
+    if pairs := [f"{_quoted(name)} = {_quoted(sd)}" for name, sd in paired.items() if sd]:
         lines.append(f"sds = {{ {', '.join(pairs)} }}")
     for kind in ("speed", "temperature", "pressure"):
         if (channel := by_kind.get(kind, [first])[0]).kind == kind and channel.unit_source == "assumed":

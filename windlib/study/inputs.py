@@ -209,7 +209,7 @@ class Inputs:
             )
         if (climates[terrain.PLACE[:2]] - mast.iloc[0][terrain.PLACE[:2]]).abs().max(axis=1).min() > 50_000:
             raise WindlibError("flow_model_mast lies over 50 km from flow_model. Give both in one coordinate system.")
-        return climates, mast.loc[(mast["height_m"] - self.settings.hub_height).abs().idxmin()]
+        return climates, mast.iloc[(mast["height_m"] - self.settings.hub_height).abs().argmin()]
 
     @cached_property
     def rules(self) -> list[hourly.Rule]:

@@ -36,10 +36,7 @@ def _fields(line: str) -> tuple[list[str], list[str]]:
 
 
 def read(path: Path) -> pd.DataFrame:
-    """The climates as `windlib.farm.terrain` takes them. A point with no wind is left out.
-
-    `attrs["ground_m"]` is the median elevation, or NaN.
-    """
+    """The climates as `windlib.farm.terrain` takes them. A point with no wind is left out."""
     rows, grounds = list[list[float]](), list[str]()
     for number, line in enumerate(source.to_utf8(*source.only_member(path))[0].decode().splitlines(), 1):
         if len(line.split()) <= 5 and not rows or not line.strip():
@@ -61,5 +58,4 @@ def read(path: Path) -> pd.DataFrame:
     found = pd.DataFrame(rows, columns=[*PLACE, *range(len(rows[0]) - len(PLACE))])
     if found.drop_duplicates().duplicated(PLACE).any():
         raise WindlibError(f"{path.name} has two different lines for one point and height. Keep one run's.")
-    found.attrs["ground_m"] = float(pd.to_numeric(pd.Series(grounds), errors="coerce").median())
-    return found
+    return found.set_axis(pd.to_numeric(grounds, errors="coerce"))

@@ -22,6 +22,10 @@ from ..memo import remembered
 from . import given
 
 _BEST_MADE = 0.52  # of the wind's power
+_RATING = (
+    r"(?i)(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?(?=[ _]?MW(?![a-z]))|\d{3,5}(?=[ _]?kW(?![a-z])))"
+    r"|(?<=\d\d[-/_ ])(?!1[.,]?[012]\d\d|20[0-3][1-9]|20[123]0)(\d{1,2}[.,]\d{1,2}|\d{2,4}0)(?![\d.,]|[ _]?(?:kg|db))"
+)
 
 
 def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Finding]:
@@ -69,14 +73,22 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         )
 
 
+def _higher_rating_kw(turbine: Turbine) -> float | None:
+    """A rating over the curve's top in its name: with a unit, or after the rotor, as in V112-3.45 or V112/3450."""
+    for found in re.finditer(_RATING, turbine.name):
+        value = float(re.sub("[,p]", ".", found[1] or found[2]))
+        if 1.03 < (rating_kw := value * (1000 if value < 30 else 1)) / turbine.max_kw < (np.inf if found[1] else 2):
+            return rating_kw
+    return None
+
+
 def of_source(turbine: Turbine, paths: list[Path]) -> Iterator[Finding]:
     """Whether a curve, and its file if it has one, were read as they were meant."""
     best = turbine.best_power_coefficient
     for path in paths:
         for seen, remedy in curve_files.doubts(path, turbine.density_kg_m3):
             yield Finding("curve", seen, remedy=remedy)
-    named = re.search(r"(?i)(?<![\d.,])(\d{1,2}(?:[.,]\d+)?) ?MW\b", turbine.name) if paths else None
-    if named and turbine.rated_kw == turbine.max_kw < (named_kw := 1000 * float(named[1].replace(",", "."))) / 1.03:
+    if paths and turbine.rated_kw == turbine.max_kw and (named_kw := _higher_rating_kw(turbine)):
         seen = f"The curve of {turbine.name} peaks at {turbine.max_kw:,.0f} kW, like a reduced mode's."
         remedy = f"Set rated_power_kw = {named_kw:g}. In a layout, give the mode as a rule with cap_kw."
         yield Finding("curve", seen, None, "The cost rests on that top.", remedy)
@@ -136,7 +148,7 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
     if settings.turbine == "measured" and farm:
         present_kw = farm.present_kw.dropna(axis=1, how="all")
         top_kw = fleet.tops_kw(present_kw).mean()
-        if top_kw > 1.08 * turbine.rated_kw or (
+        if top_kw > 1.04 * turbine.rated_kw or (
             top_kw > 1.025 * turbine.rated_kw and fleet.export_limit_kw(present_kw)
         ):
             seen = (

@@ -13,7 +13,7 @@ from ...finding import Finding
 from ...settings import period_of
 from ...wording import change, counted, percent
 from .. import air
-from ..farm.output import TEMPERATURE
+from ..farm.output import GRID, TEMPERATURE
 from ..gross import Gross
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
@@ -124,9 +124,9 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The study has {net.n_turbines} turbines, and sets almost no wake loss."
         yield Finding("settings", seen, DEFAULT_WAKE_LOSS, remedy="Unless they stand far apart, use a layout instead.")
     if net.wakes_are_modelled and settings.wake_model == "jensen":
-        if net.turbulence < 0.085 and wake_loss > 0.04:
+        if (size := 5 * (0.09 - net.turbulence) * wake_loss) > 0.01:  # as the two models part on regular grids
             seen = f"Jensen's wakes decay as on land, and ignore the site's low turbulence of {net.turbulence:.2f}."
-            yield Finding("wakes", seen, 0.4 * wake_loss, remedy="Set {}.", settings={"wake_model": "gaussian"})
+            yield Finding("wakes", seen, size, remedy="Set {}.", settings={"wake_model": "gaussian"})
     elif net.wakes_are_modelled and (used := settings.turbulence_intensity) and (own := net.plant.measured_turbulence):
         size = 0.6 * wake_loss * math.log(used / own[0])
         yield from _contradicted("turbulence_intensity", used, f"the site's record has {own[0]:.2f}", size)
@@ -157,7 +157,10 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
     if inputs.from_nacelles:
         found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.mean_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
-        found["its hourly limits"] = 1 - losses.efficiency(net.output.losses.values())
+        hourly = dict(net.output.losses)
+        if not net.losses[losses.GROUPS["curtailment_loss"]].mean:
+            hourly.pop(GRID, None)  # a limit takes nothing more from output that it has held already
+        found["its hourly limits"] = 1 - losses.efficiency(hourly.values())
     return {name: share for name, share in found.items() if abs(share) > (0.01 if shown.get(name) else 0.001)}
 
 

@@ -74,10 +74,12 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if not inputs.flow_model:
         return
     (climates, mast), plant, remedy = inputs.flow_model, net.plant, "Export both for the hub's height."
-    if (ground_m := climates.attrs["ground_m"]) > 0 and "elevation_m" not in dict(inputs.layout_doubts.values()):
+    ground_m = terrain.grounds_m(climates, plant.own).median()
+    if ground_m > 0 and "elevation_m" not in dict(inputs.layout_doubts.values()):
         yield from _of_ground("The flow model's ground", pd.Series([ground_m]), net)
     gain = net.farm.sensitivity * (plant.mean_speed_ups.mean() - 1)
-    if (climates["height_m"] / mast["height_m"] - 1).abs().min() > 0.1:
+    used_m = terrain.means_at(climates, plant.own.rename(columns={"hub_height": "height_m"}))[1]
+    if abs(np.log(used_m / mast["height_m"]).mean()) > 0.08:
         seen = f"The flow model has the mast at {mast['height_m']:g} m and the turbines at another height."
         yield Finding("layout", seen, None, "Between the two, its shear stands in for the study's.", remedy)
     elif abs(np.log(mast["height_m"] / plant.own["hub_height"].mean())) > 0.25:

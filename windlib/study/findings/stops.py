@@ -35,14 +35,16 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
         f"Since {farm.curtailed_since:%B %Y}, regular stops and power caps, as in curtailment,",
         0.0,
     )
+    hourly = 1 - losses.efficiency(net.output.losses.values()) if inputs.settings.has_hourly_limits else 0
     for name, (share, cause, least) in measured.items():
         seen, used = f"{cause} take {percent(share)} of the energy.", net.losses[losses.GROUPS[name]].mean
         if name in net.measured_losses and share > least + 0.01:
             remedy = f"If that will change, set {name}."
             yield Finding("stops", seen, share - least, "That loss is deducted.", remedy, corrected=True)
-        elif share > used + 0.02:
-            did = f"The study deducts {percent(used)}."
-            yield Finding("stops", seen, share - used, did, "Unless that has ended, set {}.", {name: round(share, 3)})
+        elif share > used + 0.02 + (by_hour := hourly if name == "curtailment_loss" else 0):
+            did = f"The study deducts {percent(used + by_hour)}."
+            given = {name: round(share - by_hour, 3)}
+            yield Finding("stops", seen, share - used - by_hour, did, "Unless that has ended, set {}.", given)
     if inputs.settings.turbine == "measured":
         yield from _of_changing_stops(farm, net)
         yield from _of_silence(farm)
@@ -97,10 +99,11 @@ def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
 
 
 def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
+    given_kw = net.settings.grid_limit_kw or 0
     if "curtailment_loss" in net.measured_losses:
         yield from _of_curtailment(farm)
         yield from _of_export_limit(farm, net)
-    elif limit_kw := fleet.export_limit_kw(farm.present_kw):
+    elif (limit_kw := fleet.export_limit_kw(farm.present_kw)) and not 0 < given_kw < 1.02 * limit_kw:
         seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
         did, remedy = "No curtailment_loss lifts it.", "To value the farm without it, name a catalogue turbine."
         yield Finding("curve", seen, None, did, remedy)

@@ -1,0 +1,254 @@
+"""Running farms whose stops, caps and curves are known."""
+
+import tomllib
+
+import made_up
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+from windlib import Study, production
+from windlib.farm import downtime, fleet
+
+V112 = planted.TURBINE
+
+
+@pytest.mark.parametrize(("name", "limit_kw"), [("large", 2650), ("small", 1400), ("small", 0)])
+def test_a_mixed_fleets_losses_are_each_turbines_own(name, limit_kw):
+    wind = made_up.wind(1)
+    speeds = pd.DataFrame({"large": wind, "small": wind})
+    free = pd.DataFrame({"large": V112.power(wind), "small": V112.power(wind).clip(upper=2000)})
+    made = free.assign(**{name: free[name].mask(wind.index.hour < 8, free[name].clip(upper=limit_kw))})
+    lost = downtime.lost_kw(speeds, made, (made < free) & (made > 0), V112)
+    found = sum(lost[cause].sum().sum() for cause in ("caps", "regular stops", "breakdowns"))
+    assert found == pytest.approx((free - made).sum().sum(), rel=0.02)
+
+
+def test_towers_of_two_heights_are_in_the_nacelles_wind_already(tmp_path):
+    site = planted.Site(tmp_path, "sound farm", 1)
+    (tmp_path / "layout.csv").write_text("x,y,hub_height\n0,0,100\n900,0,100\n0,900,134\n900,900,134\n")
+    given = {"layout": "layout.csv", "shear_exponent": 0.22, "rotor_diameter_m": 112}
+    error, findings = site.run(**given)
+    (found,) = [each for each in findings if "holds that already" in each.remedy]
+    assert found.size == pytest.approx(error, abs=0.02)
+    assert abs(site.run(**given, **found.settings)[0]) < 0.015 < 0.03 < error
+    assert tomllib.loads(found.setting_text.replace(", ", "\n"))["production"]["speeds"] == {"117": ["ws (m/s)"]}
+
+
+@pytest.fixture(scope="module")
+def farm(tmp_path_factory):
+    """Writes the output of two turbines in a decade's wind, and gives the study and its true gross energy."""
+    folder, wind = tmp_path_factory.mktemp("farm"), made_up.wind(10, start="2011", scale_ms=8)
+    wind *= 1 + 0.25 * np.cos(2 * np.pi * (wind.index.day_of_year - 15) / 365)
+    rng = np.random.default_rng(0)
+    speeds = pd.DataFrame({name: wind * rng.normal(1, 0.02, len(wind)) for name in "AB"})
+    (folder / "study.toml").write_text(
+        'turbine = "measured"\nhub_height = 100\nn_lifetimes = 2000\nblock_days = 5\n[production]\nfile = "site.csv"\n'
+        'speeds = { 100 = "ws (m/s)" }\npower = "power (kW)"\nturbine = "name"\n'
+    )
+
+    def open_study(change, start):
+        powers = change(speeds[start:].apply(V112.power) * rng.normal(1, 0.003, speeds[start:].shape))
+        rows = pd.DataFrame({"ws (m/s)": speeds[start:].stack(), "power (kW)": powers.stack()}).dropna()
+        rows.round(2).rename_axis(["time", "name"]).to_csv(folder / "site.csv")
+        return Study(folder)
+
+    return open_study
+
+
+def test_outages_are_not_the_curve_where_a_cap_hides_all_other_strong_wind(farm):
+    def change(powers):
+        powers["2019-08":] = powers["2019-08":].clip(upper=3000)
+        return powers.mask(np.random.default_rng(1).random(powers.shape) < 0.04, 0)
+
+    assert farm(change, "2019-07").resource.turbine.power(np.arange(13, 24, 0.5)).min() > 2900
+
+
+def test_ageing_in_a_long_production_record_is_named(farm):
+    def aged(powers):
+        return powers.mul(0.99 ** (np.arange(len(powers)) / 8766), axis=0)
+
+    (found,) = [each for each in farm(aged, "2013").findings() if each.kind == "curve"]
+    assert abs(found.size) == pytest.approx(0.035, abs=0.01)  # 3.5 years from the record's middle to its last year's
+
+
+def test_night_stops_of_earlier_years_are_named_and_stand_in_for_missing_months(farm):
+    def stopped(powers, until="2020"):
+        return powers.mul((powers.index >= until) | (powers.index.hour >= 6) | (powers.index.month > 2), axis=0)
+
+    def each_winter(powers):
+        return stopped(powers, "2021")
+
+    whole = farm(each_winter, "2018").inputs.operation.curtailment_loss
+    cut = farm(lambda powers: each_winter(powers).drop(powers["2020-01":"2020-02"].index), "2018")
+    assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.01)
+    assert [each for each in farm(stopped, "2018").findings() if "less of late" in each.seen]
+
+
+def test_an_export_limit_stays_in_the_curve_whatever_the_loss_is_set_to(farm):
+    def limited(powers, limit_kw):
+        powers = powers.mask(np.random.default_rng(1).random(powers.shape) < 0.04, 0)
+        return powers.mul((limit_kw / powers.sum(axis=1)).clip(upper=1), axis=0)
+
+    for limit_kw, count in ((5000, 1), (9000, 0)):
+        study = Study(farm(lambda powers, kw=limit_kw: limited(powers, kw), "2019").path, curtailment_loss=0)
+        assert sum("sum is held at 5,000 kW" in each.seen for each in study.findings(7)) == count
+
+
+def test_night_stops_that_begin_within_a_month(farm):
+    def stopped_from(day):
+        return farm(lambda powers: powers.mul((powers.index < day) | (powers.index.hour >= 8), axis=0), "2019")
+
+    operation = stopped_from("2020-11-12").inputs.operation
+    free_kw = V112.power(operation.record.speed_ms["2020-11":])
+    assert operation.curtailment_loss == pytest.approx(free_kw[free_kw.index.hour < 8].sum() / free_kw.sum(), abs=0.03)
+    assert not stopped_from("2020-12-01").inputs.operation.began_in_last_month
+    assert [each for each in stopped_from("2020-12-10").findings(7) if "began in the record's last" in each.seen]
+
+
+def test_power_that_ends_before_the_wind_leaves_the_farm_its_size():
+    powers = pd.DataFrame(dict.fromkeys("ABC", V112.power(made_up.wind(2))))
+    powers["2002-06":] = np.nan
+    assert fleet.running_at_end(fleet.standing(powers)) == 3
+
+
+def test_a_measured_curve_is_not_thinned_again_for_high_sites(farm):
+    ireland, path = made_up.ROOT / "data" / "ireland", farm(lambda powers: powers, "2020").path
+    given = {"network.file": str(ireland / "daily_knots.csv"), "network.stations": str(ireland / "stations.csv")}
+    found = []
+    for elevation_m in (0, 1700):
+        path.with_name("sites.csv").write_text(f"name,lat,lon,terrain,alt\na,53,-8,grassland,{elevation_m}\n")
+        study = Study(path, **given, **{"network.sites": "sites.csv", "network.speed_unit": "knots"})
+        found.append(study.candidates.results()["best_site_capacity_factor"])
+    assert found[0] == found[1]
+
+
+def capped(*spells):
+    def change(powers):
+        for start, end, limit_kw in spells:
+            powers[start:end] = powers[start:end].clip(upper=limit_kw)
+        return powers
+
+    return change
+
+
+def test_an_old_spell_does_not_hide_a_new_cap(farm):
+    new, old = ("2020-09", None, 2500), ("2019-02-01", "2019-02-09", 1500)
+    alone, after = (farm(capped(*each), "2019").inputs.operation.curtailment_loss for each in ([new], [new, old]))
+    free_kw = V112.power(farm(capped(), "2019").inputs.operation.record.speed_ms)
+    assert [alone, after] == pytest.approx([1 - free_kw.clip(upper=2500).sum() / free_kw.sum()] * 2, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("spells", "words"),
+    [
+        ([("2019-03", None, 3000), ("2020-09", None, 2000)], "a year before"),
+        ([("2019-10", "2020-07", 2000), ("2020-12-10", "2020-12-14", 2500)], "a year before"),
+        ([("2020-11-15", "2020-12-08", 1500)], "cannot show whether"),
+    ],
+)
+def test_a_cap_that_tightens_or_may_have_ended_is_named(farm, spells, words):
+    assert [each for each in farm(capped(*spells), "2019").findings(7) if words in each.seen]
+    assert not [each for each in farm(capped(("2019-03", None, 2000)), "2019").findings(7) if words in each.seen]
+
+
+def test_stops_that_begin_in_the_last_months_are_named(tmp_path):
+    def stop(rows):
+        late = (rows["time"] > "2020-09") & (rows["time"].dt.day % 4 == 0) & rows["time"].dt.hour.between(6, 18)
+        shares.append(rows["power (kW)"].where(late, 0).groupby(rows["time"].dt.to_period("M")).sum())
+        shares[0] /= rows.groupby(rows["time"].dt.to_period("M"))["power (kW)"].sum()
+        return rows.assign(**{"power (kW)": rows["power (kW)"].mask(late, 0)})
+
+    shares = []
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(stop)
+    (found,) = [each for each in site.run()[1] if "a new kind" in each.seen]
+    assert found.settings["availability_loss"] == pytest.approx(shares[0][-3:].mean(), abs=0.005)
+
+
+@pytest.mark.parametrize(("given", "count"), [({}, 1), ({"production.rated_power_kw": 3450}, 0)])
+def test_daily_production_does_not_show_the_rating(tmp_path, given, count):
+    def daily(rows):
+        return rows.groupby([rows["time"].dt.floor("D"), "name"]).mean(numeric_only=True).reset_index()
+
+    findings = planted.Site(tmp_path, "sound farm", 1).rewritten(daily).run(**given)[1]
+    assert sum("the rating may be higher" in each.seen for each in findings) == count
+
+
+@pytest.mark.parametrize(("last_ms", "rises"), [(13, True), (16, False)])
+def test_a_curve_that_ends_on_its_shoulder_is_told_from_a_flat_one(e82, last_ms, rises):
+    bins = pd.DataFrame({"speed_ms": (speeds := np.arange(2, last_ms + 2.1, 0.5)), "power_kw": e82.power(speeds)})
+    assert not production.still_rising(bins)
+    assert production.still_rising(bins, 0.02) == rises
+
+
+def test_a_new_cap_is_no_change_of_the_curve(tmp_path):
+    def cap(rows):
+        return rows.assign(**{"power (kW)": rows["power (kW)"].clip(upper=np.where(rows["time"] > "2020", 1200, 9999))})
+
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(cap)
+    assert not [each for each in site.run()[1] if "change of curve" in each.seen]
+
+
+def test_one_derated_turbine_hides_no_change_in_the_others(tmp_path):
+    def change(rows):
+        late, power_kw = rows["time"] > "2020-08", rows["power (kW)"]
+        power_kw = power_kw.mask(late, V112.power(0.94 * rows["ws (m/s)"]))
+        return rows.assign(**{"power (kW)": power_kw.mask(late & (rows["name"] == "T0"), power_kw.clip(upper=800))})
+
+    findings = planted.Site(tmp_path, "sound farm", 1).rewritten(change).run()[1]
+    assert [each for each in findings if "change of curve" in each.seen]
+
+
+def test_an_export_limit_that_throttles_the_turbines_in_turn_is_named_and_its_remedy_works(tmp_path):
+    def throttle(rows):
+        totals_kw = rows.groupby("time")["power (kW)"].cumsum().clip(upper=10_000)
+        return rows.assign(**{"power (kW)": totals_kw - totals_kw.groupby(rows["time"]).shift(fill_value=0)})
+
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(throttle)
+    site.true_mwh = 8.76 * (4 * V112.power(site.wind)).clip(upper=10_000).mean() * planted.KEPT
+    error, findings = site.run()
+    told = [each for each in findings if "sum is held" in each.seen]
+    mended, findings = site.run(**told[0].settings)
+    assert abs(mended) < 0.03 < error
+    assert not [each for each in findings if "curtailment_loss" in each.sentence or "count twice" in each.seen]
+
+
+def test_a_new_export_limit_that_is_shared_unevenly_is_named(tmp_path):
+    def limit(rows):
+        made_kw = rows["power (kW)"] * np.random.default_rng(0).normal(1, 0.04, len(rows))
+        total_kw = made_kw.groupby(rows["time"]).transform("sum")
+        held = (rows["time"] > "2020-09") & (total_kw > 11_000)
+        return rows.assign(**{"power (kW)": rows["power (kW)"].mask(held, made_kw * 11_000 / total_kw)})
+
+    findings = planted.Site(tmp_path, "sound farm", 1).rewritten(limit).run()[1]
+    assert [each for each in findings if "sum is held at 11,000 kW" in each.seen]
+
+
+def test_one_of_many_turbines_that_stands_at_the_start_is_named(tmp_path):
+    def idle(rows):
+        rows = pd.concat([rows.assign(name=rows["name"] + copy) for copy in "abc"], ignore_index=True)
+        rows["power (kW)"] *= np.random.default_rng(0).normal(1, 0.003, len(rows))
+        rows.loc[(rows["name"] == "T0a") & (rows["time"] < "2019-07-20"), "power (kW)"] = -5
+        return rows
+
+    findings = planted.Site(tmp_path, "sound farm", 1).rewritten(idle).run()[1]
+    assert [each for each in findings if "'T0a' reports for its first 200 days" in each.seen]
+
+
+def test_turbines_that_stand_in_turn_are_no_export_limit():
+    powers = pd.DataFrame(dict.fromkeys("ABCD", V112.power(made_up.wind(0.25))))
+    powers.iloc[:1000, 0] = powers.iloc[1000:, 1] = 0
+    assert fleet.export_limit_kw(powers) is None
+
+
+def test_set_points_that_move_do_not_lower_the_rating_in_silence(farm):
+    def held(powers):
+        rng = np.random.default_rng(0)
+        limits_kw = np.where(rng.random(len(powers)) < 0.5, rng.uniform(0.75, 1, len(powers)), 2) * 3450
+        return powers.clip(upper=pd.Series(limits_kw, powers.index), axis=0)
+
+    study = farm(held, "2019")
+    assert study.net.rated_kw < 0.97 * 2 * 3450
+    assert [each for each in study.findings(6) if "production.rated_power_kw" in each.remedy]
+    assert Study(study.path, **{"production.rated_power_kw": 3450}).net.rated_kw == 2 * 3450

@@ -1,0 +1,155 @@
+"""Following a finding's setting brings the result nearer to a known truth. Other files follow the other remedies."""
+
+import made_up
+import measured
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+from windlib import Study
+
+V112 = planted.TURBINE
+
+
+def p50(study):
+    return study.net.p_values.at["lifetime", "P50"]
+
+
+def follow(path, words, truth, result=p50, **given):
+    """The error must be over 2 %, and the remedy must take half of it."""
+    study = Study(path, **given)
+    (found,) = [each for each in study.findings() if words in each.seen]
+    before, after = (result(each) / truth - 1 for each in (study, Study(path, **given | found.settings)))
+    assert abs(before) > 0.02
+    assert abs(after) < abs(before) / 2
+
+
+def scaled(factor):
+    return lambda rows: rows.assign(**{"power (kW)": rows["power (kW)"] * factor(rows["time"].dt)})
+
+
+def test_a_curve_that_changed(tmp_path):
+    site = planted.Site(tmp_path, "curve changes", 3)
+    follow(site.path, "change of curve", site.true_mwh)
+
+
+def test_night_stops_that_will_return(tmp_path):
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(scaled(lambda at: (at.year > 2019) | (at.hour > 3)))
+    follow(site.path, "less of late", site.true_mwh * (1 - 4 / 24 / 2))
+
+
+def test_irregular_stops_that_will_last(tmp_path):
+    site = planted.Site(tmp_path, "sound farm", 1)
+    stopped = np.repeat(site.spells(0.15, 5), 4)
+    site.rewritten(scaled(lambda at: ~(stopped & (at.year == 2020) & (at.month > 9))))
+    follow(site.path, "a new kind", site.true_mwh * 0.85 / 0.97)
+
+
+def test_nacelles_that_read_low_beside_a_catalogue_curve(tmp_path):
+    site = planted.Site(tmp_path, "sound farm", 1)
+    site.rewritten(lambda rows: rows.assign(**{"ws (m/s)": 0.92 * rows["ws (m/s)"]}))
+    follow(site.path, "behind the rotors", site.true_mwh, turbine=V112.name)
+
+
+def test_a_layouts_hubs_far_over_the_studys(tmp_path):
+    site = planted.Site(tmp_path, "sound mast", 1)
+    (tmp_path / "layout.csv").write_text("x,y,hub_height\n0,0,100\n")
+    follow(
+        site.path,
+        "wins over",
+        site.true_mwh / planted.KEPT,
+        lambda study: study.gross.model.mean_mwh,
+        layout="layout.csv",
+        hub_height=60,
+    )
+
+
+def test_a_thermometer_in_fahrenheit(tmp_path):
+    wind = made_up.wind(1)
+    warm_c = 8 + 6 * np.sin(np.arange(len(wind)) / 99)
+    keys = 'temperature = "t"\ntemperature_unit = "C"\n'
+    truth = p50(Study(made_up.study(tmp_path, wind, "elevation_m = 0", keys, t=warm_c)))
+    follow(made_up.study(tmp_path, wind, "elevation_m = 0", keys, t=1.8 * warm_c + 32), "in °F", truth)
+
+
+def test_jensens_wakes_in_lillgrunds_low_turbulence(reference, tmp_path):
+    path = made_up.study(
+        tmp_path, made_up.wind(1), 'n_turbines = 16\nlayout = "staggered"\nturbulence_intensity = 0.05'
+    )
+    (found,) = [each for each in Study(path, wake_model="jensen").findings(7) if "decay as on land" in each.seen]
+    assert found.size == pytest.approx(p50(Study(path, wake_model="jensen")) / p50(Study(path)) - 1, rel=0.4)
+    before, after = (
+        measured.wake_farm(reference, tmp_path, "lillgrund", **given)[1].mean(axis=None) / 0.659 - 1
+        for given in ({"wake_model": "jensen"}, found.settings)
+    )
+    assert abs(after) < abs(before) / 2
+
+
+def metered(folder, years, columns, settings="", keys=""):
+    wind = made_up.wind(years)
+    made_up.write_wind(folder / "wind.csv", wind)
+    kwh = V112.power(wind).resample("MS").sum()
+    pd.DataFrame(columns(kwh, np.arange(len(kwh)) / 12)).rename_axis("time").to_csv(folder / "meter.csv")
+    (folder / "study.toml").write_text(
+        f'rated_power_kw = 3450\n{settings}\n[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "kWh"\n'
+        f'{keys}\n[long_term]\nfile = "wind.csv"\nspeeds = {{ 50 = "speed (m/s)" }}\n'
+    )
+    return folder / "study.toml", kwh.sum() / years / 1000
+
+
+def test_a_meters_curtailment_that_will_last(tmp_path):
+    def columns(kwh, age):
+        return {"energy": kwh - (held := 0.1 * kwh * (age > 2.65)), "held": held}
+
+    path, free_mwh = metered(tmp_path, 3, columns, keys='curtailed_energy = "held"')
+    follow(path, "last three months", 0.9 * free_mwh)
+
+
+def test_a_meter_that_ages(tmp_path):
+    path, new_mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * 0.99**age})
+    follow(path, "energy changes by", new_mwh * np.mean(0.99 ** np.arange(10.5, 30)), lifetime_years=20)
+
+
+def test_a_meter_that_does_not_age(tmp_path):
+    path, mwh = metered(tmp_path, 18, lambda kwh, age: {"energy": kwh}, 'default_losses = "typical"')
+    follow(path, "energy changes by", mwh, lambda study: study.net.lifetimes_mwh[:, 0].mean())
+
+
+def earned(study):
+    return study.cost.price_per_kwh
+
+
+PRICES = '[prices]\nfile = "wind.csv"\nprice = "price"\nprice_per = "MWh"\n'
+
+
+def test_a_daily_cycle_of_shear(tmp_path):
+    wind = made_up.wind(2, scale_ms=6)
+    night = np.cos(2 * np.pi * wind.index.hour.to_numpy() / 24)
+    exponent, price = 0.2 + 0.13 * night, 60 + 40 * night
+    path = made_up.study(tmp_path, wind, record=PRICES, low=wind * 0.5**exponent, price=price)
+    path.write_text(path.read_text().replace("shear_exponent = 0.14", ""))
+    truth = np.average(price, weights=V112.power(wind * (140 / 60) ** exponent)) / 1000
+    given = {"long_term.speeds": {60: "speed (m/s)", 30: "low"}, "hub_height": 140, "turbine": V112.name}
+    follow(path, "shear has a daily cycle", truth, earned, **given)
+
+
+def test_stops_in_the_hours_of_negative_price(tmp_path):
+    wind = made_up.wind(2)
+    price = 60 - 4 * wind + 20 * made_up.persistent(len(wind), 0.9, np.random.default_rng(2))
+    made_kw = V112.power(wind).mask(price < 0, 0)
+    given = {"hub_height": 60, "turbine": V112.name, "curtailment_loss": 1 - made_kw.sum() / V112.power(wind).sum()}
+    path = made_up.study(tmp_path, wind, record=PRICES, price=price)
+    follow(path, "negative price", np.average(price, weights=made_kw) / 1000, earned, **given)
+
+
+def test_a_biased_method_that_varies_least_from_month_to_month(tmp_path):
+    wind = made_up.wind(12)
+    winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
+    scatter = np.exp(0.23 * made_up.persistent(len(wind), 0.7, np.random.default_rng(1)))
+    true = 0.7 * wind * (1 + 0.3 * winter)
+    mast = '[on_site]\nfile = "mast.csv"\nspeeds = { 78 = "speed (m/s)" }\n'
+    path = made_up.study(tmp_path, wind * scatter * (1 + 0.2 * winter), record=mast)
+    made_up.write_wind(tmp_path / "mast.csv", true["2011":])
+    true_mwh = 8.76 * Study(path).resource.turbine.power(true).mean()
+    follow(path, "held-out months", true_mwh, lambda study: study.gross.model.mean_mwh)
