@@ -58,6 +58,24 @@ def fisher_limits(fit: weibull.Weibull, count: int) -> tuple[Array, Array]:
     return fit.shape * np.exp(sides * shape_sd), fit.scale_ms * np.exp(sides * scale_sd)
 
 
+def levels(speeds_ms: pd.DataFrame) -> pd.Series:
+    """Each station's wind against the network's, by least squares from the ratios of each pair in its shared steps."""
+    known = speeds_ms.notna().to_numpy(float)
+    sums, counts = np.maximum(speeds_ms.fillna(0).to_numpy(float).T @ known, 1e-9), known.T @ known
+    logs = np.linalg.lstsq(np.diag(counts.sum(axis=1)) - counts, (counts * np.log(sums / sums.T)).sum(axis=1))[0]
+    return pd.Series(np.exp(logs), speeds_ms.columns)
+
+
+def estimate_across_gaps(
+    speeds_ms: pd.DataFrame, stations: pd.DataFrame, sites: pd.DataFrame, variogram: kriging.Variogram
+) -> pd.DataFrame:
+    """Kriging in which a site keeps its level while stations are silent, and does not take on that of the rest."""
+    usual, weights = levels(speeds_ms), kriging.weights(variogram, stations, sites)[0]
+    lost = usual @ weights - kriging.estimate(0 * speeds_ms + usual, stations, sites, variogram)
+    lost_ms = lost.mul((speeds_ms / usual).mean(axis=1) * speeds_ms.isna().any(axis=1), axis=0)
+    return (kriging.estimate(speeds_ms, stations, sites, variogram) + lost_ms).clip(lower=0)
+
+
 def restore_spread(speed_ms: pd.Series, variation: float) -> pd.Series:
     """a U^b, with the same mean and this ratio of standard deviation to mean.
 

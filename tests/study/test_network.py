@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windlib import Study, screening
+from windlib import Study, kriging, screening
 
 IRELAND = made_up.ROOT / "data" / "ireland"
 SPEEDS, STATIONS = (pd.read_csv(IRELAND / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
@@ -31,7 +31,7 @@ def seen(study, words):
     ("words", "tables"),
     [
         ("lacks Belmullet for up to", {"file": SPEEDS.assign(Belmullet=SPEEDS["Belmullet"][-3650:])}),
-        ("check the units", {"file": SPEEDS.assign(Belmullet=1.944 * SPEEDS["Belmullet"])}),
+        ("Check the units", {"file": SPEEDS.assign(Belmullet=1.944 * SPEEDS["Belmullet"])}),
         ("moves by", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * np.where(SPEEDS.index < "1976", 1, 0.6))[-2500:]}),
         ("Dublin is far off", {"file": SPEEDS.assign(Dublin=SPEEDS["Dublin"] * np.where(SPELL, 1.852, 1))[-2500:]}),
         ("Birr reads zero", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * (np.arange(len(SPEEDS)) % 12 > 0))[-2500:]}),
@@ -50,6 +50,35 @@ def seen(study, words):
 def test_a_fault_is_named(network, words, tables):
     assert len(seen(network(**tables), words)) == 1
     assert not seen(network(), words)
+
+
+@pytest.mark.parametrize(
+    ("words", "factor"),
+    [
+        ("Dublin is far off", np.where(SPELL, 1.852, 1)),
+        ("Birr reads zero", np.arange(len(SPEEDS)) % 12 > 0),
+        ("Birr moves by", np.where(SPEEDS.index < "1976", 1, 0.69)),
+    ],
+)
+def test_a_stations_fault_is_sized_and_blanking_it_helps(network, words, factor):
+    name = words.split()[0]
+    near = STATIONS.loc[[name]] + [0.02, -0.06]
+    faulty, blanked = (
+        SPEEDS.assign(**{name: each}) for each in (SPEEDS[name] * factor, SPEEDS[name].where(factor == 1))
+    )
+    true, mended = (
+        network(each[-2500:], sites=near).results()["best_site_capacity_factor"] for each in (SPEEDS, blanked)
+    )
+    study = network(faulty[-2500:], sites=near)
+    error = study.results()["best_site_capacity_factor"] / true - 1
+    (found,) = seen(study, words)
+    assert abs(error) / 2 < abs(found.size) < 2 * abs(error) + 0.03  # zeros widen the spread, which hides their cost
+    assert abs(mended / true - 1) < abs(error)
+
+
+@pytest.mark.parametrize(("terrain", "count"), [("scrub", 1), ("", 0)])
+def test_an_exponent_that_no_site_uses_is_named(network, terrain, count):
+    assert len(seen(network(sites=STATIONS[:2].assign(terrain=terrain)), "moves nothing")) == count
 
 
 @pytest.mark.parametrize("name", ["Birr", "Mullingar", "Kilkenny", "Shannon"])
@@ -87,10 +116,22 @@ def test_the_output_is_the_series_own_where_no_weibull_fits(network):
     assert study.results()["best_site_capacity_factor"] == pytest.approx(truth, rel=0.01)
 
 
-def test_a_short_gap_is_named_only_at_a_station_that_matters(network):
-    late = SPEEDS[-2500:].assign(**{"Malin Head": SPEEDS["Malin Head"][-2200:]})
-    assert seen(network(late, sites=STATIONS.loc[["Malin Head"]]), "lacks Malin Head for up to 12 %")
-    assert not seen(network(late), "lacks")
+@pytest.mark.parametrize("name", ["Malin Head", "Kilkenny"])
+@pytest.mark.parametrize("gap", [np.arange(2500) < 1500, SPEEDS.index[-2500:].str[5:7] < "05"])
+def test_a_site_keeps_its_level_while_its_station_is_silent(network, name, gap):
+    whole, sites = SPEEDS[-2500:], STATIONS.loc[[name]] + 0.02
+    true, found = (
+        network(each, sites=sites).candidates for each in (whole, whole.assign(**{name: whole[name].mask(gap)}))
+    )
+    plain_ms = kriging.estimate(found.speeds_ms, found.stations, found.sites, found.variogram)
+    before, after = (each.mean().item() / true.kriged_ms.mean().item() - 1 for each in (plain_ms, found.kriged_ms))
+    assert abs(after) < abs(before) / 3
+
+
+def test_levels_are_found_from_the_steps_that_stations_share():
+    wind = made_up.wind(1) * np.linspace(1, 2, 8760)
+    speeds = pd.DataFrame({"a": wind[:5000], "b": 1.5 * wind[3000:], "c": 0.5 * wind[7000:]})
+    assert (screening.levels(speeds) / screening.levels(speeds)["a"]).tolist() == pytest.approx([1, 1.5, 0.5])
 
 
 @pytest.mark.parametrize("name", ["Maastricht", "Tempelhof", "Gust Point"])

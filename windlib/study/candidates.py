@@ -117,7 +117,7 @@ class Candidates:
     @cached_property
     def kriged_ms(self) -> pd.DataFrame:
         """Each site's wind at the stations' height, and on their usual terrain if any site is `described`."""
-        return kriging.estimate(self.speeds_ms, self.stations, self.sites, self.variogram)
+        return screening.estimate_across_gaps(self.speeds_ms, self.stations, self.sites, self.variogram)
 
     @cached_property
     def to_hub(self) -> pd.Series:
@@ -131,8 +131,8 @@ class Candidates:
             return found
         plain_ms = self.speeds_ms * self._to_plain[self.stations.index]
         variogram = kriging.fit_variogram(kriging.semivariances(plain_ms, self.stations))
-        back = kriging.estimate(plain_ms, self.stations, self.sites, variogram).mean() / self.kriged_ms.mean()
-        return found * back.mask(self.described, 1)
+        plain_ms = screening.estimate_across_gaps(plain_ms, self.stations, self.sites, variogram)
+        return found * (plain_ms.mean() / self.kriged_ms.mean()).mask(self.described, 1)
 
     @cached_property
     def _own_hub_speeds_ms(self) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def attach() -> None:
         (Net, "warnings", _sentences(lambda step: energy.of_net(step.inputs, step))),
         (Cost, "warnings", _sentences(verdicts.of_cost)),
         (Conditions, "warnings", _sentences(classes.of_conditions)),
-        (Candidates, "warnings", network.sentences),
+        (Candidates, "warnings", _sentences(network.of_inputs)),
         (Net, "rose", property(attrgetter("plant.rose"))),
         (Net, "climate", property(attrgetter("plant.climate"))),
         (Measurements, "speed_unit_assumed", property(lambda record: "speed" in record.assumed_units)),

@@ -18,6 +18,7 @@ from ..resource import Resource
 from . import atmosphere, gaps
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
+_RATIO_SD = 0.05  # about what an Irish station's yearly ratio to the others varies by
 
 
 def _of_air(found: Candidates) -> Iterator[str]:
@@ -47,6 +48,8 @@ def _of_ground(found: Candidates) -> Iterator[str]:
             "A site's own terrain or shear_exponent sets its level too: it gets the stations' wind aloft, and less "
             "near rougher ground. Describe all the stations and sites, or none."
         )
+    elif found.described.all() and study is not None and not found.settings.has_wind:
+        yield f"Each site has its own terrain or exponent, so shear_exponent = {study:g} moves nothing. Unset one."
     elif not found.described.any() and study is not None and abs(given.median() - study) > 0.015:
         yield (
             f"The stations' exponents are about {given.median():.2f}, but the sites have none, and get the study's "
@@ -63,54 +66,63 @@ def _of_tables(found: Candidates) -> Iterator[str]:
     for role, path in zip(("stations", "sites"), found.paths, strict=True):
         for meaning, column in places.unread(path, role == "stations").items():
             yield f"The {role}' column '{column}' is not read. If it is their {meaning}, give it so."
+    if (top_m := found.stations["height_m"].max()) > 60:
+        yield f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude."
     if (relief_m := found.grounds_m.max() - found.grounds_m.min()) > 300:
         yield f"The places differ by {relief_m:,.0f} m of elevation, of which kriging knows nothing."
     for name in found.sites.index[screening.outside(found.stations, found.sites)]:
         yield f"{name} lies outside the network, so its wind is an extrapolation."
 
 
-def _of_spells(speeds_ms: pd.DataFrame) -> Iterator[str]:
-    monthly = speeds_ms.apply(references.monthly_means)
+def _of_station(found: Candidates, name: str, off: float, seen: str, remedy: str) -> Finding:
+    """A station whose mean is `off` by this share, sized for the site at which it weighs most."""
+    weight = kriging.weights(found.variogram, found.stations, found.sites)[0].loc[name]
+    share = (weight.abs() * found.speeds_ms[name].mean() / found.kriged_ms.mean()).max()
+    return Finding("network", seen, float(_sensitivity(found) * share * off), remedy=remedy)
+
+
+def _of_spells(found: Candidates) -> Iterator[Finding]:
+    monthly = found.speeds_ms.apply(references.monthly_means)
     ratios = (monthly / monthly.median()).div((monthly / monthly.median()).median(axis=1), axis=0)
     if (off := np.log(ratios).rolling(3).mean().abs()).max(axis=None) > np.log(1.5):
         name = off.max().idxmax()
-        yield (
+        seen = (
             f"In the three months to {off[name].idxmax():%B %Y}, {name} is far off its usual ratio to the other "
-            "stations, as in another unit. Mend or blank that spell."
+            "stations, as in another unit."
         )
-    wind_ms = speeds_ms.median(axis=1)
-    if (zeros := (speeds_ms[wind_ms > wind_ms.median()] == 0).mean()).max() > 0.02 + 2 * zeros.median():
-        yield f"{zeros.idxmax()} reads zero for {percent(zeros.max(), 0)} of the network's windy time. Blank its gaps."
+        excess = (ratios[name] - 1).mask(ratios[name].between(0.75, 1.33), 0).mean()
+        yield _of_station(found, name, excess, seen, "Mend or blank that spell.")
+    wind_ms = found.speeds_ms.median(axis=1)
+    if (zeros := (found.speeds_ms[wind_ms > wind_ms.median()] == 0).mean()).max() > 0.02 + 2 * zeros.median():
+        seen = f"{zeros.idxmax()} reads zero for {percent(zeros.max(), 0)} of the network's windy time."
+        yield _of_station(found, zeros.idxmax(), zeros.max() / _sensitivity(found), seen, "Blank its gaps.")
 
 
-def _of_stations(found: Candidates) -> Iterator[str]:
+def _of_stations(found: Candidates) -> Iterator[Finding]:
     coverage = found.speeds_ms.dropna(how="all").notna().mean()
-    # While a station is silent, a site moves by that station's weight times the error of leaving it out.
-    errors_ms = (1 - coverage) * (found.left_out["estimated_ms"] - found.left_out["observed_ms"])
-    weights = kriging.weights(found.variogram, found.stations, found.sites)[0]
-    shifts = weights.mul(errors_ms, axis=0) / found.kriged_ms.mean()
-    matters = (shifts.loc[:, shifts.sum().abs() > 0.008].abs() > 0.002).any(axis=1)
-    if len(short := coverage[(coverage < 0.85) | matters.reindex(coverage.index)]):
-        yield (
-            f"The network lacks {', '.join(short.index[:5])} for up to {percent(1 - short.min(), 0)} of the time. "
-            "Other stations then stand in, and a site nearby takes on their level: give the years that all share."
-        )
+    if len(short := coverage[coverage < 0.85]):
+        seen = f"The network lacks {', '.join(short.index[:5])} for up to {percent(1 - short.min(), 0)} of the time."
+        seen += " Other stations then stand in at their usual ratio, which moves with the years and the seasons."
+        off = _RATIO_SD * (1 - short.min())
+        yield _of_station(found, short.idxmin(), off, seen, "Give the years that all share.")
     ratios = found.left_out["observed_ms"] / found.left_out["estimated_ms"]
     if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
         listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[odd][:3].items())
-        yield f"{listed} the wind that the others suggest: check the units, also of the stations nearby."
+        name, seen = np.log(ratios).abs().idxmax(), f"{listed} the wind that the others suggest."
+        yield _of_station(found, name, 1 - 1 / ratios[name], seen, "Check the units, also of the stations nearby.")
     annual = found.speeds_ms.apply(seasons.annual_means, calendar=True)
     relative = annual / annual.median()
-    moved = np.log(relative.div(relative.median(axis=1), axis=0)).apply(lambda each: each.max() - each.min())
-    if moved.max() > 0.35:
-        yield (
-            f"From year to year, {moved.idxmax()} moves by a factor of {np.exp(moved.max()):.1f} against the other "
-            "stations, as with a new unit or zeros for gaps. Mend it, or leave it out."
+    relative = relative.div(relative.median(axis=1), axis=0)
+    if (moved := relative.max() / relative.min()).max() > np.exp(0.35):
+        name = moved.idxmax()
+        seen = (
+            f"From year to year, {name} moves by a factor of {moved.max():.1f} against the other stations, as with a "
+            "new unit or zeros for gaps."
         )
+        off = (relative[name] / relative[name].mean() - 1).abs().max()  # since any year may be the true one
+        yield _of_station(found, name, off, seen, "Mend it, or leave it out.")
     else:
-        yield from _of_spells(found.speeds_ms)
-    if (top_m := found.stations["height_m"].max()) > 60:
-        yield f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude."
+        yield from _of_spells(found)
 
 
 def _of_places(found: Candidates) -> Iterator[str]:
@@ -148,13 +160,10 @@ def _of_record(found: Candidates) -> Iterator[str]:
         yield f"In the network: {doubt[0].lower()}{doubt[1:]}"
 
 
-def sentences(found: Candidates) -> list[str]:
-    """The doubts that have no size."""
-    return [
-        each
-        for check in (_of_record, _of_air, _of_places, _of_stations, _of_ground, _of_tables)
-        for each in check(found)
-    ]
+def of_inputs(found: Candidates) -> Iterator[Finding]:
+    for check in (_of_record, _of_air, _of_places, _of_ground, _of_tables):
+        yield from (Finding("network", sentence) for sentence in check(found))
+    yield from _of_stations(found)
 
 
 def _sensitivity(found: Candidates) -> float:
@@ -179,7 +188,7 @@ def _of_time(found: Candidates) -> Iterator[Finding]:
 
 def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding]:
     """`resource` is the wind at the study's own site, if it has one."""
-    yield from (Finding("network", sentence) for sentence in sentences(found))
+    yield from of_inputs(found)
     yield from _of_time(found)
     settings = found.settings
     if settings.turbine != "measured" and (resource or not settings.air_density_kg_m3):
