@@ -120,8 +120,14 @@ def category(intensity: pd.Series, reference_ms: float) -> str | None:
 
 
 def annual_maxima(speed_ms: pd.Series) -> pd.Series:
-    """The highest speed of each calendar year with 80 % of its values."""
-    return speed_ms.groupby(speed_ms.index.year).max()[seasons.annual_means(speed_ms, calendar=True).index]
+    """The highest speed of each calendar year with 80 % of its values.
+
+    Beside enough of those, a thinner year counts if it has more than their median: a storm may have broken the cup.
+    """
+    maxima_ms = speed_ms.groupby(speed_ms.index.year).max()
+    whole_ms = maxima_ms[seasons.annual_means(speed_ms, calendar=True).index]
+    is_stormy = (maxima_ms > whole_ms.median()) & (len(whole_ms) >= MIN_YEARS)
+    return maxima_ms[maxima_ms.index.isin(whole_ms.index) | is_stormy]
 
 
 def reduced_variate(return_period_years: ArrayLike) -> Array:

@@ -9,7 +9,7 @@ import pydantic
 import pytest
 
 from windlib.errors import WindlibError
-from windlib.files import inspection, source, table
+from windlib.files import channels, inspection, source, table
 from windlib.files.options import ReadOptions
 
 
@@ -48,7 +48,7 @@ def test_speed_names_and_units(read, name, factor):
         "Wind Vert",
         "Rotor speed",
         "Thrust [kN]",
-        *("WS80m_Sdev", "WS80m_Lull", "ws80mmaximum", "Vitesse mini", "Wind Speed 3s", "风速最小值", "风速标准差"),
+        *("WS80m_Sdev", "WS80m_Lull", "ws80mmaximum", "Vitesse mini", "Wind Speed 3sec", "风速最小值", "风速标准差"),
     ],
 )
 def test_other_columns_are_not_taken_for_the_mean_speed(read, name):
@@ -376,3 +376,16 @@ def test_lists_that_are_mostly_text(write, text, column, cells):
 @pytest.mark.parametrize("name", ["80m风速(m/s)", "80米风速", "80m風速平均", "Скорость 80 м"])
 def test_a_height_beside_letters_of_another_script(read, name):
     assert read(hourly(name, 9, 11)).channels[0].height_m == 80
+
+
+@pytest.mark.parametrize(
+    ("name", "statistic"),
+    [
+        *((name, "other") for name in ("Vertical wind speed SD 100m (m/s)", "sigma W 100m (m/s)")),
+        *((name, "sd") for name in ("WS_100m_SD", "WSpd100mStd", "Spd100mWStd")),
+        ("Spd100m_2_S", "mean"),
+    ],
+)
+def test_what_a_column_beside_the_mean_speed_holds(write, name, statistic):
+    found = channels.describe(table.read_one(write(hourly(f"{name},Wind Speed", "1,4", "2,6"))), [])
+    assert [each.statistic for each in found if each.name == name] == [statistic]

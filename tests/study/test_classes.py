@@ -28,7 +28,7 @@ def test_storms_that_the_reference_lacks_count(tmp_path, start, known):
     study = Study(path, **MAST)
     found = study.conditions.results()
     assert (found["iec_class"], found["iec_class_at_least"]) == (known, "II")
-    assert ("The campaign reached 40" in said(study)) == (known is None)
+    assert ("The site reached 40" in said(study)) == (known is None)
 
 
 def test_one_minute_steps_give_the_turbulence_of_ten():
@@ -62,3 +62,24 @@ def test_a_category_from_few_days_or_without_the_wakes_is_named(tmp_path):
     assert "free wind" not in said(turbulent(tmp_path, 0.14 * YEAR, **farm, layout="staggered"))
     short = turbulent(tmp_path, 0.14 * YEAR["2006-07"], **{"long_term.sds": {"speed (m/s)": "top_sd"}})
     assert "rests on 31 days" in said(short)
+
+
+def test_a_storm_in_a_year_with_an_outage_counts(tmp_path):
+    storm = np.exp(-(((WIND.index - pd.Timestamp("2006-02-01")) / pd.Timedelta("5h")) ** 2))
+    stormy = WIND + np.asarray(storm) * (46 - WIND + np.random.default_rng(0).normal(0, 0.3, len(WIND)))
+    found = Study(made_up.study(tmp_path, stormy[:"2006-02"]), hub_height=60).conditions
+    assert found.maxima_ms[2006] == pytest.approx(46, abs=1)
+    assert found.wind_class == "I"
+
+
+def test_a_class_is_not_known_while_its_interval_reaches_the_next(tmp_path):
+    found = [Study(made_up.study(tmp_path / str(each), each * WIND), hub_height=60).conditions for each in (1, 1.25)]
+    assert [(each.wind_class, each.gumbel.high_ms < 37.5, each.class_is_known) for each in found] == [
+        ("III", True, True),
+        ("III", False, False),
+    ]
+
+
+def test_the_references_turbulence_is_not_the_sites(tmp_path):
+    made_up.write_wind(tmp_path / "mast.csv", 1.1 * YEAR)
+    assert turbulent(tmp_path, 0.14 * YEAR, **MAST).conditions.category is None

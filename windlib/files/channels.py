@@ -36,7 +36,7 @@ _STATISTICS = {
         r"|ec(art)?.?type|desviacion|desvio|标准差|標準偏差|표준편차"
     ),
     "other": (
-        r"\b([uvf]?max\w*|mx|fx|minim\w*|mini|lull|extreme|variance|[23] s(ec)?"
+        r"\b([uvf]?max\w*|mx|fx|minim\w*|mini|lull|extreme|variance|[23] sec"
         r"|gst|peak|hi|high(est)?|low(est)?|boe\w*|rafales?|rachas?|rajada|raffica)\b"
         r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최[대소]|макс|\bмин$"
         r"|(?<!\b[1235][ -])(?<!\b[136]0[ -])(?<!\b15[ -])(?<!/)\bmin\b|\bmin$"  # but not '10 min mean'
@@ -188,6 +188,8 @@ def _describe(table: Table, name: str) -> Channel:
     statistic = _first_match(_STATISTICS, f"{words} {detail}") or "mean"
     about = re.sub(r"above (the |mean )?\w+", "", units.words(words))
     if statistic == "mean" and re.search(_NOT_OF_THE_AIR.get(kind or "", "(?!)"), about):
+        statistic = "other"
+    if statistic == "sd" and re.search(r"\bvert|\bz.wind|\b(sigma|sd|std) w\b|^w\b(?! ?(s|dir|d\b))", about):
         statistic = "other"
     beside = re.search(r"\bat (\d.*)", f"{detail} {legend if format.legend else ''}")
     height_m = _height_m(name) or _height_m(own) or _height_m(beside[1] if beside else "")

@@ -53,9 +53,8 @@ class Conditions:
 
     @cached_property
     def peak_ms(self) -> float | None:
-        """The highest speed at the hub in a campaign that the 50-year wind does not rest on."""
-        is_used = self._from_own_record or (self.gumbel and not self.net.resource.correction)
-        return None if is_used or "fifty_year_wind_ms" in self._adopted else float(self._own_ms.max())
+        """The highest speed at the hub in the site's own record, unless a notebook has taken over the extremes."""
+        return None if self._adopted.keys() & {"fifty_year_wind_ms", "hub_speed_ms"} else float(self._own_ms.max())
 
     @property
     def fifty_year_ms(self) -> float | None:
@@ -77,15 +76,20 @@ class Conditions:
     @property
     def class_is_known(self) -> bool:
         """The classes are defined on measured ten-minute means. Others, or too few years, give only a lower bound."""
-        is_measured = self.peak_ms is None and not self.net.resource.site.is_modelled
-        ten_minutes = self.gumbel and is_measured and timegrid.step_of(self.storms_ms) <= suitability.STEP
-        return bool(ten_minutes or "fifty_year_wind_ms" in self._adopted or self.wind_class == "S")
+        resource, fit = self.net.resource, self.gumbel
+        if "fifty_year_wind_ms" in self._adopted or self.wind_class == "S":
+            return True
+        is_measured = (self._from_own_record or not resource.correction) and not resource.site.is_modelled
+        if not (fit and is_measured and timegrid.step_of(self.storms_ms) <= suitability.STEP):
+            return False
+        return fit.high_ms * self.plant.relative["wind"].max() <= suitability.CLASSES_MS[self.wind_class]
 
     @cached_property
     def sensor(self) -> tuple[float, pd.Series, pd.Series] | None:
         """The height, the speed and its standard deviation, well covered and near the hub, from a mast if any."""
         for role in ("on_site", "long_term", "production"):
-            if role in self.records and (found := self.records[role].turbulence_ms):
+            is_elsewhere = role == "long_term" and self.net.resource.correction
+            if role in self.records and not is_elsewhere and (found := self.records[role].turbulence_ms):
                 years = pd.Series({z: seasons.years_of_data(sd / speed) for z, (speed, sd) in found.items()})
                 covered = years.index[years >= 0.7 * min(years.max(), 1)]
                 height_m = min(covered, key=lambda height: abs(height - self.settings.hub_height))

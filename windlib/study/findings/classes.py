@@ -35,8 +35,6 @@ def of_conditions(conditions: Conditions) -> Iterator[Finding]:
             yield Finding("class", seen, remedy="The maker must approve the site and the layout.")
     peak_ms, fifty_ms = conditions.peak_ms or 0, conditions.fifty_year_ms
     if fifty_ms and peak_ms > fifty_ms and suitability.wind_class(peak_ms) != suitability.wind_class(fifty_ms):
-        seen = (
-            f"The campaign reached {peak_ms:.1f} m/s at the hub, so the 50-year wind of {fifty_ms:.1f} seems too low."
-        )
-        yield Finding("class", seen, 0, "The least class allows for that storm.", "Check it, and measure for longer.")
+        seen = f"The site reached {peak_ms:.1f} m/s at the hub, which is over its 50-year wind of {fifty_ms:.1f}."
+        yield Finding("class", seen, 0, "The class allows for that storm.", "Check that it was one.")
     yield from _of_turbulence(conditions)
