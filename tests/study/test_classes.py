@@ -83,3 +83,8 @@ def test_a_class_is_not_known_while_its_interval_reaches_the_next(tmp_path):
 def test_the_references_turbulence_is_not_the_sites(tmp_path):
     made_up.write_wind(tmp_path / "mast.csv", 1.1 * YEAR)
     assert turbulent(tmp_path, 0.14 * YEAR, **MAST).conditions.category is None
+
+
+def test_the_wakes_get_the_turbulence_at_the_hub(tmp_path):
+    plant = turbulent(tmp_path, 0.14 * YEAR, hub_height=156, shear_exponent=0.25).net.plant
+    assert plant.turbulence[0] == pytest.approx(0.14 / 2**0.25, rel=0.001)

@@ -252,3 +252,25 @@ def test_set_points_that_move_do_not_lower_the_rating_in_silence(farm):
     assert study.net.rated_kw < 0.97 * 2 * 3450
     assert [each for each in study.findings(6) if "production.rated_power_kw" in each.remedy]
     assert Study(study.path, **{"production.rated_power_kw": 3450}).net.rated_kw == 2 * 3450
+
+
+def test_turbines_that_stop_for_an_export_limit_have_not_broken_down(tmp_path):
+    def stop(rows):
+        return rows.assign(
+            **{"power (kW)": rows["power (kW)"].mask(rows.groupby("time")["power (kW)"].cumsum() > 10_500, 0)}
+        )
+
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(stop)
+    site.true_mwh = 8.76 * (0.97 * 4 * V112.power(site.wind)).clip(upper=10_500).mean() * 0.98
+    operation = Study(site.path).inputs.operation
+    assert operation.breakdown_loss < 0.01 < 0.08 < operation.curtailment_loss
+    assert abs(site.run(grid_limit_kw=10_500, curtailment_loss=0)[0]) < 0.03
+
+
+def test_a_grid_limit_does_not_stand_in_for_night_stops(tmp_path):
+    site = planted.Site(tmp_path, "night stops", 1)
+    findings = site.run(turbine=V112.name, grid_limit_kw=6000)[1]
+    (found,) = [each for each in findings if "regular stops" in each.seen]
+    assert found.settings["curtailment_loss"] == pytest.approx(
+        Study(site.path).inputs.operation.curtailment_loss, abs=0.002
+    )

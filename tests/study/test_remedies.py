@@ -109,6 +109,10 @@ def test_a_meters_curtailment_that_will_last(tmp_path):
 def test_a_meter_that_ages(tmp_path):
     path, new_mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * 0.99**age})
     follow(path, "energy changes by", new_mwh * np.mean(0.99 ** np.arange(10.5, 30)), lifetime_years=20)
+    for given, count in (({}, 0), ({"performance_loss": 0}, 1)):
+        assert (
+            sum("has aged by" in each for each in Study(path, degradation_per_year=0.01, **given).warnings()) == count
+        )
 
 
 def test_a_meter_that_does_not_age(tmp_path):

@@ -36,6 +36,7 @@ def new_findings(path, **given):
         ("layout", ROW.format("type", *["Vestas V90 2MW"] * 3), "is Vestas V90 2MW, but"),
         ("layout", ROW.format("turbine_type", *["V112/3450"] * 3), "that setting moves nothing"),
         ("layout", ROW.format("hub_height", 85, 85, 85), "wins over hub_height"),
+        ("layout", ROW.format("hub_height", 70, 70, 74), "wins over hub_height"),
         ("operating_rules", "name,hours\nnoise,22-6\n", "very high"),
         ("layout", ROW.format("Project", "Our Hill", "Our Hill", "Other Moor"), "parts the rows"),
         ("layout", ROW.format("Art", "Neu", "Neu", "Bestand"), "parts the rows"),
@@ -273,3 +274,9 @@ def test_a_reduced_mode_among_a_layouts_types_is_named():
     quiet = replace(V112, name="quiet", powers_kw=V112.powers_kw.clip(max=2900), rated_kw=2900)
     assert layouts._is_reduced(quiet, V112)
     assert not layouts._is_reduced(replace(quiet, rotor_diameter_m=100), V112)
+
+
+@pytest.mark.parametrize(("scale_ms", "count"), [(7, 0), (11, 1)])
+def test_an_early_cut_out_matters_in_strong_wind(tmp_path, scale_ms, count):
+    study = Study(made_up.study(tmp_path, made_up.wind(1, scale_ms=scale_ms)), cut_out_ms=20)
+    assert sum("sets cut_out_ms = 20" in each.seen for each in study.findings(6)) == count

@@ -52,7 +52,14 @@ def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
         levels = [fill(power_kw.where(held), limit=_CAP_REACH // step) for fill in (pd.Series.ffill, pd.Series.bfill)]
         at_level = np.logical_or.reduce([(power_kw - level).abs() < _FLAT * top_kw for level in levels])
         found[name] = pd.Series(at_level, power_kw.index) & (power_kw < np.interp(wind_ms, free.index, free))
-    return pd.DataFrame(found)
+    return pd.DataFrame(found) | _stopped_by_limit(speeds_ms, powers_kw)
+
+
+def _stopped_by_limit(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
+    """Stops for which the farm's export limit, if it has one, leaves no room."""
+    limit_kw, total_kw = fleet.export_limit_kw(powers_kw) or np.inf, powers_kw.sum(axis=1)
+    is_full = (total_kw < 1.02 * limit_kw) & (total_kw + powers_kw.where(powers_kw > 0).mean(axis=1) > 1.02 * limit_kw)
+    return production.stopped(speeds_ms, powers_kw) & is_full.to_numpy()[:, None]
 
 
 def has_ended(happens: pd.Series) -> bool:
@@ -80,7 +87,7 @@ def lost_kw(
 
     A stop is regular at an hour of the day that loses half its energy more than that month's good hours do.
     """
-    stops, index = production.stopped(speeds_ms, powers_kw), powers_kw.index
+    stops, index = production.stopped(speeds_ms, powers_kw) & ~caps, powers_kw.index
     winds_ms, free_kw = speeds_ms.where(speeds_ms.notna(), speeds_ms.mean(axis=1), axis=0), powers_kw.mask(stops | caps)
     by_curve = winds_ms.apply(lambda each: _as_its_own(curve.power(each), each, free_kw[each.name])).fillna(0)
     stopped_kw, capped_kw = by_curve * stops, (by_curve - powers_kw).clip(lower=0).where(caps, 0)

@@ -188,7 +188,8 @@ class Plant:
         if site.height_m not in site.turbulence_ms:
             return None
         speed_ms, sd_ms = site.turbulence_ms[site.height_m]
-        intensity = (sd_ms / speed_ms)[speed_ms.between(5, 15)].dropna()
+        hub_ms = speed_ms * self.resource.to_hub  # the standard deviation changes little with height
+        intensity = (sd_ms / hub_ms)[hub_ms.between(5, 15)].dropna()
         vane = site.direction_deg if site.title != "production" else None  # a nacelle's north is not trusted
         sectors = intensity.groupby(
             -np.ones(len(intensity)) if vane is None else directions.sector(vane.reindex(intensity.index), 12)

@@ -108,7 +108,7 @@ def of_density(resource: Resource) -> Iterator[Finding]:
 
 
 def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
-    if (given := inputs.settings.cut_out_ms) and given < 20:
+    if (given := inputs.settings.cut_out_ms) and not inputs.settings.meter:
         unset = Inputs(inputs.settings.model_copy(update={"cut_out_ms": None}), inputs.folder)
         whole = unset.turbine(gross.wind.mean_density_kg_m3)
         size = gross.wind.mean_energy_mwh(whole) / max(gross.wind.mean_energy_mwh(gross.turbine), 1e-9) - 1
@@ -158,7 +158,7 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
         found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.mean_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
         hourly = dict(net.output.losses)
-        if not net.losses[losses.GROUPS["curtailment_loss"]].mean:
+        if farm and net.losses[losses.GROUPS["curtailment_loss"]].mean < farm.share("regular stops", 12) + 0.005:
             hourly.pop(GRID, None)  # a limit takes nothing more from output that it has held already
         found["its hourly limits"] = 1 - losses.efficiency(hourly.values())
     return {name: share for name, share in found.items() if abs(share) > (0.01 if shown.get(name) else 0.001)}

@@ -210,7 +210,10 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The speed-up of {far.idxmax()} is far from the other turbines'."
         yield Finding("layout", seen, net.farm.sensitivity * far.max() / len(far), remedy="Check it.")
     apart = np.log(plant.own["hub_height"] / settings.hub_height).mean()
-    if abs(apart) > 0.15 or (plant.own["hub_height"].nunique() == 1 and abs(apart) > 0.02):
+    if (
+        abs(apart) > 0.15
+        or not 0.98 * plant.own["hub_height"].min() < settings.hub_height < 1.02 * plant.own["hub_height"].max()
+    ):
         mean_m = round(plant.own["hub_height"].mean())
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ... import stationarity
+from ... import losses, stationarity
 from ...farm import meter
 from ...files.farm import meter as meter_file
 from ...finding import Finding, by_size
@@ -230,3 +230,13 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
                     return
                 remedy, ageing = "To start from the mean of its months, set {}.", {"performance_loss": 0.0}
             yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)
+        elif "performance_loss" in settings.model_fields_set:
+            aged = 1 - (1 - ageing_per_year) ** metered.age_years
+            if (
+                per_year < -ageing_per_year / 2
+                and (size := aged - losses.parse(settings.performance_loss).mean) > 0.025
+            ):
+                seen = (
+                    f"Since its meter's middle, the farm has aged by {percent(aged)}, which performance_loss replaces."
+                )
+                yield Finding("meter", seen, size, remedy="Unset performance_loss.")

@@ -10,6 +10,7 @@ from ...farm import fleet
 from ...finding import Finding
 from ...wording import change, percent
 from ..farm.operation import LEAST_AVAILABILITY_LOSS, Operation
+from ..farm.output import GRID, TEMPERATURE
 from ..inputs import Inputs
 from ..net import Net
 
@@ -35,7 +36,9 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
         f"Since {farm.curtailed_since:%B %Y}, regular stops and power caps, as in curtailment,",
         0.0,
     )
-    hourly = 1 - losses.efficiency(net.output.losses.values()) if inputs.settings.has_hourly_limits else 0
+    limits = net.output.losses if inputs.settings.has_hourly_limits else {}
+    hourly = sum(share for name, share in limits.items() if name not in (GRID, TEMPERATURE))
+    hourly += min(limits.get(GRID, 0), farm.share("caps", 12))
     for name, (share, cause, least) in measured.items():
         seen, used = f"{cause} take {percent(share)} of the energy.", net.losses[losses.GROUPS[name]].mean
         if name in net.measured_losses and share > least + 0.01:
@@ -91,10 +94,11 @@ def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
     if limit_kw and not net.settings.grid_limit_kw:
         free_kw = farm.n_turbines * farm.curve.power(farm.record.speed_ms)
         share = 1 - free_kw.clip(upper=limit_kw).sum() / free_kw.sum()
-        if (size := share - farm.curtailment_loss) > 0.02:
+        regular = farm.share("regular stops", 12)
+        if (size := share * (1 - regular) + regular - farm.curtailment_loss) > 0.02:
             seen = f"The turbines' sum is held at {limit_kw:,.0f} kW, which takes {percent(share)} by the curve."
             did = f"The study deducts {percent(farm.curtailment_loss)}."
-            given = {"grid_limit_kw": round(limit_kw), "curtailment_loss": 0}
+            given = {"grid_limit_kw": round(limit_kw), "curtailment_loss": round(regular, 3)}
             yield Finding("stops", seen, size, did, "If that limit will last, set {}.", given)
 
 
