@@ -193,7 +193,9 @@ class Settings(BaseModel):
     flow_model: str | None = _setting(None, "A WAsP `.rsf` or `.wrg` file that covers the turbines.")
     flow_model_mast: str | None = _setting(None, "The same model's file for the mast's point.")
     wake_model: Literal["jensen", "gaussian"] = _setting("gaussian", "`jensen` or `gaussian`.")
-    turbulence_intensity: float | None = _setting(None, "For wakes; by default measured, or 0.10.", ge=0.02, le=0.4)
+    turbulence_intensity: float | None = _setting(
+        None, "For wakes; by default measured and carried to the hub, or 0.10.", ge=0.02, le=0.4
+    )
     default_losses: Literal["typical"] | None = _setting(
         None, "`typical` gives each loss that is left out a typical one."
     )

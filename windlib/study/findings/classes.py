@@ -34,7 +34,7 @@ def of_conditions(conditions: Conditions) -> Iterator[Finding]:
             seen = f"The site's {what} is beyond every standard class of turbine."
             yield Finding("class", seen, remedy="The maker must approve the site and the layout.")
     peak_ms, fifty_ms = conditions.peak_ms or 0, conditions.fifty_year_ms
-    if fifty_ms and peak_ms > fifty_ms and suitability.wind_class(peak_ms) != suitability.wind_class(fifty_ms):
+    if fifty_ms and peak_ms > 1.02 * fifty_ms and suitability.wind_class(peak_ms) != suitability.wind_class(fifty_ms):
         seen = f"The site reached {peak_ms:.1f} m/s at the hub, which is over its 50-year wind of {fifty_ms:.1f}."
         yield Finding("class", seen, 0, "The class allows for that storm.", "Check that it was one.")
     yield from _of_turbulence(conditions)

@@ -158,7 +158,8 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
         found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.mean_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
         hourly = dict(net.output.losses)
-        if farm and net.losses[losses.GROUPS["curtailment_loss"]].mean < farm.share("regular stops", 12) + 0.005:
+        flat = net.losses[losses.GROUPS["curtailment_loss"]].mean
+        if farm and fleet.export_limit_kw(farm.present_kw) and flat < farm.share("regular stops", 12) + 0.005:
             hourly.pop(GRID, None)  # a limit takes nothing more from output that it has held already
         found["its hourly limits"] = 1 - losses.efficiency(hourly.values())
     return {name: share for name, share in found.items() if abs(share) > (0.01 if shown.get(name) else 0.001)}
