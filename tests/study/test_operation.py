@@ -94,6 +94,7 @@ def test_an_export_limit_stays_in_the_curve_whatever_the_loss_is_set_to(farm):
     for limit_kw, count in ((5000, 1), (9000, 0)):
         study = Study(farm(lambda powers, kw=limit_kw: limited(powers, kw), "2019").path, curtailment_loss=0)
         assert sum("sum is held at 5,000 kW" in each.seen for each in study.findings(7)) == count
+        assert sum("lifts it" in each.did for each in Study(study.path, grid_limit_kw=6000).findings(7)) == count
 
 
 def test_night_stops_that_begin_within_a_month(farm):
@@ -274,3 +275,26 @@ def test_a_grid_limit_does_not_stand_in_for_night_stops(tmp_path):
     assert found.settings["curtailment_loss"] == pytest.approx(
         Study(site.path).inputs.operation.curtailment_loss, abs=0.002
     )
+
+
+def test_breakdowns_under_an_export_limit_stay_breakdowns(tmp_path):
+    site = planted.Site(tmp_path, "sound farm", 1)
+    down = np.transpose([site.spells(0.08, 24) for _ in range(4)]).ravel()
+
+    def limit(rows):
+        made_kw = rows["power (kW)"].mask(down, 0)
+        return rows.assign(
+            **{"power (kW)": made_kw * (10_000 / made_kw.groupby(rows["time"]).transform("sum")).clip(upper=1)}
+        )
+
+    assert Study(site.rewritten(limit).path).inputs.operation.breakdown_loss == pytest.approx(down.mean(), abs=0.015)
+
+
+def test_a_rule_may_replace_the_measured_stops(tmp_path):
+    def stop(rows):
+        return rows.assign(**{"power (kW)": rows["power (kW)"].mask(rows["time"].dt.hour < 3, 0)})
+
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(stop)
+    (tmp_path / "rules.csv").write_text("name,hours\nnight,0-3\n")
+    for given, count in (({"curtailment_loss": 0}, 0), ({}, 1)):
+        assert sum("count twice" in each.seen for each in site.run(operating_rules="rules.csv", **given)[1]) == count

@@ -56,10 +56,14 @@ def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stopped_by_limit(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
-    """Stops for which the farm's export limit, if it has one, leaves no room."""
+    """Stops for which the farm's export limit, if it has one, leaves no room. A breakdown goes on when there is."""
     limit_kw, total_kw = fleet.export_limit_kw(powers_kw) or np.inf, powers_kw.sum(axis=1)
-    is_full = (total_kw < 1.02 * limit_kw) & (total_kw + powers_kw.where(powers_kw > 0).mean(axis=1) > 1.02 * limit_kw)
-    return production.stopped(speeds_ms, powers_kw) & is_full.to_numpy()[:, None]
+    with_one_more_kw = total_kw + powers_kw.where(powers_kw > 0).mean(axis=1)
+    is_full, has_room = (total_kw < 1.02 * limit_kw) & (with_one_more_kw > limit_kw), with_one_more_kw < 0.95 * limit_kw
+    found = (stops := production.stopped(speeds_ms, powers_kw)) & is_full.to_numpy()[:, None]
+    for name in found.columns[found.any()]:
+        found[name] &= (stops[name] & has_room).groupby((powers_kw[name] > 0).cumsum()).transform("sum") <= 1
+    return found
 
 
 def has_ended(happens: pd.Series) -> bool:

@@ -13,6 +13,7 @@ from ...finding import Finding
 from ...settings import period_of
 from ...wording import change, counted, percent
 from .. import air
+from ..farm.operation import Operation
 from ..farm.output import GRID, TEMPERATURE
 from ..gross import Gross
 from ..inputs import Inputs
@@ -157,12 +158,17 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
     if inputs.from_nacelles:
         found["speed-ups"] = net.farm.sensitivity * (1 - net.plant.mean_speed_ups.mean())
     if settings.has_hourly_limits and settings.turbine == "measured":
-        hourly = dict(net.output.losses)
-        flat = net.losses[losses.GROUPS["curtailment_loss"]].mean
-        if farm and fleet.export_limit_kw(farm.present_kw) and flat < farm.share("regular stops", 12) + 0.005:
-            hourly.pop(GRID, None)  # a limit takes nothing more from output that it has held already
-        found["its hourly limits"] = 1 - losses.efficiency(hourly.values())
+        found["its hourly limits"] = share if (share := _limits_held(net, farm)) > 0.015 else 0
     return {name: share for name, share in found.items() if abs(share) > (0.01 if shown.get(name) else 0.001)}
+
+
+def _limits_held(net: Net, farm: Operation | None) -> float:
+    """What the rules and the grid limit take, beyond the measured curtailment that they replace."""
+    hourly = dict(net.output.losses)
+    replaced = farm.curtailment_loss - net.losses[losses.GROUPS["curtailment_loss"]].mean if farm else 0
+    if farm and fleet.export_limit_kw(farm.present_kw) and replaced > farm.share("caps", 12) - 0.005:
+        replaced -= hourly.pop(GRID, 0)  # a limit takes nothing more from output that it has held already
+    return 1 - losses.efficiency(hourly.values()) - max(replaced, 0)
 
 
 def _of_one_series(inputs: Inputs, net: Net) -> Iterator[Finding]:

@@ -92,7 +92,7 @@ def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
     late_kw = farm.present_kw[farm.present_kw.index[-1] - 90 * timegrid.DAY :]
     limit_kw = fleet.export_limit_kw(farm.present_kw) or fleet.export_limit_kw(late_kw)
     if limit_kw and not net.settings.grid_limit_kw:
-        free_kw = farm.n_turbines * farm.curve.power(farm.record.speed_ms)
+        free_kw = (1 - farm.breakdown_loss) * farm.n_turbines * farm.curve.power(farm.record.speed_ms)
         share = 1 - free_kw.clip(upper=limit_kw).sum() / free_kw.sum()
         regular = farm.share("regular stops", 12)
         if (size := share * (1 - regular) + regular - farm.curtailment_loss) > 0.02:
@@ -103,14 +103,14 @@ def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
 
 
 def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
-    given_kw = net.settings.grid_limit_kw or 0
-    if "curtailment_loss" in net.measured_losses:
+    given_kw, limit_kw = net.settings.grid_limit_kw, fleet.export_limit_kw(farm.present_kw)
+    if is_measured := "curtailment_loss" in net.measured_losses:
         yield from _of_curtailment(farm)
         yield from _of_export_limit(farm, net)
-    elif (limit_kw := fleet.export_limit_kw(farm.present_kw)) and not 0 < given_kw < 1.02 * limit_kw:
-        seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Much of that limit stays in the measured curve."
-        did, remedy = "No curtailment_loss lifts it.", "To value the farm without it, name a catalogue turbine."
-        yield Finding("curve", seen, None, did, remedy)
+    if limit_kw and (given_kw > 1.02 * limit_kw if given_kw else not is_measured):
+        seen = f"The turbines' sum is held at {limit_kw:,.0f} kW. Some of that limit stays in the measured curve."
+        did = "No curtailment_loss or grid_limit_kw lifts it."
+        yield Finding("curve", seen, None, did, "To value the farm without it, name a catalogue turbine.")
     if (share := farm.excluded_loss) > 0.02:
         seen = "In the periods that are left out of the production record, the turbines often stop or are capped."
         yield Finding("stops", seen, share, "That loss is not deducted.", "If it will recur, keep those periods.")
