@@ -48,7 +48,16 @@ def test_speed_names_and_units(read, name, factor):
         "Wind Vert",
         "Rotor speed",
         "Thrust [kN]",
-        *("WS80m_Sdev", "WS80m_Lull", "ws80mmaximum", "Vitesse mini", "Wind Speed 3sec", "风速最小值", "风速标准差"),
+        *(
+            "WS80m_Sdev",
+            "WS80m_Lull",
+            "ws80mmaximum",
+            "Vitesse mini",
+            "Wind Speed 3sec",
+            "WS80m_3s",
+            "风速最小值",
+            "风速标准差",
+        ),
     ],
 )
 def test_other_columns_are_not_taken_for_the_mean_speed(read, name):
@@ -382,7 +391,7 @@ def test_a_height_beside_letters_of_another_script(read, name):
     ("name", "statistic"),
     [
         *((name, "other") for name in ("Vertical wind speed SD 100m (m/s)", "sigma W 100m (m/s)")),
-        *((name, "sd") for name in ("WS_100m_SD", "WSpd100mStd", "Spd100mWStd")),
+        *((name, "sd") for name in ("WS_100m_SD", "WSpd100mStd", "Spd100mWStd", "WS80m_SD_W")),
         ("Spd100m_2_S", "mean"),
     ],
 )

@@ -88,3 +88,17 @@ def test_the_references_turbulence_is_not_the_sites(tmp_path):
 def test_the_wakes_get_the_turbulence_at_the_hub(tmp_path):
     plant = turbulent(tmp_path, 0.14 * YEAR, hub_height=156, shear_exponent=0.25).net.plant
     assert plant.turbulence[0] == pytest.approx(0.14 / 2**0.25, rel=0.001)
+
+
+def test_a_storm_that_only_a_lower_cup_logged_counts(tmp_path):
+    storm = np.asarray(np.exp(-(((YEAR.index - pd.Timestamp("2006-02-01")) / pd.Timedelta("5h")) ** 2)))
+    stormy = YEAR + storm * (44 - YEAR + np.random.default_rng(0).normal(0, 0.3, len(YEAR)))
+    path = made_up.study(tmp_path, stormy.mask(storm > 0.01), low=0.95 * stormy)
+    found = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 60: "low"}}).conditions
+    assert (found.peak_ms, found.wind_class) == (pytest.approx(stormy.max(), rel=0.01), "I")
+
+
+def test_a_category_that_a_higher_class_would_raise_is_named(tmp_path):
+    wind = 1.25 * YEAR  # an intensity of 15 % is under B's limit at 15 m/s, and over it at 20
+    path = made_up.study(tmp_path, wind, record='sds = { "speed (m/s)" = "sd" }', sd=0.15 * wind)
+    assert "Category B holds for class III, but class I would need A" in said(Study(path, hub_height=60))

@@ -189,7 +189,9 @@ def _describe(table: Table, name: str) -> Channel:
     about = re.sub(r"above (the |mean )?\w+", "", units.words(words))
     if statistic == "mean" and re.search(_NOT_OF_THE_AIR.get(kind or "", "(?!)"), about):
         statistic = "other"
-    if statistic == "sd" and re.search(r"\bvert|\bz.wind|\b(sigma|sd|std) w\b|^w\b(?! ?(s|dir|d\b))", about):
+    if statistic == "sd" and re.search(r"\bvert|\bz.wind|^(sigma|sd|std) w\b|^w\b(?! ?(s|dir|d\b))", about):
+        statistic = "other"
+    if statistic == "mean" and re.search(r"(?<![A-Za-z\d.])[23] ?s(?![A-Za-z])", name):  # a gust; S is a boom
         statistic = "other"
     beside = re.search(r"\bat (\d.*)", f"{detail} {legend if format.legend else ''}")
     height_m = _height_m(name) or _height_m(own) or _height_m(beside[1] if beside else "")

@@ -25,8 +25,13 @@ class Conditions:
 
     @cached_property
     def _own_ms(self) -> pd.Series:
-        """The site's own record at the hub."""
-        return timegrid.average(self.net.resource.site.speed_ms, suitability.STEP) * self.net.resource.to_hub
+        """The site's own record at the hub. Cups fail in storms, so the other heights fill its gaps."""
+        site = self.net.resource.site
+        speed_ms = site.speed_ms
+        for height_m in sorted(site.speeds_ms, key=lambda each: abs(each - site.height_m))[1:]:
+            other_ms = site.speeds_ms[height_m]
+            speed_ms = speed_ms.fillna(other_ms * (speed_ms / other_ms)[other_ms > other_ms.quantile(0.9)].median())
+        return timegrid.average(speed_ms, suitability.STEP) * self.net.resource.to_hub
 
     @cached_property
     def _from_own_record(self) -> bool:
@@ -138,10 +143,14 @@ class Conditions:
 
     @property
     def category(self) -> str | None:
+        return self.category_in(self.wind_class)
+
+    def category_in(self, wind_class: str) -> str | None:
+        """A stronger class is judged in stronger wind, where the limits are lower."""
         if self.turbulence is None:
             return None
         intensity = self.turbulence.get("effective", self.turbulence["p90"])
-        return suitability.category(intensity, _reference_ms(self.wind_class))
+        return suitability.category(intensity, _reference_ms(wind_class))
 
     @cached_property
     def thermometer(self) -> tuple[str, pd.Series] | None:

@@ -23,6 +23,11 @@ def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
             f"mild: it must hold all year, and up to {conditions.top_speed_ms:.0f} m/s."
         )
         yield Finding("class", seen, 0, remedy="Give a longer record of the standard deviation.")
+    order, strictest = [None, *suitability.CATEGORIES, "S"], conditions.category_in("I")
+    if not conditions.class_is_known and order.index(strictest) > order.index(conditions.category):
+        seen = f"Category {conditions.category} holds for class {conditions.wind_class}"
+        seen += f", but class I would need {strictest}."
+        yield Finding("class", seen, 0, remedy="Have the maker judge both, since the site's class is not known.")
     if conditions.net.n_turbines > 1 and not conditions.plant.has_layout:
         seen = f"Category {conditions.category} is for the free wind. The other turbines' wakes can call for more."
         yield Finding("class", seen, 0, remedy="Give a layout.")
