@@ -390,7 +390,7 @@ def test_a_height_beside_letters_of_another_script(read, name):
 @pytest.mark.parametrize(
     ("name", "statistic"),
     [
-        *((name, "other") for name in ("Vertical wind speed SD 100m (m/s)", "sigma W 100m (m/s)")),
+        *((name, "other") for name in ("Vertical wind speed SD 100m (m/s)", "sigma W 100m (m/s)", "80m SD W (m/s)")),
         *((name, "sd") for name in ("WS_100m_SD", "WSpd100mStd", "Spd100mWStd", "WS80m_SD_W")),
         ("Spd100m_2_S", "mean"),
     ],

@@ -96,9 +96,16 @@ def test_a_storm_that_only_a_lower_cup_logged_counts(tmp_path):
     path = made_up.study(tmp_path, stormy.mask(storm > 0.01), low=0.95 * stormy)
     found = Study(path, **{"long_term.speeds": {78: "speed (m/s)", 60: "low"}}).conditions
     assert (found.peak_ms, found.wind_class) == (pytest.approx(stormy.max(), rel=0.01), "I")
+    assert found.maxima_ms[2006] == found.peak_ms
 
 
 def test_a_category_that_a_higher_class_would_raise_is_named(tmp_path):
     wind = 1.25 * YEAR  # an intensity of 15 % is under B's limit at 15 m/s, and over it at 20
     path = made_up.study(tmp_path, wind, record='sds = { "speed (m/s)" = "sd" }', sd=0.15 * wind)
     assert "Category B holds for class III, but class I would need A" in said(Study(path, hub_height=60))
+
+
+def test_hourly_turbulence_is_named(tmp_path):
+    hourly = YEAR.resample("h").mean()
+    path = made_up.study(tmp_path, hourly, record='sds = { "speed (m/s)" = "sd" }', sd=0.14 * hourly)
+    assert "The turbulence is hourly" in said(Study(path))

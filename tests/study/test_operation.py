@@ -298,3 +298,12 @@ def test_a_rule_may_replace_the_measured_stops(tmp_path):
     (tmp_path / "rules.csv").write_text("name,hours\nnight,0-3\n")
     for given, count in (({"curtailment_loss": 0}, 0), ({}, 1)):
         assert sum("count twice" in each.seen for each in site.run(operating_rules="rules.csv", **given)[1]) == count
+
+
+def test_a_turbine_may_be_slow_to_restart_after_an_export_limit():
+    wind = made_up.wind(0.5, "10min", correlation=0.98)
+    speeds = pd.DataFrame(dict.fromkeys("ABC", wind))
+    powers = speeds.apply(V112.power)
+    powers["C"] = powers["C"].mask((powers.sum(axis=1) > 6950).rolling(4, 1).max() > 0, 0)
+    lost = downtime.lost_kw(speeds, powers, downtime.capped(speeds, powers), V112)
+    assert lost["caps"]["C"].sum() == pytest.approx((V112.power(wind) - powers["C"]).sum(), rel=0.05)

@@ -12,6 +12,7 @@ from . import fleet
 
 _FLAT = 0.02  # of full output
 _CAP_REACH = 15 * timegrid.DAY
+_RESTART = timegrid.HOUR  # a sound turbine waits less
 
 
 def _by_bin(speed_ms: pd.Series, power_kw: pd.Series, quantile: float) -> pd.Series:
@@ -61,8 +62,11 @@ def _stopped_by_limit(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.Da
     with_one_more_kw = total_kw + powers_kw.where(powers_kw > 0).mean(axis=1)
     is_full, has_room = (total_kw < 1.02 * limit_kw) & (with_one_more_kw > limit_kw), with_one_more_kw < 0.95 * limit_kw
     found = (stops := production.stopped(speeds_ms, powers_kw)) & is_full.to_numpy()[:, None]
+    delay = _RESTART / timegrid.step_of(powers_kw)
     for name in found.columns[found.any()]:
-        found[name] &= (stops[name] & has_room).groupby((powers_kw[name] > 0).cumsum()).transform("sum") <= 1
+        waits = timegrid.run_lengths((stops[name] & has_room).to_numpy())
+        runs = pd.DataFrame({"full": found[name], "late": waits >= delay}).groupby((powers_kw[name] > 0).cumsum())
+        found[name] = stops[name] & runs["full"].transform("any") & ~runs["late"].transform("any")
     return found
 
 

@@ -43,7 +43,14 @@ class Conditions:
     @cached_property
     def storms_ms(self) -> pd.Series:
         """The wind that gives the extremes: the site's own if it has enough years, or else the long-term wind."""
-        return self._own_ms if self._from_own_record else timegrid.average(self.wind.speed_ms, suitability.STEP)
+        if self._from_own_record:
+            return self._own_ms
+        speed_ms = timegrid.average(self.wind.speed_ms, suitability.STEP)
+        return (
+            speed_ms
+            if self.net.resource.correction or "hub_speed_ms" in self._adopted
+            else speed_ms.fillna(self._own_ms)
+        )
 
     @cached_property
     def maxima_ms(self) -> pd.Series:

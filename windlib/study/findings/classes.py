@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ... import seasons, suitability
+from ... import seasons, suitability, timegrid
 from ...finding import Finding
 from ...wording import counted
 from ..conditions import Conditions
@@ -23,6 +23,10 @@ def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
             f"mild: it must hold all year, and up to {conditions.top_speed_ms:.0f} m/s."
         )
         yield Finding("class", seen, 0, remedy="Give a longer record of the standard deviation.")
+    if (step := timegrid.step_of(sd_ms)) > suitability.STEP:
+        seen = f"The turbulence is {timegrid.describe_step(step)}."
+        seen += " Such means scatter less, so the category may be too mild."
+        yield Finding("class", seen, 0, remedy="Give the ten-minute values.")
     order, strictest = [None, *suitability.CATEGORIES, "S"], conditions.category_in("I")
     if not conditions.class_is_known and order.index(strictest) > order.index(conditions.category):
         seen = f"Category {conditions.category} holds for class {conditions.wind_class}"

@@ -114,7 +114,8 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
         index = farm.powers_kw.index
         during, lasts = (index >= fault.start) & (index < fault.stop), fault.stop > index[-1]
         gone = index[~during if lasts and not during.all() else during]
-        if abs(fault.change) * len(gone) < 0.01 * len(index):
+        has_no_baseline = 0 < (~during).sum() < 30 * timegrid.DAY / farm.record.step
+        if has_no_baseline or abs(fault.change) * len(gone) < 0.01 * len(index):
             continue
         yield Finding(
             "curve",

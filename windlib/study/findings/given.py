@@ -166,7 +166,8 @@ def _limits_held(net: Net, farm: Operation | None) -> float:
     """What the rules and the grid limit take, beyond the measured curtailment that they replace."""
     hourly = dict(net.output.losses)
     replaced = farm.curtailment_loss - net.losses[losses.GROUPS["curtailment_loss"]].mean if farm else 0
-    if farm and fleet.export_limit_kw(farm.present_kw) and replaced > farm.share("caps", 12) - 0.005:
+    is_clear = farm and farm.breakdown_loss < 0.1 and fleet.export_limit_kw(farm.present_kw)  # or stops may hold it
+    if farm and is_clear and replaced > farm.share("caps", 12) - 0.005:
         replaced -= hourly.pop(GRID, 0)  # a limit takes nothing more from output that it has held already
     return 1 - losses.efficiency(hourly.values()) - max(replaced, 0)
 
