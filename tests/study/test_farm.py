@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from windlib import Study, WindlibError, load_turbine, seasons
-from windlib.farm import hourly
+from windlib.farm import hourly, terrain
 from windlib.wind import Wind
 
 WIND = made_up.wind(1, start="2021")
@@ -240,7 +240,10 @@ def test_real_resource_files_give_the_ratios_of_their_weibull_means(farm, refere
         )
 
     plant = Study(farm, turbine="E44-900", hub_height=100, **files).net.plant
-    np.testing.assert_allclose(plant.speed_ups, [means(row) / means(mast) for row in rows])
+    found_ms, roses = plant.speed_ups * means(mast), [np.array(row[9::3], float) for row in (mast, *rows)]
+    for row, own_ms, rose in zip(rows, found_ms, roses[1:], strict=True):
+        np.testing.assert_allclose(own_ms / own_ms[0], means(row) / means(row)[0])
+        assert np.average(own_ms**2, weights=roses[0]) == pytest.approx(np.average(means(row) ** 2, weights=rose))
 
 
 def test_lillgrunds_efficiency(reference, tmp_path):
@@ -275,3 +278,9 @@ def test_the_capture_price_is_weighed_by_the_output_on_one_clock(tmp_path):
     price[:500].rename("spot").rename_axis("time").to_csv(tmp_path / "prices.csv")
     with pytest.raises(WindlibError, match="share 498 hours"):
         Study(path).results()
+
+
+def test_a_turbines_own_rose_counts():
+    """The wind that is 10 m/s from the north at the mast comes from the east at the turbine, and is no stronger."""
+    mast, turbine = np.array([10, 5, 0.8, 0.2]), np.array([[5, 10, 0.2, 0.8]])
+    assert (terrain.speed_ups(turbine, mast) * mast[:2]) ** 2 @ mast[2:] == pytest.approx(0.8 * 10**2 + 0.2 * 5**2)

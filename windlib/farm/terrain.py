@@ -1,7 +1,7 @@
 """Speed-ups from a flow model's wind climates. windlib has no terrain model of its own.
 
-A table of climates has the columns `x_m`, `y_m` and `height_m`, then the mean speed of each sector from north.
-Its index is the elevation of the ground.
+A table of climates has the columns `x_m`, `y_m` and `height_m`, then the mean speed of each sector from north,
+then each one's share of the time. Its index is the elevation of the ground.
 """
 
 import numpy as np
@@ -27,13 +27,24 @@ def _at_one_height(climates: pd.DataFrame, points: Array) -> Array:
     return found
 
 
+def speed_ups(turbines: Array, mast: Array) -> Array:
+    """The ratios of the sectors' means, from rows of means and shares.
+
+    Terrain also turns the wind, which gives a turbine another rose. One factor on all its sectors keeps its mean
+    square speed, and so about its energy, as the model has it.
+    """
+    (means_ms, shares), (mast_ms, mast_shares) = np.split(turbines, 2, axis=1), np.split(mast, 2)
+    turned = (shares * means_ms**2).sum(axis=1) / (means_ms**2 @ mast_shares)
+    return means_ms / mast_ms * np.sqrt(turned)[:, None]
+
+
 def grounds_m(climates: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
     """The elevation at the model's point that is nearest to each place."""
     return pd.Series(climates.index[spatial.KDTree(climates[["x_m", "y_m"]]).query(places[["x_m", "y_m"]])[1]])
 
 
 def means_at(climates: pd.DataFrame, places: pd.DataFrame) -> tuple[Array, Array]:
-    """Each place's sector means at the model's height that is nearest to its own, and that height.
+    """Each place's sector means and shares at the model's height that is nearest to its own, and that height.
 
     A grid is interpolated. A list of points must have one within 30 m. A place with neither gets NaN.
     """

@@ -48,11 +48,10 @@ def read(path: Path) -> pd.DataFrame:
             raise WindlibError(
                 f"{path.name}, line {number} is no line of a WAsP resource file. Export it again."
             ) from None
-        if min(sectors[1::3] + sectors[2::3]) > 0:
+        if min(sectors[1::3] + sectors[2::3]) > 0 and (total := sum(sectors[::3])) > 0:
             grounds.append(ground)
-            rows.append(
-                place + [a / 10 * math.gamma(1 + 100 / k) for a, k in zip(sectors[1::3], sectors[2::3], strict=True)]
-            )
+            means_ms = [a / 10 * math.gamma(1 + 100 / k) for a, k in zip(sectors[1::3], sectors[2::3], strict=True)]
+            rows.append(place + means_ms + [share / total for share in sectors[::3]])
     if len(set(map(len, rows))) != 1:
         raise WindlibError(f"{path.name} has no wind, or lines with different numbers of sectors. Export it again.")
     found = pd.DataFrame(rows, columns=[*PLACE, *range(len(rows[0]) - len(PLACE))])

@@ -142,7 +142,7 @@ class Plant:
             away_m = distance.cdist(lost[["x_m", "y_m"]], climates[["x_m", "y_m"]]).min(axis=1)
             remedy = "Give both in one coordinate system." if away_m[0] > 20_000 else "Run the model for that place."
             raise WindlibError(f"{lost.index[0]} lies {away_m[0]:,.0f} m outside {self.settings.flow_model}. {remedy}")
-        found = means_ms / mast.drop(terrain.PLACE).to_numpy(dtype=float)
+        found = terrain.speed_ups(means_ms, mast.drop(terrain.PLACE).to_numpy(dtype=float))
         found[inside] *= self._carry(heights_m[inside], mast["height_m"])[:, None]
         # A neighbour beyond the model takes the wind of the nearest turbine within it.
         return found[inside[distance.cdist(table[["x_m", "y_m"]], table[["x_m", "y_m"]].iloc[inside]).argmin(axis=1)]]

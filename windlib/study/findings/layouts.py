@@ -89,7 +89,7 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The flow model's mast stands {away_m / 1000:.0f} km from the nearest turbine."
         yield Finding("layout", seen, gain, remedy="Check that flow_model_mast is for the study's own mast.")
     there_ms, there_m = terrain.means_at(climates, mast.to_frame().T)
-    off = there_ms.mean() / mast.drop(terrain.PLACE).mean() - 1
+    off = terrain.speed_ups(there_ms, mast.drop(terrain.PLACE).to_numpy(dtype=float)).mean() - 1
     if abs(there_m[0] - mast["height_m"]) < 1 and abs(off) > 0.02:
         seen = f"At the mast, flow_model has {change(off)} of wind against flow_model_mast."
         remedy = "Export both from one run of the model, on a fine grid."
