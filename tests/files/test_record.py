@@ -26,7 +26,10 @@ def speeds(found):
 @pytest.mark.parametrize(
     ("name", "factor"),
     [
-        *[(name, 1) for name in ("Windsnelheid", "Prędkość wiatru", "Tuulen nopeus", "10 min mean wind speed")],
+        *[
+            (name, 1)
+            for name in ("Windsnelheid", "Prędkość wiatru", "Tuulen nopeus", "KN1_ws100", "10 min mean wind speed")
+        ],
         *[(name, 1 / 3.6) for name in ("WindSpeedKmh", "Wind Spd (km/h)", "vent [km.h-1]", "ws_kph")],
         *[(name, 0.44704) for name in ("windspeedmph", "WindSpeedMPH", "Wind Speed (mi/hr)")],
         *[(name, 0.514444) for name in ("wspd_kt", "Wind (kn)", "Speed in Knots")],
@@ -391,7 +394,17 @@ def test_a_height_beside_letters_of_another_script(read, name):
     ("name", "statistic"),
     [
         *((name, "other") for name in ("Vertical wind speed SD 100m (m/s)", "sigma W 100m (m/s)", "80m SD W (m/s)")),
-        *((name, "sd") for name in ("WS_100m_SD", "WSpd100mStd", "Spd100mWStd", "WS80m_SD_W")),
+        *(
+            (name, "sd")
+            for name in (
+                "WS_100m_SD",
+                "WSpd100mStd",
+                "Spd100mWStd",
+                "WS80m_SD_W",
+                "Ch1_Anem_80.00m_W_SD_m/s",
+                "V80mWStd",
+            )
+        ),
         ("Spd100m_2_S", "mean"),
     ],
 )

@@ -109,3 +109,8 @@ def test_hourly_turbulence_is_named(tmp_path):
     hourly = YEAR.resample("h").mean()
     path = made_up.study(tmp_path, hourly, record='sds = { "speed (m/s)" = "sd" }', sd=0.14 * hourly)
     assert "The turbulence is hourly" in said(Study(path))
+
+
+def test_a_lower_hub_has_more_turbulence_than_the_sensor(tmp_path):
+    found = turbulent(tmp_path, 0.14 * YEAR, hub_height=48, shear_exponent=0.2).conditions
+    assert found.turbulence.at[10, "p90"] == pytest.approx(0.14 * 1.5**0.2, rel=0.01)

@@ -201,17 +201,15 @@ def test_one_derated_turbine_hides_no_change_in_the_others(tmp_path):
     assert [each for each in findings if "change of curve" in each.seen]
 
 
-def test_an_export_limit_that_throttles_the_turbines_in_turn_is_named_and_its_remedy_works(tmp_path):
+def test_an_export_limit_that_throttles_the_turbines_in_turn_is_measured_or_set(tmp_path):
     def throttle(rows):
         totals_kw = rows.groupby("time")["power (kW)"].cumsum().clip(upper=10_000)
         return rows.assign(**{"power (kW)": totals_kw - totals_kw.groupby(rows["time"]).shift(fill_value=0)})
 
     site = planted.Site(tmp_path, "sound farm", 1).rewritten(throttle)
     site.true_mwh = 8.76 * (4 * V112.power(site.wind)).clip(upper=10_000).mean() * planted.KEPT
-    error, findings = site.run()
-    told = [each for each in findings if "sum is held" in each.seen]
-    mended, findings = site.run(**told[0].settings)
-    assert abs(mended) < 0.03 < error
+    error, findings = site.run(grid_limit_kw=10_000, curtailment_loss=0)
+    assert max(abs(error), abs(site.run()[0])) < 0.03
     assert not [each for each in findings if "curtailment_loss" in each.sentence or "count twice" in each.seen]
 
 
@@ -222,8 +220,11 @@ def test_a_new_export_limit_that_is_shared_unevenly_is_named(tmp_path):
         held = (rows["time"] > "2020-09") & (total_kw > 11_000)
         return rows.assign(**{"power (kW)": rows["power (kW)"].mask(held, made_kw * 11_000 / total_kw)})
 
-    findings = planted.Site(tmp_path, "sound farm", 1).rewritten(limit).run()[1]
-    assert [each for each in findings if "sum is held at 11,000 kW" in each.seen]
+    site = planted.Site(tmp_path, "sound farm", 1).rewritten(limit)
+    site.true_mwh = 8.76 * (4 * V112.power(site.wind)).clip(upper=11_000).mean() * planted.KEPT
+    error, findings = site.run()
+    (found,) = [each for each in findings if "sum is held at 11,000 kW" in each.seen]
+    assert abs(site.run(**found.settings)[0]) < error / 2
 
 
 def test_one_of_many_turbines_that_stands_at_the_start_is_named(tmp_path):

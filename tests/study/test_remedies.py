@@ -157,3 +157,21 @@ def test_a_biased_method_that_varies_least_from_month_to_month(tmp_path):
     made_up.write_wind(tmp_path / "mast.csv", true["2011":])
     true_mwh = 8.76 * Study(path).resource.turbine.power(true).mean()
     follow(path, "held-out months", true_mwh, lambda study: study.gross.model.mean_mwh)
+
+
+@pytest.mark.parametrize("sign", [1, -1, 0])
+def test_a_lidars_top_that_is_lost_in_certain_air(tmp_path, sign):
+    wind, rng = made_up.wind(2, scale_ms=7), np.random.default_rng(1)
+    stable, chance = (made_up.persistent(len(wind), 0.9, rng) for _ in range(2))
+    gates = {f"at {z}": wind * (z / 40) ** (0.18 + 0.1 * stable) for z in (80, 100, 120)}
+    true_mwh = 8.76 * V112.power(gates["at 120"]).mean()
+    gates["at 120"] = gates["at 120"].mask(sign * stable + chance > 0.95)
+    made_up.write_wind(tmp_path / "lidar.csv", wind, **gates)
+    lidar = '[on_site]\nfile = "lidar.csv"\nspeeds = { 80 = "at 80", 100 = "at 100", 120 = "at 120" }\n'
+    path = made_up.study(tmp_path, wind * np.exp(0.1 * made_up.persistent(len(wind), 0.8, rng)), record=lidar)
+    path.write_text(path.read_text().replace("shear_exponent = 0.14", ""))
+    given = {"hub_height": 120, "turbine": V112.name}
+    if sign:
+        follow(path, "is not typical", true_mwh, lambda study: study.gross.model.mean_mwh, **given)
+    else:
+        assert not [each for each in Study(path, **given).findings() if each.kind == "gaps"]

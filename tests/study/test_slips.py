@@ -280,3 +280,17 @@ def test_a_reduced_mode_among_a_layouts_types_is_named():
 def test_an_early_cut_out_matters_in_strong_wind(tmp_path, scale_ms, count):
     study = Study(made_up.study(tmp_path, made_up.wind(1, scale_ms=scale_ms)), cut_out_ms=20)
     assert sum("sets cut_out_ms = 20" in each.seen for each in study.findings(6)) == count
+
+
+@pytest.mark.parametrize(
+    ("above", "beside", "words"),
+    [
+        ("", ",Air density (kg/m3),1.05", "air density"),
+        ("Turbine,Rotor (m),Air density (kg/m3)\nV112,112,1.05\n\n", ",,", "air density"),
+        ("Power curve for 1500 m altitude\n", ",,", "one site's air"),
+    ],
+)
+def test_a_density_in_a_block_of_its_own_is_named(tmp_path, above, beside, words):
+    rows = "".join(f"{ms},{V112.power(ms):.0f}{beside if ms == 4 else ',,'}\n" for ms in range(3, 26))
+    (path := tmp_path / "curve.csv").write_text(f"{above}speed (m/s),power (kW),Parameter,Value\n{rows}")
+    assert words in next(curves.doubts(path, curves.read(path).density_kg_m3))[0]

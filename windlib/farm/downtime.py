@@ -81,11 +81,11 @@ def _as_its_own(by_curve_kw: pd.Series, speed_ms: pd.Series, free_kw: pd.Series)
     """The fleet's curve at one turbine's own level in each bin of speed, since a fleet may be mixed."""
     both = pd.DataFrame({"own": free_kw, "fleet": by_curve_kw.where(by_curve_kw > _FLAT * by_curve_kw.max())}).dropna()
     sums = both.groupby(speed_ms[both.index].round()).sum(min_count=10).dropna()
-    return (
-        by_curve_kw * np.interp(speed_ms.fillna(0), sums.index, sums["own"] / sums["fleet"])
-        if len(sums)
-        else by_curve_kw
-    )
+    if not len(ratios := sums["own"] / sums["fleet"]):
+        return by_curve_kw
+    # A turbine that always stops first is never free in strong wind, and its last bins hold parts of stops.
+    is_seen = by_curve_kw[speed_ms.round() == ratios.index[-1]].mean() > 0.98 * by_curve_kw.max()
+    return by_curve_kw * np.interp(speed_ms.fillna(0), ratios.index, ratios, right=None if is_seen else ratios.median())
 
 
 def lost_kw(

@@ -203,10 +203,16 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
     if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
-        if re.search(r"(?is)^(?!.*standard).*(site.specific|\d ?m ?(a\.?m?\.?s\.?l|above sea))", words):
+        if re.search(
+            r"(?is)^(?!.*standard).*(site.specific|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea))", words
+        ):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
             yield seen, "Write its air density above the table."
+        lines = [line for line in words.splitlines() if not re.search(_NO_DENSITY, line)]
         words = re.sub(_NO_DENSITY, "", words)
         if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
             seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
             yield seen, "If it is, write it above the table, like 'density 1.06'."
+        elif any(re.match(r"(?i)(?!.*standard).*(densit|dichte|\brho\b)", line) for line in lines):
+            seen = f"{path.name} speaks of an air density that is not read, and the curve is taken for 1.225 kg/m³."
+            yield seen, "Write it above the table, like 'density 1.06'."

@@ -22,7 +22,10 @@ _SPELLINGS: dict[str, list[tuple[Unit, str]]] = {
         (Unit("cm/s", 0.01), r"cm ?/? ?s"),
         (Unit("m/s"), r"m ?/ ?s(e[cgk]\w*)?|m[ .·]?s( ?(\*\*|\^)?-1)?|mps|met(er|re)s? ?(/|per) ?se[ck]\w*|м/с"),
         (Unit("km/h", 1 / 3.6), r"km[ ./·]*(h|hr|hour|u|t|std)(-1)?|kph|kmph|kilomet(er|re)s? ?(/|per) ?hour|км/ч"),
-        (Unit("knots", 1852 / 3600), r"knots?|(ws)?kts?|s?knt|kn|knoten|noeuds?|nudos|nodi|kno[pb](en)?|(?<=[(\[])nos"),
+        (
+            Unit("knots", 1852 / 3600),
+            r"knots?|(?!^k[nt] ?\d)((ws)?kts?|kn)|s?knt|knoten|noeuds?|nudos|nodi|kno[pb](en)?|(?<=[(\[])nos",
+        ),
         (Unit("mph", 0.44704), r"m\.?p\.?h|mi ?/ ?hr?|mp/h|miles? ?(/|per) ?(hour|hr)"),
         (Unit("ft/s", 0.3048), r"ft ?/ ?s|fps|feet ?(/|per) ?second"),
     ],

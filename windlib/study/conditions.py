@@ -105,7 +105,9 @@ class Conditions:
                 years = pd.Series({z: seasons.years_of_data(sd / speed) for z, (speed, sd) in found.items()})
                 covered = years.index[years >= 0.7 * min(years.max(), 1)]
                 height_m = min(covered, key=lambda height: abs(height - self.settings.hub_height))
-                return height_m, *found[height_m]
+                speed_ms, sd_ms = found[height_m]
+                down = min(self.settings.hub_height / height_m, 1) ** (self.net.resource.shear_exponent or 0)
+                return height_m, down * speed_ms, sd_ms  # a lower hub has less wind, and about the same gusts
         return None
 
     @cached_property

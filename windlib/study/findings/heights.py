@@ -67,10 +67,39 @@ def _of_uneven_pair(resource: Resource, per_exponent: float) -> Iterator[Finding
             yield Finding("shear", seen, size, remedy="Give that height's missing values, or set shear_exponent.")
 
 
+def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
+    """A lidar loses its high gates in certain air. Two other heights then show what wind was lost."""
+    site = resource.site
+    others = sorted(site.covered_speeds_ms, key=lambda each: abs(math.log(each / site.height_m)))[1:3]
+    if len(others) < 2:
+        return
+    near_ms, far_ms = (site.speeds_ms[each].clip(lower=0.5) for each in others)
+    carried_ms = near_ms * (near_ms / far_ms) ** (math.log(site.height_m / others[0]) / math.log(others[0] / others[1]))
+    table = pd.DataFrame(
+        {"carried": carried_ms.clip(upper=2 * near_ms), "reference": site.expected_ms}, carried_ms.index
+    )
+    table = table.fillna({"reference": 1.0}) if site.expected_ms is None else table
+    table = table.assign(far=far_ms).dropna().astype(float)
+    kept = site.speed_ms[table.index].notna()
+    if not 0.5 < kept.mean() < 0.95:
+        return
+    offs = table[kept].mean() / table.mean()
+    by_wind, by_shear = offs["carried"] / offs[["reference", "far"]] - 1
+    if by_wind * by_shear > 0 and abs(by_shear) > 0.003 and abs(size := resource.sensitivity * by_wind) > 0.025:
+        seen = (
+            f"The wind at {site.height_m:g} m lacks {percent(1 - kept.mean(), 0)} of the other heights' time, most of "
+            f"it in {'low' if size > 0 else 'high'} shear, so the rest is not typical."
+        )
+        speeds = {z: names for z, names in site.settings.speeds.items() if z != site.height_m}
+        given = {f"{site.title.replace('-', '_')}.speeds": speeds}
+        yield Finding("gaps", seen, size, remedy="Fill those gaps, or set {}.", settings=given)
+
+
 def of_height(resource: Resource) -> Iterator[Finding]:
     settings, from_m, two = resource.settings, resource.site.height_m, resource.shear_heights
     hub_m, exponent = settings.hub_height, resource.shear_exponent
     yield from _of_feet(resource)
+    yield from _of_lost_steps(resource)
     yield from (strays := list(_of_sensor(resource)))
     if hub_m == from_m or exponent is None:
         return

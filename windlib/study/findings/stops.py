@@ -41,10 +41,11 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     hourly += min(limits.get(GRID, 0), farm.share("caps", 12))
     for name, (share, cause, least) in measured.items():
         seen, used = f"{cause} take {percent(share)} of the energy.", net.losses[losses.GROUPS[name]].mean
+        by_hour = hourly if name == "curtailment_loss" else 0
         if name in net.measured_losses and share > least + 0.01:
             remedy = f"If that will change, set {name}."
             yield Finding("stops", seen, share - least, "That loss is deducted.", remedy, corrected=True)
-        elif share > used + 0.02 + (by_hour := hourly if name == "curtailment_loss" else 0):
+        elif share > used + by_hour + (0.025 if by_hour else 0.02):  # a measured curve holds a part of any limit
             did = f"The study deducts {percent(used + by_hour)}."
             given = {name: round(share - by_hour, 3)}
             yield Finding("stops", seen, share - used - by_hour, did, "Unless that has ended, set {}.", given)
