@@ -116,3 +116,10 @@ def test_thin_sectors_are_fitted_together_and_not_to_the_full_ones():
     pairs = pd.DataFrame({"reference": reference, "sector": sector, "site": reference * np.where(sector, 0.7, 1.2)})
     found = long_term.predict("variance_ratio", pairs, pairs, np.random.default_rng(0))
     np.testing.assert_allclose(found, pairs["site"], atol=1e-6)
+
+
+def test_restored_variation_adds_nothing_to_the_spread_of_the_years(e82):
+    fine = made_up.wind(8, "10min", correlation=0.995)
+    restored = long_term.with_variation(fine.resample("D").mean(), fine["2008"], np.random.default_rng(0))
+    found, true = (e82.power(each).resample("YS").mean() for each in (restored, fine))
+    assert (found / true).std() < 0.025

@@ -117,17 +117,17 @@ def _by_sector(method: str, pairs: pd.DataFrame, new: pd.DataFrame) -> Array:
     return result
 
 
-def _scatter(pairs: pd.DataFrame, fitted_ms: Array, new_ms: Array, rng: np.random.Generator) -> Array:
+def _scatter(pairs: pd.DataFrame, fitted_ms: Array, new_ms: Array, rng: np.random.Generator, run: int = 0) -> Array:
     """A residual for each new speed, from the pairs in the same band of fitted speed.
 
     Light and strong winds scatter differently, and one pool for both biases the energy. Residuals also come
-    in spells, so their ranks are taken in shuffled runs of a day, spread evenly over the overlap.
+    in spells, so their ranks are taken in shuffled runs, of a day by default, spread evenly over the overlap.
     """
     residuals, n_bands = pairs["site"].to_numpy() - fitted_ms, min(len(pairs) // MIN_SECTOR_PAIRS + 1, 40)
     edges = np.quantile(fitted_ms, np.arange(1, n_bands) / n_bands, method="lower")
     edges = np.unique(edges[edges < fitted_ms.max()])
     known_bands, bands = np.searchsorted(edges, fitted_ms), np.searchsorted(edges, new_ms)
-    run = max(timegrid.DAY // pd.Timedelta(np.diff(pairs.index).min()), 1)
+    run = run or max(timegrid.DAY // pd.Timedelta(np.diff(pairs.index).min()), 1)
     starts = rng.permutation(np.linspace(0, len(pairs), len(new_ms) // run + 1, endpoint=False).astype(int))
     ranks = pd.Series(residuals).groupby(known_bands).rank(pct=True).to_numpy()
     drawn = pd.Series(ranks[(starts[:, None] + np.arange(run)).ravel()[: len(new_ms)] % len(pairs)])
@@ -197,13 +197,16 @@ def _fitted(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
 def with_variation(speed_ms: pd.Series, fine_ms: pd.Series, rng: np.random.Generator) -> pd.Series:
     """Means over a long step, with a finer record's variation within such steps put back.
 
-    A power curve is bent, so it makes another energy of a mean than of the values behind that mean.
+    A power curve is bent, so it makes another energy of a mean than of the values behind that mean. Each year
+    draws from the whole variation, so that it adds nothing to the spread of the years.
     """
     step = timegrid.step_of(speed_ms)
     means_ms = timegrid.average(fine_ms, step).reindex(fine_ms.index.floor(step)).to_numpy()
     known = np.isfinite(fine_ms.to_numpy() + means_ms)
-    return np.maximum(
-        speed_ms + _scatter(fine_ms[known].to_frame("site"), means_ms[known], speed_ms.to_numpy(), rng), 0
+    pairs = fine_ms[known].to_frame("site")
+    years = speed_ms.groupby(speed_ms.index.year)
+    return (speed_ms + years.transform(lambda year: _scatter(pairs, means_ms[known], year.to_numpy(), rng, 1))).clip(
+        lower=0
     )
 
 
