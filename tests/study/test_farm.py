@@ -284,3 +284,15 @@ def test_a_turbines_own_rose_counts():
     """The wind that is 10 m/s from the north at the mast comes from the east at the turbine, and is no stronger."""
     mast, turbine = np.array([10, 5, 0.8, 0.2]), np.array([[5, 10, 0.2, 0.8]])
     assert (terrain.speed_ups(turbine, mast) * mast[:2]) ** 2 @ mast[2:] == pytest.approx(0.8 * 10**2 + 0.2 * 5**2)
+
+
+@pytest.mark.parametrize("turn_deg", [-15, 20])
+def test_a_wind_that_is_only_turned_has_no_speed_ups(turn_deg):
+    degrees = np.random.default_rng(0).vonmises(2, 4, 200_000) * 180 / np.pi
+    speeds = pd.Series(6 + 4 * np.cos(np.radians(degrees) - 2))
+
+    def climate(turn):
+        sectors = speeds.groupby((degrees + turn + 15) % 360 // 30)
+        return np.r_[sectors.mean(), sectors.size() / len(speeds)]
+
+    assert np.abs(terrain.speed_ups(climate(turn_deg)[None], climate(0))[0] - 1) @ climate(0)[12:] < 0.01

@@ -12,6 +12,7 @@ from ..arrays import Array
 
 PLACE = ["x_m", "y_m", "height_m"]
 _SAME_POINT_M = 30.0
+_MOST_TURN_DEG = 40.0
 
 
 def _at_one_height(climates: pd.DataFrame, points: Array) -> Array:
@@ -27,15 +28,33 @@ def _at_one_height(climates: pd.DataFrame, points: Array) -> Array:
     return found
 
 
-def speed_ups(turbines: Array, mast: Array) -> Array:
-    """The ratios of the sectors' means, from rows of means and shares.
+def _turned(values: Array, sectors: float) -> Array:
+    places = np.arange(len(values))
+    return np.interp(places - sectors, places, values, period=len(values))
 
-    Terrain also turns the wind, which gives a turbine another rose. One factor on all its sectors keeps its mean
-    square speed, and so about its energy, as the model has it.
+
+def _speed_ups(turbine: Array, mast: Array) -> Array:
+    (own_ms, own_shares), (mast_ms, mast_shares) = np.split(turbine, 2), np.split(mast, 2)
+    # Each rose goes half of the way, so that the interpolation smooths both alike.
+    halves = np.linspace(-1, 1, 41) * _MOST_TURN_DEG / 2 * len(own_ms) / 360
+    misfits = np.array([np.sum((_turned(own_shares, -each) - _turned(mast_shares, each)) ** 2) for each in halves])
+    is_turned = misfits.min() < np.sum((own_shares - mast_shares) ** 2) / 2 - 1e-4  # or the roses differ otherwise
+    half = halves[misfits.argmin()] if is_turned else 0
+    own, masts = (
+        _turned((shares + 1e-9) * means_ms**2, turn) / _turned(shares + 1e-9, turn)
+        for means_ms, shares, turn in ((own_ms, own_shares, -half), (mast_ms, mast_shares, half))
+    )
+    ratios = np.sqrt(_turned(own / masts, -half))
+    return ratios * np.sqrt(own_shares @ own_ms**2 / (mast_shares @ (ratios * mast_ms) ** 2))
+
+
+def speed_ups(turbines: Array, mast: Array) -> Array:
+    """Each turbine's wind over the mast's in each of the mast's sectors, from rows of means and shares.
+
+    Terrain also turns the wind, so the two roses are aligned first. One factor on all sectors then keeps the
+    turbine's mean square speed, and so about its energy, as the model has it.
     """
-    (means_ms, shares), (mast_ms, mast_shares) = np.split(turbines, 2, axis=1), np.split(mast, 2)
-    turned = (shares * means_ms**2).sum(axis=1) / (means_ms**2 @ mast_shares)
-    return means_ms / mast_ms * np.sqrt(turned)[:, None]
+    return np.array([_speed_ups(each, mast) for each in turbines])
 
 
 def grounds_m(climates: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
