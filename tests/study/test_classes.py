@@ -114,3 +114,9 @@ def test_hourly_turbulence_is_named(tmp_path):
 def test_a_lower_hub_has_more_turbulence_than_the_sensor(tmp_path):
     found = turbulent(tmp_path, 0.14 * YEAR, hub_height=48, shear_exponent=0.2).conditions
     assert found.turbulence.at[10, "p90"] == pytest.approx(0.14 * 1.5**0.2, rel=0.01)
+
+
+def test_a_layouts_lower_tower_has_more_turbulence(tmp_path):
+    (tmp_path / "layout.csv").write_text("x,y,hub_height\n0,0,78\n5000,0,52\n")
+    found = turbulent(tmp_path, 0.14 * YEAR, layout="layout.csv", shear_exponent=0.2).conditions.by_turbine
+    assert found["effective_15"].tolist() == pytest.approx([0.14, 0.14 * 1.5**0.2], rel=0.01)

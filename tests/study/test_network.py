@@ -257,3 +257,11 @@ def test_sites_that_are_described_unlike_the_rest_are_named(network, columns, co
 def test_tables_that_leave_the_ground_or_the_places_in_doubt(network, words, stations, sites):
     assert seen(network(stations=stations, sites=sites), words)
     assert not seen(network(), words)
+
+
+@pytest.mark.parametrize("hours", [0, 6])
+def test_a_station_on_another_clock_is_named(network, hours):
+    wind, rng = made_up.wind(1), np.random.default_rng(0)
+    speeds = pd.DataFrame({name: 2 * wind * np.exp(0.15 * rng.standard_normal(len(wind))) for name in SPEEDS})
+    found = seen(network(speeds.assign(Birr=speeds["Birr"].shift(hours)).rename_axis("time").round(1)), "another clock")
+    assert [each.seen[:37] for each in found] == ["The wind at Birr comes up to 6 hours "] * bool(hours)

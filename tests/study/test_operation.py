@@ -308,3 +308,10 @@ def test_a_turbine_may_be_slow_to_restart_after_an_export_limit():
     powers["C"] = powers["C"].mask((powers.sum(axis=1) > 6950).rolling(4, 1).max() > 0, 0)
     lost = downtime.lost_kw(speeds, powers, downtime.capped(speeds, powers), V112)
     assert lost["caps"]["C"].sum() == pytest.approx((V112.power(wind) - powers["C"]).sum(), rel=0.05)
+
+
+def test_free_months_of_earlier_years_do_not_stand_in_under_a_lasting_cap(farm):
+    cap = capped(("2019-10", None, 2400))
+    operation = farm(lambda powers: cap(powers).drop(powers["2020-01":"2020-02"].index), "2018").inputs.operation
+    free_kw = V112.power(farm(capped(), "2018").inputs.operation.record.speed_ms)
+    assert operation.curtailment_loss == pytest.approx(1 - free_kw.clip(upper=2400).sum() / free_kw.sum(), abs=0.01)

@@ -288,6 +288,9 @@ def test_an_early_cut_out_matters_in_strong_wind(tmp_path, scale_ms, count):
         ("", ",Air density (kg/m3),1.05", "air density"),
         ("Turbine,Rotor (m),Air density (kg/m3)\nV112,112,1.05\n\n", ",,", "air density"),
         ("Power curve for 1500 m altitude\n", ",,", "one site's air"),
+        ("Mode 0 (standard) at an elevation of 1400 m\n", ",,", "one site's air"),
+        ("Non-standard air density\n", ",,", "air density"),
+        ("Valid for air density 1.04-1.08\n", ",,", "air density"),
     ],
 )
 def test_a_density_in_a_block_of_its_own_is_named(tmp_path, above, beside, words):

@@ -23,6 +23,7 @@ _MAY_BE_A_DENSITY = (
     r"(?![.,]?\d| ?(mw|m\b|%))"
 )
 # Versions, ranges, and lines that point elsewhere.
+_OF_ONE_SITE = r"(?i)site.specific|(?<!maximum )(?<!max )(altitude|elevation)|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
@@ -203,16 +204,16 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
     if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
-        if re.search(
-            r"(?is)^(?!.*standard).*(site.specific|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea))", words
-        ):
+        is_standard = bool(re.search(r"(?i)(?<!non.)standard (air|atmos|densit|cond)|\bisa\b", words))
+        if not is_standard and re.search(_OF_ONE_SITE, words):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
             yield seen, "Write its air density above the table."
-        lines = [line for line in words.splitlines() if not re.search(_NO_DENSITY, line)]
+        spans = re.findall(r"(\d[.,]\d+) ?(?:to|-|–) ?(\d[.,]\d+)", words.replace(",", "."))
+        is_standard = is_standard or any(float(low) <= STANDARD_DENSITY_KG_M3 <= float(high) for low, high in spans)
         words = re.sub(_NO_DENSITY, "", words)
         if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
             seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
             yield seen, "If it is, write it above the table, like 'density 1.06'."
-        elif any(re.match(r"(?i)(?!.*standard).*(densit|dichte|\brho\b)", line) for line in lines):
+        elif not is_standard and re.search(r"(?i)(?<!power )densit|dichte|\brho\b", words):
             seen = f"{path.name} speaks of an air density that is not read, and the curve is taken for 1.225 kg/m³."
             yield seen, "Write it above the table, like 'density 1.06'."

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .. import seasons, suitability, timegrid
@@ -122,9 +123,9 @@ class Conditions:
         if self._ambient is None or not self.plant.has_layout:
             return None
         table, shares = self.plant.turbines, self.plant.climate.sum(axis=0)
-        return suitability.effective_turbulence(self._ambient["p90"], table, list(table["machine"]), shares)[
-            self.plant.own.index
-        ]
+        found = suitability.effective_turbulence(self._ambient["p90"], table, list(table["machine"]), shares)
+        more = self.plant.relative["wind"].clip(upper=1) ** -2 - 1  # the same gusts in a lower or calmer place
+        return (found[self.plant.own.index] ** 2 + np.outer(self._ambient["p90"] ** 2, more)) ** 0.5
 
     @property
     def turbulence(self) -> pd.DataFrame | None:

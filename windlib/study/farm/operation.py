@@ -90,15 +90,17 @@ class Operation:
     def caps_ended(self) -> bool:
         return downtime.has_ended(self.caps.any(axis=1))
 
-    def _in_a_years_wind(self, start: pd.Timestamp) -> float:
-        """How much more a cap takes in the whole record's wind than it has since then, as one seen only in summer."""
-        held_kw = self.powers_kw.where(self.caps)[start:]
+    def _in_a_years_wind(self, months: pd.DataFrame) -> pd.DataFrame:
+        """These months, with what their caps would take in the whole record's wind, as if seen only in summer."""
+        during = self.powers_kw.index.to_period("M").isin(months.index.to_period("M"))
+        held_kw = self.powers_kw.where(self.caps)[during]
         if self.caps_ended or not held_kw.count().sum():
-            return 1.0
+            return months
         free_kw = self.curve.power(self.record.speed_ms)
         over_kw = (free_kw - np.nanmedian(held_kw)).clip(lower=0)
-        lately = over_kw[start:].sum() / free_kw[start:].sum()
-        return float(np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3))
+        lately = over_kw[during].sum() / free_kw[during].sum()
+        factor = np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3)
+        return months.assign(lost=months["lost"] + months["caps"] * (factor - 1))
 
     @cached_property
     def _readings_mwh(self) -> list[pd.DataFrame]:
@@ -116,13 +118,17 @@ class Operation:
         since = months.loc[starts[0] if is_new else limited.idxmax() :]
         year = covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
-            return [year]
+            capped = year["caps"] > 0.01 * year["possible"]
+            is_late = year.index > months.index[-1] - pd.DateOffset(years=1)
+            lasts = year["possible"][capped & is_late].sum() > 0.9 * year["possible"][is_late].sum()
+            # Under a lasting cap, an earlier free month is no stand-in for a missing one.
+            return [self._in_a_years_wind(year[capped | is_late]) if lasts else year]
         is_known, was_there = len(months) > 12 + len(since) / 2, limited.shift(12, fill_value=False)[since.index]
         if was_there.mean() > 0.5:  # the same season as a year before
             return [year]
         shares = since["lost"] / since["possible"]
         since = since.iloc[1:] if shares.iloc[0] < 0.8 * shares.iloc[1:].min() else since  # it began late in that month
-        since = since.assign(lost=since["lost"] + since["caps"] * (self._in_a_years_wind(since.index[0]) - 1))
+        since = self._in_a_years_wind(since)
         held = self._held[since.index[0] :]
         goes_on = held[held.index[-1] - 14 * timegrid.DAY :].mean() > held.mean() / 5
         if is_known and goes_on:

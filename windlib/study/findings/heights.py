@@ -70,7 +70,8 @@ def _of_uneven_pair(resource: Resource, per_exponent: float) -> Iterator[Finding
 def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
     """A lidar loses its high gates in certain air. Two other heights then show what wind was lost."""
     site = resource.site
-    others = sorted(site.covered_speeds_ms, key=lambda each: abs(math.log(each / site.height_m)))[1:3]
+    others = sorted(site.covered_speeds_ms, key=lambda each: abs(math.log(each / site.height_m)))[1:]
+    others = others[:1] + [each for each in others if max(each / others[0], others[0] / each) > 1.05][:1]
     if len(others) < 2:
         return
     near_ms, far_ms = (site.speeds_ms[each].clip(lower=0.5) for each in others)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ... import aep, kriging, screening, seasons
+from ... import aep, kriging, screening, seasons, timegrid
 from ...files import places
 from ...finding import Finding, by_size
 from ...mast import references
@@ -152,6 +152,29 @@ def _of_places(found: Candidates) -> Iterator[str]:
         )
 
 
+def _of_clocks(found: Candidates) -> Iterator[str]:
+    """Weather takes hours to cross a network, so each station is held against its three nearest."""
+    if (step := timegrid.step_of(found.speeds_ms)) > 3 * timegrid.HOUR:
+        return
+    speeds_ms = found.speeds_ms.resample(step := max(step, timegrid.HOUR)).mean()
+    every = slice(None, None, len(speeds_ms) // 5000 | 1)
+    nearest = kriging.distances_km(found.stations, found.stations).argsort(axis=1)[:, 1:4]
+    relative = (speeds_ms / speeds_ms.mean())[every]
+    near = pd.DataFrame(
+        {name: relative.iloc[:, row].median(axis=1) for name, row in zip(relative, nearest, strict=True)}
+    )
+    reach = 12 * timegrid.HOUR // step
+    alike = pd.DataFrame(
+        {each: speeds_ms.shift(each)[every].corrwith(near) for each in range(-reach, reach + 1)}
+    ).dropna()
+    hours = alike.idxmax(axis=1).abs() * (step / timegrid.HOUR)
+    if len(off := hours[(hours >= 3) & (alike.max(axis=1) > alike[0] + 0.05)]):
+        yield (
+            f"The wind at {', '.join(off.index[:3])} comes up to {off.max():.0f} hours off its neighbours', as on "
+            "another clock, which distorts the kriging. Give all stations on one."
+        )
+
+
 def _of_record(found: Candidates) -> Iterator[str]:
     yield from found.notes
     if not found.variogram.sill:
@@ -161,7 +184,7 @@ def _of_record(found: Candidates) -> Iterator[str]:
 
 
 def of_inputs(found: Candidates) -> Iterator[Finding]:
-    for check in (_of_record, _of_air, _of_places, _of_ground, _of_tables):
+    for check in (_of_record, _of_air, _of_places, _of_clocks, _of_ground, _of_tables):
         yield from (Finding("network", sentence) for sentence in check(found))
     yield from _of_stations(found)
 
