@@ -120,3 +120,8 @@ def test_a_layouts_lower_tower_has_more_turbulence(tmp_path):
     (tmp_path / "layout.csv").write_text("x,y,hub_height\n0,0,78\n5000,0,52\n")
     found = turbulent(tmp_path, 0.14 * YEAR, layout="layout.csv", shear_exponent=0.2).conditions.by_turbine
     assert found["effective_15"].tolist() == pytest.approx([0.14, 0.14 * 1.5**0.2], rel=0.01)
+
+
+def test_a_partners_dead_standard_deviation_does_not_halve_the_turbulence(tmp_path):
+    study = turbulent(tmp_path, 0 * YEAR + 0.01, **{"long_term.speeds": {78: ["speed (m/s)", "low"]}})
+    assert study.conditions.turbulence.at[10, "p90"] == pytest.approx(0.14, rel=0.01)

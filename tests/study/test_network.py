@@ -263,5 +263,7 @@ def test_tables_that_leave_the_ground_or_the_places_in_doubt(network, words, sta
 def test_a_station_on_another_clock_is_named(network, hours):
     wind, rng = made_up.wind(1), np.random.default_rng(0)
     speeds = pd.DataFrame({name: 2 * wind * np.exp(0.15 * rng.standard_normal(len(wind))) for name in SPEEDS})
+    noon = np.cos(2 * np.pi * (wind.index.hour.to_numpy() - 14) / 24)
+    speeds *= 1 + 0.35 * np.outer(noon, np.where(speeds.columns == "Clones", -1, 1))  # as on a hill
     found = seen(network(speeds.assign(Birr=speeds["Birr"].shift(hours)).rename_axis("time").round(1)), "another clock")
     assert [each.seen[:37] for each in found] == ["The wind at Birr comes up to 6 hours "] * bool(hours)

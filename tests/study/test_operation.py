@@ -315,3 +315,13 @@ def test_free_months_of_earlier_years_do_not_stand_in_under_a_lasting_cap(farm):
     operation = farm(lambda powers: cap(powers).drop(powers["2020-01":"2020-02"].index), "2018").inputs.operation
     free_kw = V112.power(farm(capped(), "2018").inputs.operation.record.speed_ms)
     assert operation.curtailment_loss == pytest.approx(1 - free_kw.clip(upper=2400).sum() / free_kw.sum(), abs=0.01)
+
+
+def test_earlier_months_still_stand_in_for_a_seasons_stops_under_a_lasting_cap(farm):
+    def change(powers):
+        powers = powers.mul(~powers.index.month.isin([6, 7, 8, 9]) | (powers.index.hour >= 8), axis=0)
+        return capped(("2019-10", None, 2800))(powers)
+
+    whole = farm(change, "2019").inputs.operation.curtailment_loss
+    cut = farm(lambda powers: change(powers).drop(powers["2020-06":"2020-09"].index), "2019")
+    assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.02)

@@ -24,6 +24,7 @@ _MAY_BE_A_DENSITY = (
 )
 # Versions, ranges, and lines that point elsewhere.
 _OF_ONE_SITE = r"(?i)site.specific|(?<!maximum )(?<!max )(altitude|elevation)|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
+_AT_THE_SITE = r"(?i)site.(specific|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
@@ -192,6 +193,15 @@ def _words(path: Path) -> str:
     )
 
 
+def _speaks_of_standard_air(words: str) -> bool:
+    """By name, or by a range of densities that holds it. A word of the site's own air wins."""
+    if re.search(_AT_THE_SITE, words):
+        return False
+    spans = re.findall(r"(\d\.\d+) ?(?:to|-|–) ?(\d\.\d+)", words.replace(",", "."))
+    is_within = any(0.8 < float(low) <= STANDARD_DENSITY_KG_M3 <= float(high) < 1.5 for low, high in spans)
+    return is_within or bool(re.search(r"(?i)(?<!non.)standard (air|atmos|densit|cond)|\bisa\b", words))
+
+
 def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """What a file that was read for this density leaves open, each with its remedy."""
     if path.suffix.lower() in curve_formats.BY_SUFFIX:
@@ -204,12 +214,10 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
     if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
-        is_standard = bool(re.search(r"(?i)(?<!non.)standard (air|atmos|densit|cond)|\bisa\b", words))
+        is_standard = _speaks_of_standard_air(words)
         if not is_standard and re.search(_OF_ONE_SITE, words):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
             yield seen, "Write its air density above the table."
-        spans = re.findall(r"(\d[.,]\d+) ?(?:to|-|–) ?(\d[.,]\d+)", words.replace(",", "."))
-        is_standard = is_standard or any(float(low) <= STANDARD_DENSITY_KG_M3 <= float(high) for low, high in spans)
         words = re.sub(_NO_DENSITY, "", words)
         if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
             seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."

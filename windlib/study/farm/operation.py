@@ -102,6 +102,15 @@ class Operation:
         factor = np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3)
         return months.assign(lost=months["lost"] + months["caps"] * (factor - 1))
 
+    def _under_a_lasting_cap(self, year: pd.DataFrame, last: pd.Timestamp) -> pd.DataFrame:
+        """An earlier month that stands in for a missing one shows its season's stops, but not a cap that came later."""
+        is_capped, is_late = year["caps"] > 0.01 * year["possible"], year.index > last - pd.DateOffset(years=1)
+        if not year["possible"][is_capped & is_late].sum() > 0.9 * year["possible"][is_late].sum():
+            return year
+        seen, stops = self._in_a_years_wind(year[is_capped | is_late]).sum(), year["regular stops"]
+        share = (seen["lost"] - seen["regular stops"]) / (seen["possible"] - seen["regular stops"])
+        return year.assign(lost=stops + share * (year["possible"] - stops))
+
     @cached_property
     def _readings_mwh(self) -> list[pd.DataFrame]:
         """The last twelve months' `possible` and `lost` energy; or only since the start of a new and lasting limit.
@@ -118,11 +127,7 @@ class Operation:
         since = months.loc[starts[0] if is_new else limited.idxmax() :]
         year = covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
-            capped = year["caps"] > 0.01 * year["possible"]
-            is_late = year.index > months.index[-1] - pd.DateOffset(years=1)
-            lasts = year["possible"][capped & is_late].sum() > 0.9 * year["possible"][is_late].sum()
-            # Under a lasting cap, an earlier free month is no stand-in for a missing one.
-            return [self._in_a_years_wind(year[capped | is_late]) if lasts else year]
+            return [self._under_a_lasting_cap(year, months.index[-1])]
         is_known, was_there = len(months) > 12 + len(since) / 2, limited.shift(12, fill_value=False)[since.index]
         if was_there.mean() > 0.5:  # the same season as a year before
             return [year]

@@ -157,9 +157,10 @@ def _of_clocks(found: Candidates) -> Iterator[str]:
     if (step := timegrid.step_of(found.speeds_ms)) > 3 * timegrid.HOUR:
         return
     speeds_ms = found.speeds_ms.resample(step := max(step, timegrid.HOUR)).mean()
+    speeds_ms = speeds_ms / speeds_ms.groupby(speeds_ms.index.hour).transform("mean")  # a hill peaks at night
     every = slice(None, None, len(speeds_ms) // 5000 | 1)
     nearest = kriging.distances_km(found.stations, found.stations).argsort(axis=1)[:, 1:4]
-    relative = (speeds_ms / speeds_ms.mean())[every]
+    relative = speeds_ms[every]
     near = pd.DataFrame(
         {name: relative.iloc[:, row].median(axis=1) for name, row in zip(relative, nearest, strict=True)}
     )

@@ -104,16 +104,17 @@ class Measurements:
 
     @property
     def speed_sds_ms(self) -> pd.DataFrame:
-        """The standard deviation within each step, for the heights that have one."""
-        sds = qc.of_kind(self.clean, "speed_sd")
-        return self._by_height(sds.where((sds > 0) & (sds < 20)))
+        """The standard deviation within each step, for the heights that have one. An impossible column is blank."""
+        sds, speeds = qc.of_kind(self.clean, "speed_sd"), self.clean["speed"]
+        sds = sds.where((sds > 0) & (sds < 20))
+        intensities = (sds / speeds.where((speeds >= 5) & (speeds <= 15))).mean()[sds.columns]
+        return self._by_height(sds * intensities.between(0.02, 0.5).map({True: 1.0, False: np.nan}))
 
     @cached_property
     def turbulence_ms(self) -> dict[float, tuple[pd.Series, pd.Series]]:
-        """By height, the speed and its standard deviation over ten minutes or more, where that can be one."""
-        sds_ms = self.speed_sds_ms
-        pairs = {z: suitability.pooled(self.speeds_ms[z], sds_ms[z]) for z in sds_ms if z in self.speeds_ms}
-        return {z: (ms, sd) for z, (ms, sd) in pairs.items() if 0.02 < (sd / ms)[ms.between(5, 15)].mean() < 0.5}
+        """By height, the speed and its standard deviation over ten minutes or more."""
+        sds_ms = self.speed_sds_ms.dropna(axis=1, how="all")
+        return {z: suitability.pooled(self.speeds_ms[z], sds_ms[z]) for z in sds_ms if z in self.speeds_ms}
 
     def is_paired(self, height_m: float) -> bool:
         """Whether two sound sensors run together at a height for most of its time. A tower's shadow is no fault."""
