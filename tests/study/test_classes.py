@@ -47,7 +47,13 @@ def turbulent(folder, top_sd, **settings):
 
 
 @pytest.mark.parametrize(
-    ("top_sd", "is_named"), [(0 * YEAR, True), (0 * YEAR + 0.14, True), (0.1 * YEAR[:3000], False)]
+    ("top_sd", "is_named"),
+    [
+        (0 * YEAR, True),
+        (0 * YEAR + 0.14, True),
+        (0.1 * YEAR[:3000], False),
+        ((0.14 * YEAR).where(YEAR.index.month < 3, 0.19), True),
+    ],
 )
 def test_a_height_whose_standard_deviation_is_faulty_or_short_gives_way(tmp_path, top_sd, is_named):
     study = turbulent(tmp_path, top_sd)

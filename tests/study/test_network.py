@@ -56,6 +56,7 @@ def test_a_fault_is_named(network, words, tables):
     ("words", "factor"),
     [
         ("Dublin is far off", np.where(SPELL, 1.852, 1)),
+        ("Dublin is far off", np.where(SPELL, 1.609, 1)),
         ("Birr reads zero", np.arange(len(SPEEDS)) % 12 > 0),
         ("Birr moves by", np.where(SPEEDS.index < "1976", 1, 0.69)),
     ],

@@ -201,6 +201,22 @@ def test_a_density_that_is_not_read_is_doubted(tmp_path, old, new):
     assert curves.read(path).density_kg_m3 == 1.05 or "may be an air density" in next(curves.doubts(path, 1.225))[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "note"),
+    [
+        ("curve.csv", "# Converted from 1.225 kg/m3 to the site's 1.05 kg/m3\n"),
+        ("curve.csv", "# Site density: 1.15 kg/m3\n# Density of this curve: 1.05\n"),
+        ("curve_density_1.05.csv", "# Reference density 1.225\n"),
+    ],
+)
+def test_a_curve_with_two_densities_is_doubted_until_its_header_says_which(tmp_path, name, note):
+    for title, is_doubted in (("power (kW)", True), ("power (kW) at 1.05 kg/m3", False)):
+        (path := tmp_path / name).write_text(f"{note}speed (m/s),{title}\n3,0\n8,1200\n13,3000\n25,3000\n")
+        density = curves.read(path).density_kg_m3
+        said = ["also speaks of 1.05" in seen for seen, _ in curves.doubts(path, density)]
+        assert (said, density == 1.05) == ([True] * is_doubted, not is_doubted)
+
+
 def workbook(path, **sheets):
     with pd.ExcelWriter(path) as book:
         for name, table in sheets.items():

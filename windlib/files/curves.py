@@ -89,13 +89,13 @@ def check_against_rotor(turbine: Turbine) -> None:
         )
 
 
-def _density_kg_m3(text: str) -> float | None:
-    """An air density that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
+def _densities_kg_m3(text: str) -> list[float]:
+    """The air densities that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
     fillers = r"[^\w\n]|kg\W?m\W{0,2}3|\b(?:of|air|is|at|the|hub|height|site|del?|l|aire)\b"
     named = rf"(?:density|densite|densidade?|rho|ρ|dichte|volumique|\bad\b)(?:{fillers})*"
-    match = re.search(rf"{number} ?kg|{named}{number}(?!\d| ?(?:to|-|–) ?\d)", units.fold(text))
-    return float((match[1] or match[2]).replace(",", ".")) if match else None
+    matches = re.findall(rf"{number} ?kg|{named}{number}(?!\d| ?(?:to|-|–) ?\d)", units.fold(text))
+    return [float("".join(match).replace(",", ".")) for match in matches]
 
 
 def _columns(found: table.Table, density_kg_m3: float) -> tuple[Channel, Channel]:
@@ -113,7 +113,7 @@ def _columns(found: table.Table, density_kg_m3: float) -> tuple[Channel, Channel
     if len(known) == 2 and len(speeds) < 2:
         speeds = speeds or [one for one in known if one not in powers][:1]
         powers = [one for one in known if one not in speeds]
-    densities = {one: density for one in powers if (density := _density_kg_m3(" ".join(one.text)))}
+    densities = {one: stated[0] for one in powers if (stated := _densities_kg_m3(" ".join(one.text)))}
     if len(set(densities.values())) == len(powers) > 1:
         powers = [min(powers, key=lambda one: abs(densities[one] - density_kg_m3))]
     if len(speeds) != 1 or len(powers) != 1:
@@ -149,8 +149,8 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
     bare = re.sub(r"(?i)\bp(ower)?(?=[ _][01][.,]\d{2,3}(?! ?mw))", "density", power.name)
     texts = [" ".join(power.text), bare, found.preamble, notes, found.layout, path.stem.replace("_", " ")]
-    density = next(filter(None, map(_density_kg_m3, texts)), None)
-    return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density or STANDARD_DENSITY_KG_M3)
+    density = next((each for text in texts for each in _densities_kg_m3(text)), STANDARD_DENSITY_KG_M3)
+    return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density)
 
 
 def _from_program(path: Path, density_kg_m3: float) -> Turbine:
@@ -202,6 +202,17 @@ def _speaks_of_standard_air(words: str) -> bool:
     return is_within or bool(re.search(r"(?i)(?<!non.)standard (air|atmos|densit|cond)|\bisa\b", words))
 
 
+def _second_density_kg_m3(path: Path, words: str, used_kg_m3: float) -> float | None:
+    """Another density beside the one that was read, unless the power's own title settles the matter."""
+    text = re.sub(_NO_DENSITY, "", f"{words}\n{path.stem.replace('_', ' ')}")
+    lines = " ".join(re.findall(r"(?im)^.*(?:densit|dichte|rho).*$", text))
+    stated = [*_densities_kg_m3(text), *map(float, re.findall(r"\b(?:0\.9|1\.[0-3])\d\d?\b", lines))]
+    power = _columns(table.read(*source.only_member(path), ReadOptions()), used_kg_m3)[1]
+    if used_kg_m3 not in stated or _densities_kg_m3(" ".join(power.text)):
+        return None
+    return next((each for each in stated if abs(each - used_kg_m3) > 0.02), None)
+
+
 def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """What a file that was read for this density leaves open, each with its remedy."""
     if path.suffix.lower() in curve_formats.BY_SUFFIX:
@@ -213,7 +224,10 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
-    if density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
+    if other := _second_density_kg_m3(path, words, density_kg_m3):
+        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {other:g}."
+        yield seen, "Put its own density in the header, like 'power (kW) at 1.06 kg/m3'."
+    elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
         is_standard = _speaks_of_standard_air(words)
         if not is_standard and re.search(_OF_ONE_SITE, words):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."

@@ -10,9 +10,11 @@ from ..conditions import Conditions
 
 def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
     for record in conditions.records.values():
-        if unused := [f"{z:g}" for z in record.speed_sds_ms if z in record.speeds_ms and z not in record.turbulence_ms]:
-            seen = f"The {record.title} record's standard deviation at {' and '.join(unused)} m is empty or impossible."
-            yield Finding("class", seen, 0, "It is not used.", "Check in sds that it is no intensity or variance.")
+        is_blank = (record.impossible_sds & record.clean["speed"].notna())[record.impossible_sds.columns].mean() > 0.02
+        if unused := sorted({f"{record.heights_m[name]:g}" for name in is_blank.index[is_blank]}):
+            seen = f"The {record.title} record's standard deviation at {' and '.join(unused)} m is empty or impossible"
+            seen += ", in some months or all."
+            yield Finding("class", seen, 0, "Those are not used.", "Check in sds that it is no intensity or variance.")
     if conditions.category in (None, "S") or conditions.sensor is None or conditions.turbulence is None:
         return
     _, speed_ms, sd_ms = conditions.sensor

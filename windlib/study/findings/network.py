@@ -18,6 +18,7 @@ from ..resource import Resource
 from . import atmosphere, gaps
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
+_FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
 _RATIO_SD = 0.05  # about what an Irish station's yearly ratio to the others varies by
 
 
@@ -84,7 +85,7 @@ def _of_station(found: Candidates, name: str, off: float, seen: str, remedy: str
 def _of_spells(found: Candidates) -> Iterator[Finding]:
     monthly = found.speeds_ms.apply(references.monthly_means)
     ratios = (monthly / monthly.median()).div((monthly / monthly.median()).median(axis=1), axis=0)
-    if (off := np.log(ratios).rolling(3).mean().abs()).max(axis=None) > np.log(1.5):
+    if (off := np.log(ratios).rolling(3).mean().abs()).max(axis=None) > _FAR:
         name = off.max().idxmax()
         seen = (
             f"In the three months to {off[name].idxmax():%B %Y}, {name} is far off its usual ratio to the other "
@@ -113,7 +114,7 @@ def _of_stations(found: Candidates) -> Iterator[Finding]:
     annual = found.speeds_ms.apply(seasons.annual_means, calendar=True)
     relative = annual / annual.median()
     relative = relative.div(relative.median(axis=1), axis=0)
-    if (moved := relative.max() / relative.min()).max() > np.exp(0.35):
+    if (moved := relative.max() / relative.min()).max() > np.exp(_FAR):
         name = moved.idxmax()
         seen = (
             f"From year to year, {name} moves by a factor of {moved.max():.1f} against the other stations, as with a "

@@ -102,13 +102,20 @@ class Measurements:
         east, north = (-part(np.radians(vanes)).mean(axis=1) for part in (np.sin, np.cos))
         return pd.Series(directions.from_components(east, north), vanes.index)
 
+    @cached_property
+    def impossible_sds(self) -> pd.DataFrame:
+        """The months in which a column is too small or too large for a standard deviation, as an intensity is."""
+        sds, speeds = qc.of_kind(self.clean, "speed_sd"), self.clean["speed"]
+        ratios = (sds / speeds.where((speeds >= 5) & (speeds <= 15)))[sds.columns].where((sds > 0) & (sds < 20))
+        months = ratios.resample("MS").mean().ffill().bfill()
+        months = months.where((months > 0.02) & (months < 0.5))
+        return ~(months > months.quantile(0.9) / 4).reindex(sds.index, method="ffill")
+
     @property
     def speed_sds_ms(self) -> pd.DataFrame:
-        """The standard deviation within each step, for the heights that have one. An impossible column is blank."""
-        sds, speeds = qc.of_kind(self.clean, "speed_sd"), self.clean["speed"]
-        sds = sds.where((sds > 0) & (sds < 20))
-        intensities = (sds / speeds.where((speeds >= 5) & (speeds <= 15))).mean()[sds.columns]
-        return self._by_height(sds * intensities.between(0.02, 0.5).map({True: 1.0, False: np.nan}))
+        """The standard deviation within each step, for the heights that have one. Impossible values are blank."""
+        sds = qc.of_kind(self.clean, "speed_sd")
+        return self._by_height(sds.where((sds > 0) & (sds < 20) & ~self.impossible_sds))
 
     @cached_property
     def turbulence_ms(self) -> dict[float, tuple[pd.Series, pd.Series]]:
