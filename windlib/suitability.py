@@ -54,6 +54,28 @@ def turbulence_by_speed(speed_ms: pd.Series, sd_ms: pd.Series) -> pd.DataFrame:
     return table.reindex(bins).fillna({"count": 0})
 
 
+def turbulence_by_sector(
+    speed_ms: pd.Series, sd_ms: pd.Series, direction_deg: pd.Series
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By speed (rows) and 30° sector: the intensity's 90th percentile, and the sector's share of that speed.
+
+    A thin cell takes the percentile of all directions, times its sector's usual ratio to that.
+    """
+    whole = turbulence_by_speed(speed_ms, sd_ms)["p90"]
+    sectors = directions.sector(direction_deg.reindex(speed_ms.index), 12)
+    tables = [turbulence_by_speed(speed_ms[sectors == each], sd_ms[sectors == each]) for each in range(12)]
+    counts, p90 = (pd.DataFrame(dict(enumerate(each[key] for each in tables)), whole.index) for key in ("count", "p90"))
+    ratios = p90.where(counts >= MIN_BIN_VALUES).div(whole, axis=0)
+    shares = counts.fillna(0) + 1e-6
+    return ratios.fillna(ratios.tail(-2).median()).fillna(1).mul(whole, axis=0), shares.div(shares.sum(axis=1), axis=0)
+
+
+def fatigue_mean(intensity: ArrayLike, shares: ArrayLike) -> Array:
+    """The mean over directions (the last axis) as they wear a blade: (sum of p I^m)^(1/m)."""
+    powers, weights = np.broadcast_arrays(np.asarray(intensity) ** WOEHLER_EXPONENT, np.asarray(shares))
+    return np.average(powers, axis=-1, weights=weights) ** (1 / WOEHLER_EXPONENT)
+
+
 def turbulence_limit(speed_ms: ArrayLike, category: str) -> Array:
     """The normal turbulence model as an intensity: I_ref (0.75 U + 5.6) / U."""
     return CATEGORIES[category] * (0.75 + 5.6 / np.asarray(speed_ms, dtype=float))
@@ -84,19 +106,21 @@ def _area_rotors(points: Array) -> float:
 
 
 def effective_turbulence(
-    ambient: pd.Series, layout: pd.DataFrame, turbine: Turbine | Sequence[Turbine], sector_shares: Array
+    ambient: pd.Series | pd.DataFrame, layout: pd.DataFrame, turbine: Turbine | Sequence[Turbine], sector_shares: Array
 ) -> pd.DataFrame:
     """For each speed (rows) and turbine: the fatigue-weighted mean over directions, with a Wöhler exponent of 10.
 
     From each direction, the nearest turbine within ten rotor diameters adds its wake. With over five turbines
     upwind, the ambient turbulence is that of a large farm. `turbine` is one for all, or one for each place.
+    `ambient` may have a column for each sector, and `sector_shares` a row for each speed.
     """
     compass = np.arange(360) + 0.5
-    weights = sector_shares[directions.sector(compass, len(sector_shares))]
+    weights = sector_shares[..., directions.sector(compass, sector_shares.shape[-1])]
     machines = [turbine] * len(layout) if isinstance(turbine, Turbine) else turbine
     points, rotors_m = layout[["x_m", "y_m"]].to_numpy(), np.array([each.rotor_diameter_m for each in machines])
     thrusts, result = np.array([each.thrust(ambient.index) for each in machines]), {}
-    deep = free = ambient.to_numpy()
+    by_sector = pd.DataFrame(ambient).to_numpy().T
+    deep = free = by_sector[directions.sector(compass, len(by_sector))]
     if len(points) > _LARGE_FARM_ROWS + 1:
         deep = large_farm_turbulence(free, _area_rotors(points / rotors_m.mean()), thrusts.mean(axis=0))
     for name, point in zip(layout.index, points, strict=True):
@@ -107,7 +131,7 @@ def effective_turbulence(
         reaching = np.where(upwind & (distance <= _WAKE_REACH_ROTORS), distance, np.inf)
         added = added_turbulence(reaching.min(axis=1, keepdims=True), thrusts[reaching.argmin(axis=1)])
         total = np.hypot(np.where(upwind.sum(axis=1, keepdims=True) > _LARGE_FARM_ROWS, deep, free), added)
-        result[name] = np.average(total**WOEHLER_EXPONENT, axis=0, weights=weights) ** (1 / WOEHLER_EXPONENT)
+        result[name] = fatigue_mean(total.T, weights)
     return pd.DataFrame(result, ambient.index)
 
 

@@ -131,3 +131,17 @@ def test_a_layouts_lower_tower_has_more_turbulence(tmp_path):
 def test_a_partners_dead_standard_deviation_does_not_halve_the_turbulence(tmp_path):
     study = turbulent(tmp_path, 0 * YEAR + 0.01, **{"long_term.speeds": {78: ["speed (m/s)", "low"]}})
     assert study.conditions.turbulence.at[10, "p90"] == pytest.approx(0.14, rel=0.01)
+
+
+@pytest.mark.parametrize("farm", [{}, {"n_turbines": 2, "layout": "far.csv"}])
+@pytest.mark.parametrize(("top_ms", "category"), [(99, "A"), (7, "C")])
+def test_a_rough_sector_counts_as_it_wears_a_blade_at_the_speeds_that_it_has(tmp_path, farm, top_ms, category):
+    (tmp_path / "far.csv").write_text("x,y\n0,0\n5000,0\n")
+    vane = np.random.default_rng(0).uniform(0, 360, len(YEAR))
+    vane = np.where((abs(vane - 90) < 15) & (top_ms < YEAR), 180 + vane, vane)
+    sd_ms = np.where(abs(vane - 90) < 15, 0.19, 0.1) * (0.75 * YEAR + 5.6)
+    path = made_up.study(tmp_path, YEAR, direction=vane, sd=sd_ms, record='sds = { "speed (m/s)" = "sd" }')
+    found = Study(path, **farm).conditions
+    reference = (0.19**10 / 12 + 0.1**10 * 11 / 12) ** 0.1 if category == "A" else 0.1
+    assert found.turbulence.at[10, "effective"] == pytest.approx(reference * (0.75 + 0.56), rel=0.03)
+    assert found.category == category

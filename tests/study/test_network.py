@@ -268,3 +268,11 @@ def test_a_station_on_another_clock_is_named(network, hours):
     speeds *= 1 + 0.35 * np.outer(noon, np.where(speeds.columns == "Clones", -1, 1))  # as on a hill
     found = seen(network(speeds.assign(Birr=speeds["Birr"].shift(hours)).rename_axis("time").round(1)), "another clock")
     assert [each.seen[:37] for each in found] == ["The wind at Birr comes up to 6 hours "] * bool(hours)
+
+
+def test_what_the_flags_leave_of_a_stuck_station_sets_no_level(network):
+    speeds = SPEEDS[-2500:]
+    stuck = speeds.assign(Birr=speeds["Birr"].where(speeds["Birr"].rolling(60).mean() < 6, 8.3))
+    true = network(speeds.drop(columns="Birr"), STATIONS.drop("Birr")).results()["best_site_capacity_factor"]
+    assert (study := network(stuck)).results()["best_site_capacity_factor"] == pytest.approx(true)
+    assert seen(study, "remove most of Birr")

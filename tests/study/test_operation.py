@@ -325,3 +325,10 @@ def test_earlier_months_still_stand_in_for_a_seasons_stops_under_a_lasting_cap(f
     whole = farm(change, "2019").inputs.operation.curtailment_loss
     cut = farm(lambda powers: change(powers).drop(powers["2020-06":"2020-09"].index), "2019")
     assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.02)
+
+
+def test_a_winters_cap_spares_the_summer_that_stands_in_for_a_missing_one(farm):
+    winters = capped(("2019-01", "2019-04", 2000), ("2019-10", "2020-04", 2000), ("2020-10", None, 2000))
+    whole = farm(winters, "2019").inputs.operation.curtailment_loss
+    cut = farm(lambda powers: winters(powers).drop(powers["2020-05":"2020-09"].index), "2019")
+    assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.015)

@@ -175,3 +175,25 @@ def test_a_lidars_top_that_is_lost_in_certain_air(tmp_path, sign):
         follow(path, "is not typical", true_mwh, lambda study: study.gross.model.mean_mwh, **given)
     else:
         assert not [each for each in Study(path, **given).findings() if each.kind == "gaps"]
+
+
+@pytest.mark.parametrize("name", ["air density (kg/m3)", "RHO_100m", "AirDensity"])
+def test_a_records_column_of_densities(tmp_path, name):
+    site = planted.Site(tmp_path, "sound mast", 1).rewritten(lambda rows: rows.assign(**{name: 1.05}))
+    site.true_mwh = 8.76 * planted.TURBINE.power(site.wind, 1.05).mean() * planted.KEPT
+    error, (found,) = site.run()
+    assert found.size == pytest.approx(1 / (1 + error) - 1, abs=0.02)
+    assert site.run(**found.settings) == (pytest.approx(0, abs=0.015), [])
+
+
+def test_shear_that_grows_with_the_wind(tmp_path):
+    site = planted.Site(tmp_path, "sound mast", 1)
+    site.wind, site.campaign = 0.7 * site.wind, 0.7 * site.campaign
+    site.true_mwh, exponents = 8.76 * planted.TURBINE.power(site.wind).mean() * planted.KEPT, 0.025 * site.campaign
+    cups = pd.DataFrame({f"ws{z}": site.campaign * (z / 100) ** exponents.clip(upper=0.3) for z in (50, 70)})
+    cups.round(2).rename_axis("time").to_csv(tmp_path / "site.csv")
+    given = {"on_site.speeds": {50: "ws50", 70: "ws70"}}
+    error, findings = site.run(**given)
+    (found,) = [each for each in findings if "winds that set the yield" in each.seen]
+    mended = site.run(**given, **found.settings)[0]
+    assert (mended - error, abs(mended) < abs(error) - 0.025) == (pytest.approx(found.size, abs=0.005), True)

@@ -144,12 +144,19 @@ def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
         ("curve.csv", "", "valid for air densities from 0.95 to 1.30,\n"),
         ("curve.csv", "", "For 1.10 kg/m3 see the other sheet,\n"),
         ("V112_standard_density_v1.0.csv", "", ""),
+        ("curve.csv", "# At standard air density\n# 1 m/s bins\n", ""),
         ("V112_issue_1.02.csv", "# density 1.225\n", ""),
     ],
 )
 def test_other_numbers_are_no_density(tmp_path, name, before, after):
     (tmp_path / name).write_text(f"{before}speed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n{after}")
     assert (curves.read(tmp_path / name).density_kg_m3, list(curves.doubts(tmp_path / name, 1.225))) == (1.225, [])
+
+
+@pytest.mark.parametrize("note", ["Air density [kg/m3],1", "Air density [kg/m3],1,", "At 1 kg/m3,"])
+def test_a_spreadsheet_writes_a_density_of_one_without_decimals(tmp_path, note):
+    (path := tmp_path / "curve.csv").write_text(f"{note}\nspeed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n")
+    assert curves.read(path).density_kg_m3 == 1
 
 
 def test_directions_from_minus_180_to_180(tmp_path):

@@ -25,6 +25,7 @@ _MAY_BE_A_DENSITY = (
 # Versions, ranges, and lines that point elsewhere.
 _OF_ONE_SITE = r"(?i)site.specific|(?<!maximum )(?<!max )(altitude|elevation)|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
 _AT_THE_SITE = r"(?i)site.(specific|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
+_AT_THE_SITE += r"|(?<!maximum )(?<!max )(?<!max\. )(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
@@ -92,6 +93,7 @@ def check_against_rotor(turbine: Turbine) -> None:
 def _densities_kg_m3(text: str) -> list[float]:
     """The air densities that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
+    text = re.sub(r"(?m)(?<![\w.-])(?<!\d,)1(?= ?kg|[,; \t]*\r?$)", "1.0", text)  # as a spreadsheet writes it
     fillers = r"[^\w\n]|kg\W?m\W{0,2}3|\b(?:of|air|is|at|the|hub|height|site|del?|l|aire)\b"
     named = rf"(?:density|densite|densidade?|rho|ρ|dichte|volumique|\bad\b)(?:{fillers})*"
     matches = re.findall(rf"{number} ?kg|{named}{number}(?!\d| ?(?:to|-|–) ?\d)", units.fold(text))
@@ -232,6 +234,7 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         if not is_standard and re.search(_OF_ONE_SITE, words):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
             yield seen, "Write its air density above the table."
+            return
         words = re.sub(_NO_DENSITY, "", words)
         if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
             seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."

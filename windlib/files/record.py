@@ -33,7 +33,7 @@ class Record:
 
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
-    `unused` has the name and the mean of a barometer and of a thermometer that were not asked for, and any
+    `unused` has the name and the mean of a barometer, a thermometer and a density that were not asked for, and any
     elevation that the file states. `labels` has the values of any column that gives each row's station or height.
     """
 
@@ -342,6 +342,10 @@ def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dic
                 values = channels.values(part, channel, str(channel.kind), ReadOptions())[0]
                 if channels.is_plausible(values, str(channel.kind)):
                     found[str(channel.kind)] = channel.name, float(np.nanmedian(values))
+    for name in filter(lambda name: re.search(r"densi|dichte|\brho", units.words(name)), part.cells):
+        values = pd.to_numeric(part.texts(name).head(100_000).str.replace(",", "."), errors="coerce")
+        if (values := values[values.between(0.7, 1.5)]).size > min(len(part.cells), 100_000) / 4:
+            found.setdefault("density", (name, float(values.mean())))
     return found
 
 

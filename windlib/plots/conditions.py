@@ -18,7 +18,7 @@ def turbulence(table: pd.DataFrame, height_m: float) -> Figure:
     lines = {
         "mean": ("mean", BLACK),
         "p90": ("90th percentile", BLUE),
-        "effective": ("with wakes, most exposed turbine", ORANGE),
+        "effective": ("effective, with any wakes", ORANGE),
     }
     for column in table.columns.intersection(list(lines)):
         ax.plot(100 * table[column], "o-", label=lines[column][0], color=lines[column][1])

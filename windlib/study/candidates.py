@@ -55,6 +55,7 @@ class Candidates:
             )
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
         flags = flags.mask(raw.apply(symptoms.standstill, expected_ms=None) & raw.notna(), qc.code("standstill"))
+        spoilt = (flags > 0).sum() > 0.6 * raw.count()  # what is left of such a station is not typical
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
@@ -67,7 +68,7 @@ class Candidates:
         self.to_usual_terrain = pd.Series(screening.to_hub(self.height_m, rougher, self.settings.hub_height, 0))
         self._to_plain = (self.height_m / stations["height_m"]) ** (plain - exponents) / self.to_usual_terrain
         self.speeds_ms, kept, notes = kriging.prepare(
-            qc.apply(raw, flags)["speed"] * self.to_usual_terrain,
+            qc.apply(raw, flags).mul(np.where(spoilt, np.nan, 1))["speed"] * self.to_usual_terrain,
             stations.assign(shear_exponent=exponents),
             self.height_m,
         )
@@ -82,6 +83,8 @@ class Candidates:
                 break
         if flagged := int((flags > 0).sum().sum()):
             self.notes.append(f"Quality flags remove {flagged:,} of the network's values.")
+        if spoilt.any():
+            self.notes.append(f"They remove most of {', '.join(spoilt[spoilt]['speed'].index)}, so none of it is used.")
         if found.channels[0].unit_source == "assumed":
             self.notes.append(
                 f"{found.name} names no unit, and is read as m/s. Set speed_unit to confirm or mend that."

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import seasons, suitability, timegrid
+from .. import directions, seasons, suitability, timegrid
 from ..arrays import stream
+from .mast.measurements import Measurements
 from .net import Net
 
 
@@ -98,18 +99,23 @@ class Conditions:
         return fit.high_ms * self.plant.relative["wind"].max() <= suitability.CLASSES_MS[self.wind_class]
 
     @cached_property
+    def _turbulent_record(self) -> Measurements | None:
+        """The site's record that has a standard deviation: a mast's, if any."""
+        roles = ("on_site", "production") if self.net.resource.correction else ("on_site", "long_term", "production")
+        return next((each for role in roles if (each := self.records.get(role)) and each.turbulence_ms), None)
+
+    @cached_property
     def sensor(self) -> tuple[float, pd.Series, pd.Series] | None:
-        """The height, the speed and its standard deviation, well covered and near the hub, from a mast if any."""
-        for role in ("on_site", "long_term", "production"):
-            is_elsewhere = role == "long_term" and self.net.resource.correction
-            if role in self.records and not is_elsewhere and (found := self.records[role].turbulence_ms):
-                years = pd.Series({z: seasons.years_of_data(sd / speed) for z, (speed, sd) in found.items()})
-                covered = years.index[years >= 0.7 * min(years.max(), 1)]
-                height_m = min(covered, key=lambda height: abs(height - self.settings.hub_height))
-                speed_ms, sd_ms = found[height_m]
-                down = min(self.settings.hub_height / height_m, 1) ** (self.net.resource.shear_exponent or 0)
-                return height_m, down * speed_ms, sd_ms  # a lower hub has less wind, and about the same gusts
-        return None
+        """The height, the speed and its standard deviation, well covered and near the hub."""
+        if not self._turbulent_record:
+            return None
+        found = self._turbulent_record.turbulence_ms
+        years = pd.Series({z: seasons.years_of_data(sd / speed) for z, (speed, sd) in found.items()})
+        covered = years.index[years >= 0.7 * min(years.max(), 1)]
+        height_m = min(covered, key=lambda height: abs(height - self.settings.hub_height))
+        speed_ms, sd_ms = found[height_m]
+        down = min(self.settings.hub_height / height_m, 1) ** (self.net.resource.shear_exponent or 0)
+        return height_m, down * speed_ms, sd_ms  # a lower hub has less wind, and about the same gusts
 
     @cached_property
     def _ambient(self) -> pd.DataFrame | None:
@@ -118,21 +124,41 @@ class Conditions:
         return table if len(table) else None
 
     @cached_property
+    def _by_sector(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+        """The ambient intensity and the shares, by speed and sector. A nacelle's north is not trusted."""
+        record = self._turbulent_record
+        if self._ambient is None or not (record and self.sensor) or record.title == "production":
+            return None
+        if (vane := record.direction_deg) is None:
+            return None
+        p90, shares = suitability.turbulence_by_sector(*self.sensor[1:], vane)
+        return p90.loc[self._ambient.index], shares.loc[self._ambient.index]
+
+    @cached_property
     def _effective(self) -> pd.DataFrame | None:
-        """The effective intensity by speed (rows) at each own turbine."""
+        """The effective intensity by speed (rows) at each own turbine.
+
+        The rose is the long-term one, and changes with the speed as the mast's does.
+        """
         if self._ambient is None or not self.plant.has_layout:
             return None
-        table, shares = self.plant.turbines, self.plant.climate.sum(axis=0)
-        found = suitability.effective_turbulence(self._ambient["p90"], table, list(table["machine"]), shares)
+        table, shares, ambient = self.plant.turbines, self.plant.climate.sum(axis=0), self._ambient["p90"]
+        if self._by_sector:
+            ambient, own = self._by_sector
+            sectors = directions.sector(np.arange(len(shares)) * 360 / len(shares), 12)
+            shares = shares * (own / np.average(own, axis=0, weights=self._ambient["count"])).to_numpy()[:, sectors]
+        found = suitability.effective_turbulence(ambient, table, list(table["machine"]), shares)
         more = self.plant.relative["wind"].clip(upper=1) ** -2 - 1  # the same gusts in a lower or calmer place
         return (found[self.plant.own.index] ** 2 + np.outer(self._ambient["p90"] ** 2, more)) ** 0.5
 
     @property
     def turbulence(self) -> pd.DataFrame | None:
-        """The well-filled speed bins, with the most exposed turbine's `effective` intensity if there is a layout."""
-        if self._ambient is None or self._effective is None:
-            return self._ambient
-        return self._ambient.assign(effective=self._effective.max(axis=1))
+        """The well-filled speed bins; with a layout or a vane, also the worst turbine's `effective` intensity."""
+        if self._ambient is not None and self._effective is not None:
+            return self._ambient.assign(effective=self._effective.max(axis=1))
+        if self._ambient is not None and self._by_sector:
+            return self._ambient.assign(effective=suitability.fatigue_mean(*self._by_sector))
+        return self._ambient
 
     @property
     def by_turbine(self) -> pd.DataFrame:

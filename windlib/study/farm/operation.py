@@ -102,9 +102,15 @@ class Operation:
         factor = np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3)
         return months.assign(lost=months["lost"] + months["caps"] * (factor - 1))
 
-    def _under_a_lasting_cap(self, year: pd.DataFrame, last: pd.Timestamp) -> pd.DataFrame:
+    def _under_a_lasting_cap(self, year: pd.DataFrame, months: pd.DataFrame) -> pd.DataFrame:
         """An earlier month that stands in for a missing one shows its season's stops, but not a cap that came later."""
-        is_capped, is_late = year["caps"] > 0.01 * year["possible"], year.index > last - pd.DateOffset(years=1)
+        is_capped, is_late = (
+            year["caps"] > 0.01 * year["possible"],
+            year.index > months.index[-1] - pd.DateOffset(years=1),
+        )
+        before = months[months.index < year.index[~is_capped & ~is_late].max()]
+        if (before["caps"] > 0.01 * before["possible"]).sum() > 1:  # it came, went and came again
+            return year
         if not year["possible"][is_capped & is_late].sum() > 0.9 * year["possible"][is_late].sum():
             return year
         seen, stops = self._in_a_years_wind(year[is_capped | is_late]).sum(), year["regular stops"]
@@ -127,7 +133,7 @@ class Operation:
         since = months.loc[starts[0] if is_new else limited.idxmax() :]
         year = covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
-            return [self._under_a_lasting_cap(year, months.index[-1])]
+            return [self._under_a_lasting_cap(year, months)]
         is_known, was_there = len(months) > 12 + len(since) / 2, limited.shift(12, fill_value=False)[since.index]
         if was_there.mean() > 0.5:  # the same season as a year before
             return [year]

@@ -175,12 +175,24 @@ def _of_left_over(resource: Resource) -> Iterator[Finding]:
             return
 
 
+def _of_column(resource: Resource) -> Iterator[Finding]:
+    """A density that the site's file holds; the reference's counts only if the study has no other."""
+    used = resource.wind.mean_density_kg_m3
+    if column := resource.site.unused.get("density") or (not used and resource.reference.unused.get("density")):
+        (name, stated), used = column, used or resource.turbine.density_kg_m3
+        if abs(size := resource.sensitivity * ((stated / used) ** (1 / 3) - 1)) > 0.025:
+            seen, given = f"A record's '{name}' is about {stated:.2f} kg/m³.", {"air_density_kg_m3": round(stated, 3)}
+            yield Finding("air", seen, size, f"The study uses {used:.3f}.", "If that is the site's, set {}.", given)
+
+
 def of_air(resource: Resource) -> Iterator[Finding]:
     found, settings = resource.air, resource.settings
     if settings.meter:  # the metered energy holds the site's air
         return
     yield from _of_origin(resource)
     yield from _of_left_over(resource)
+    if settings.turbine != "measured":
+        yield from _of_column(resource)
     if settings.air_density_kg_m3 or settings.turbine == "measured":
         return
     if not (mean := resource.wind.mean_density_kg_m3):

@@ -67,6 +67,22 @@ def _of_uneven_pair(resource: Resource, per_exponent: float) -> Iterator[Finding
             yield Finding("shear", seen, size, remedy="Give that height's missing values, or set shear_exponent.")
 
 
+def _of_working_winds(resource: Resource, per_exponent: float) -> Iterator[Finding]:
+    """The yield follows the shear on the steep part of the curve. On hidden sensors that did no better as a rule."""
+    height, turbine, pair_ms = resource.height, resource.turbine, resource.height.speeds_ms
+    mean_ms = pair_ms.mean(axis=1)  # one sensor alone would select its own noise
+    hub_ms = mean_ms * resource.wind.speed_ms.mean() / mean_ms.mean()
+    slopes = (turbine.power(1.02 * hub_ms) - turbine.power(0.98 * hub_ms)).clip(lower=0) / hub_ms.clip(lower=1)
+    if height.method == "median" or not slopes.any():
+        return
+    rise = np.diff(np.log(slopes @ pair_ms / pair_ms.mean()))[0] / np.diff(np.log(pair_ms.columns))[0]
+    if abs(size := per_exponent * rise) > 0.025:
+        exponent = round(height.measured_exponent + float(rise), 3)
+        seen = f"The shear changes with the speed, and its exponent is {exponent} in the winds that set the yield."
+        did = f"The study uses the mean wind's {height.measured_exponent:.3f}."
+        yield Finding("shear", seen, size, did, "To follow those winds, set {}.", {"shear_exponent": exponent})
+
+
 def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
     """A lidar loses its high gates in certain air. Two other heights then show what wind was lost."""
     site = resource.site
@@ -123,6 +139,7 @@ def of_height(resource: Resource) -> Iterator[Finding]:
         yield Finding("shear", seen, size, "The P90 allows for it.", _SET_SHEAR)
     elif settings.shear_exponent is None and two and two.record is resource.site and not resource.height.weakness:
         yield from _of_uneven_pair(resource, per_exponent)
+        yield from _of_working_winds(resource, per_exponent)
     if not 0 <= exponent <= 0.25:
         yield Finding(
             "shear",

@@ -19,6 +19,7 @@ from . import atmosphere, gaps
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
+_FRONT_KM_H = 35  # how fast slow weather travels
 _RATIO_SD = 0.05  # about what an Irish station's yearly ratio to the others varies by
 
 
@@ -160,7 +161,9 @@ def _of_clocks(found: Candidates) -> Iterator[str]:
     speeds_ms = found.speeds_ms.resample(step := max(step, timegrid.HOUR)).mean()
     speeds_ms = speeds_ms / speeds_ms.groupby(speeds_ms.index.hour).transform("mean")  # a hill peaks at night
     every = slice(None, None, len(speeds_ms) // 5000 | 1)
-    nearest = kriging.distances_km(found.stations, found.stations).argsort(axis=1)[:, 1:4]
+    apart_km = kriging.distances_km(found.stations, found.stations)
+    nearest = apart_km.argsort(axis=1)[:, 1:4]
+    least = pd.Series(np.sort(apart_km)[:, 1:4].mean(axis=1) / _FRONT_KM_H, found.stations.index).clip(lower=3)
     relative = speeds_ms[every]
     near = pd.DataFrame(
         {name: relative.iloc[:, row].median(axis=1) for name, row in zip(relative, nearest, strict=True)}
@@ -170,7 +173,7 @@ def _of_clocks(found: Candidates) -> Iterator[str]:
         {each: speeds_ms.shift(each)[every].corrwith(near) for each in range(-reach, reach + 1)}
     ).dropna()
     hours = alike.idxmax(axis=1).abs() * (step / timegrid.HOUR)
-    if len(off := hours[(hours >= 3) & (alike.max(axis=1) > alike[0] + 0.05)]):
+    if len(off := hours[(hours >= least[hours.index]) & (alike.max(axis=1) > alike[0] + 0.05)]):
         yield (
             f"The wind at {', '.join(off.index[:3])} comes up to {off.max():.0f} hours off its neighbours', as on "
             "another clock, which distorts the kriging. Give all stations on one."
