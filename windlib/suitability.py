@@ -59,15 +59,16 @@ def turbulence_by_sector(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """By speed (rows) and 30° sector: the intensity's 90th percentile, and the sector's share of that speed.
 
-    A thin cell takes the percentile of all directions, times its sector's usual ratio to that.
+    The vane's time gives each cell's ratio to all directions, and the whole record their level. A thin cell takes
+    the ratio of the next lower speed.
     """
     whole = turbulence_by_speed(speed_ms, sd_ms)["p90"]
     sectors = directions.sector(direction_deg.reindex(speed_ms.index), 12)
     tables = [turbulence_by_speed(speed_ms[sectors == each], sd_ms[sectors == each]) for each in range(12)]
     counts, p90 = (pd.DataFrame(dict(enumerate(each[key] for each in tables)), whole.index) for key in ("count", "p90"))
-    ratios = p90.where(counts >= MIN_BIN_VALUES).div(whole, axis=0)
+    ratios = p90.where(counts >= MIN_BIN_VALUES).div(turbulence_by_speed(speed_ms[sectors >= 0], sd_ms)["p90"], axis=0)
     shares = counts.fillna(0) + 1e-6
-    return ratios.fillna(ratios.tail(-2).median()).fillna(1).mul(whole, axis=0), shares.div(shares.sum(axis=1), axis=0)
+    return ratios.ffill().bfill().fillna(1).mul(whole, axis=0), shares.div(shares.sum(axis=1), axis=0)
 
 
 def fatigue_mean(intensity: ArrayLike, shares: ArrayLike) -> Array:

@@ -88,6 +88,11 @@ class Turbine:
         kept = self.speeds_ms[(self.speeds_ms < cut_out_ms) & (self.speeds_ms <= self.cut_out_ms)]
         return self._ending(len(kept), cut_out_ms, self.power(min(cut_out_ms, self.cut_out_ms)))
 
+    def in_air(self, density_kg_m3: float) -> "Turbine":
+        """The same turbine with its curve restated for another density."""
+        speeds_ms = self.speeds_ms * np.cbrt(self.density_kg_m3 / density_kg_m3)
+        return replace(self, speeds_ms=speeds_ms, density_kg_m3=density_kg_m3).with_cut_out(self.cut_out_ms)
+
     def with_storm_control(self, stop_ms: float) -> "Turbine":
         """The same turbine with its output falling linearly from the cut-out to zero at `stop_ms`."""
         if stop_ms <= self.cut_out_ms:

@@ -145,3 +145,11 @@ def test_a_rough_sector_counts_as_it_wears_a_blade_at_the_speeds_that_it_has(tmp
     reference = (0.19**10 / 12 + 0.1**10 * 11 / 12) ** 0.1 if category == "A" else 0.1
     assert found.turbulence.at[10, "effective"] == pytest.approx(reference * (0.75 + 0.56), rel=0.03)
     assert found.category == category
+
+
+def test_a_vane_that_dies_leaves_the_other_months_turbulence(tmp_path):
+    is_early = YEAR.index.month < 5
+    vane = np.where(is_early, np.random.default_rng(0).uniform(0, 360, len(YEAR)), np.nan)
+    sd_ms = np.where(is_early, 0.1, 0.15) * YEAR
+    path = made_up.study(tmp_path, YEAR, direction=vane, sd=sd_ms, record='sds = { "speed (m/s)" = "sd" }')
+    assert Study(path).conditions.turbulence.at[10, "effective"] == pytest.approx(0.15, rel=0.02)

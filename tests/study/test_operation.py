@@ -332,3 +332,33 @@ def test_a_winters_cap_spares_the_summer_that_stands_in_for_a_missing_one(farm):
     whole = farm(winters, "2019").inputs.operation.curtailment_loss
     cut = farm(lambda powers: winters(powers).drop(powers["2020-05":"2020-09"].index), "2019")
     assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.015)
+
+
+def test_new_turbines_beside_measured_ones_get_the_sites_air(farm):
+    path = farm(lambda powers: powers, "2020").path
+    path.with_name("more.csv").write_text("x,y,turbine_type\n0,0,\n0,3000,\n3000,0,V112/3450\n")
+    given = {"layout": "more.csv", "rotor_diameter_m": 112, "wake_loss": 0.0}
+    thin, unknown = Study(path, **given, air_density_kg_m3=1.05), Study(path, **given)
+    wind_ms, (made, plain) = (
+        thin.resource.wind.speed_ms,
+        (each.net.by_turbine["energy_mwh"] for each in (thin, unknown)),
+    )
+    true = V112.power(wind_ms, 1.05).mean() / V112.power(wind_ms).mean()
+    assert list(made / plain) == pytest.approx([1, 1, true], abs=0.005)
+    assert [any("read as they stand" in each for each in study.warnings()) for study in (thin, unknown)] == [0, 1]
+
+
+@pytest.mark.parametrize(("old_kw", "start"), [(2800, "2020-05"), (3000, "2020-08"), (2200, "2020-05")])
+def test_a_cap_that_tightens_is_named_and_sized(farm, old_kw, start):
+    study = farm(capped(("2019", None, old_kw), (start, None, 2200)), "2018")
+    free_kw = V112.power(study.inputs.operation.record.speed_ms)
+    found = [each.settings["curtailment_loss"] for each in study.findings(7) if "last two months" in each.seen]
+    true = 1 - free_kw.clip(upper=2200).sum() / free_kw.sum()
+    assert found == pytest.approx([true] * (old_kw > 2200), abs=0.015)
+
+
+def test_an_old_cap_does_not_make_a_lasting_one_seasonal(farm):
+    change = capped(("2017-02", "2017-03", 2500), ("2019-10", None, 2000))
+    whole = farm(change, "2017").inputs.operation.curtailment_loss
+    cut = farm(lambda powers: change(powers).drop(powers["2020-01":"2020-02"].index), "2017")
+    assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.015)

@@ -197,3 +197,22 @@ def test_shear_that_grows_with_the_wind(tmp_path):
     (found,) = [each for each in findings if "winds that set the yield" in each.seen]
     mended = site.run(**given, **found.settings)[0]
     assert (mended - error, abs(mended) < abs(error) - 0.025) == (pytest.approx(found.size, abs=0.005), True)
+
+
+def test_turbines_that_have_aged(tmp_path):
+    """For eight years the rotors lose 0.7 % of the wind a year. The truth is the last year's state."""
+    site = planted.Site(tmp_path, "sound farm", 1)
+    wind, rng = site.wind["2013":], np.random.default_rng(0)
+    kept = pd.Series(0.993 ** (np.arange(len(wind)) / 8766), wind.index)
+    speeds = pd.DataFrame({name: wind * rng.normal(1, 0.02, len(wind)) for name in "ABCD"})
+    powers = speeds.mul(kept, axis=0).apply(V112.power)
+    truth = site.true_mwh * V112.power(site.wind * kept["2020"].mean()).mean() / V112.power(site.wind).mean()
+    rows = pd.DataFrame({"ws (m/s)": speeds.stack(), "power (kW)": powers.stack()})
+    rows.round(2).rename_axis(["time", "name"]).to_csv(tmp_path / "site.csv")
+    follow(site.path, "as if they had aged", truth)
+
+
+@pytest.mark.parametrize("end", ["2020-12-27", "2020-12-29", "2020-12-31"])
+def test_a_change_of_curve_lasts_on_whatever_weekday_the_record_ends(tmp_path, end):
+    site = planted.Site(tmp_path, "curve changes", 3).rewritten(lambda rows: rows[rows["time"] < end])
+    follow(site.path, "change of curve", site.true_mwh)

@@ -145,6 +145,7 @@ def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
         ("curve.csv", "", "For 1.10 kg/m3 see the other sheet,\n"),
         ("V112_standard_density_v1.0.csv", "", ""),
         ("curve.csv", "# At standard air density\n# 1 m/s bins\n", ""),
+        ("curve.csv", "# Air density 1.225 kg/m3, document 1.10\n", ""),
         ("V112_issue_1.02.csv", "# density 1.225\n", ""),
     ],
 )

@@ -26,7 +26,7 @@ _MAY_BE_A_DENSITY = (
 _OF_ONE_SITE = r"(?i)site.specific|(?<!maximum )(?<!max )(altitude|elevation)|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
 _AT_THE_SITE = r"(?i)site.(specific|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 _AT_THE_SITE += r"|(?<!maximum )(?<!max )(?<!max\. )(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
-_NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
+_NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
 

@@ -102,20 +102,20 @@ class Operation:
         factor = np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3)
         return months.assign(lost=months["lost"] + months["caps"] * (factor - 1))
 
-    def _under_a_lasting_cap(self, year: pd.DataFrame, months: pd.DataFrame) -> pd.DataFrame:
-        """An earlier month that stands in for a missing one shows its season's stops, but not a cap that came later."""
-        is_capped, is_late = (
-            year["caps"] > 0.01 * year["possible"],
-            year.index > months.index[-1] - pd.DateOffset(years=1),
-        )
-        before = months[months.index < year.index[~is_capped & ~is_late].max()]
-        if (before["caps"] > 0.01 * before["possible"]).sum() > 1:  # it came, went and came again
-            return year
+    def _under_a_lasting_cap(self, year: pd.DataFrame, months: pd.DataFrame) -> list[pd.DataFrame]:
+        """An earlier month that stands in for a missing one shows its season's stops, but not a cap that came later.
+
+        If a cap had ended in the year before that month, it may be a yearly one, and both readings are given.
+        """
+        is_capped = year["caps"] > 0.01 * year["possible"]
+        is_late = year.index > months.index[-1] - pd.DateOffset(years=1)
         if not year["possible"][is_capped & is_late].sum() > 0.9 * year["possible"][is_late].sum():
-            return year
+            return [year]
         seen, stops = self._in_a_years_wind(year[is_capped | is_late]).sum(), year["regular stops"]
         share = (seen["lost"] - seen["regular stops"]) / (seen["possible"] - seen["regular stops"])
-        return year.assign(lost=stops + share * (year["possible"] - stops))
+        lasting, free = year.assign(lost=stops + share * (year["possible"] - stops)), year.index[~is_capped & ~is_late]
+        before = months[(months.index < free.max()) & (months.index >= free.min() - pd.DateOffset(years=1))]
+        return [year, lasting] if (before["caps"] > 0.01 * before["possible"]).sum() > 1 else [lasting]
 
     @cached_property
     def _readings_mwh(self) -> list[pd.DataFrame]:
@@ -133,7 +133,7 @@ class Operation:
         since = months.loc[starts[0] if is_new else limited.idxmax() :]
         year = covered.groupby(covered.index.month).tail(1)
         if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
-            return [self._under_a_lasting_cap(year, months)]
+            return self._under_a_lasting_cap(year, months)
         is_known, was_there = len(months) > 12 + len(since) / 2, limited.shift(12, fill_value=False)[since.index]
         if was_there.mean() > 0.5:  # the same season as a year before
             return [year]
@@ -154,10 +154,10 @@ class Operation:
 
     @property
     def late_curtailment(self) -> tuple[float, float]:
-        """What regular stops and caps take in the last two months, and in the same two a year before, or NaN."""
-        months = self.losses_mwh.groupby("month").sum().rolling(2).sum()
-        shares = (months["regular stops"] + months["caps"]) / months["possible"]
-        return float(shares.iloc[-1]), float(shares.shift(12).iloc[-1])
+        """What the last two months' stops and caps would take in a year's wind; and the same a year before, or NaN."""
+        months = self.losses_mwh.groupby("month").sum().eval("lost = `regular stops` + caps")
+        late, before = (self._in_a_years_wind(each).sum() for each in (months[-2:], months[-14:-12]))
+        return late["lost"] / (late["possible"] or np.nan), before["lost"] / (before["possible"] or np.nan)
 
     @property
     def monthly_breakdowns(self) -> pd.Series:
@@ -194,9 +194,21 @@ class Operation:
         return pd.DataFrame({"power": made_kw.mean(axis=1), drift.REFERENCE: by_curve_kw})
 
     @cached_property
-    def curve_changes(self) -> list[drift.Fault]:
-        """Periods in which the running turbines make more, or less, than the curve of the whole record says."""
-        return remembered(drift.faults, self._against_curve_kw, {}, None)
+    def curve_change(self) -> tuple[drift.Fault, pd.DatetimeIndex] | None:
+        """A period in which the turbines leave the whole record's curve, and the time of the state that is gone.
+
+        Ageing also looks like an early step that lasts, but such a step explains little of the last year's shortfall.
+        """
+        index = self.powers_kw.index
+        for fault in remembered(drift.faults, self._against_curve_kw, {}, None)[:1]:
+            lasts = fault.stop > self._against_curve_kw.dropna().index[-1] - 14 * timegrid.DAY  # it goes by weeks
+            during = (index >= fault.start) & ((index < fault.stop) | lasts)
+            gone = index[~during if lasts else during]
+            size = abs(fault.change) * len(gone) / len(index)
+            has_baseline = (~during).sum() * self.record.step >= 30 * timegrid.DAY
+            if has_baseline and size >= max(0.01, lasts * self.last_years_shortfall / 2):
+                return fault, gone
+        return None
 
     @property
     def last_years_shortfall(self) -> float:

@@ -16,6 +16,7 @@ from ...errors import WindlibError
 from ...farm import hourly, terrain
 from ...turbine import STANDARD_DENSITY_KG_M3
 from ...wind import Wind
+from .. import air
 from ..inputs import Inputs
 from ..memo import remembered
 from ..resource import Resource
@@ -78,11 +79,13 @@ class Plant:
         if not self.has_layout:
             return pd.DataFrame({"x_m": 0.0, "y_m": 0.0, **alike}, ["each turbine"])
         if placed is not None:
-            density = self.wind.mean_density_kg_m3
+            stated = air.stated(settings) if settings.turbine == "measured" else None  # its wind has no density
+            density = self.wind.mean_density_kg_m3 or stated
             kinds = {
                 name: self.inputs.turbine(density, name)
                 for name in set(placed["turbine_type"]) - {"", settings.turbine}
             }
+            kinds = {name: each.in_air(stated) if stated else each for name, each in kinds.items()}
             machines = [kinds.get(name, self.turbine) for name in placed["turbine_type"]]
             placed = placed.assign(machine=machines).fillna({key: alike[key] for key in ("hub_height", "speed_up")})
         for machine in [self.turbine] if placed is None else placed["machine"]:

@@ -110,13 +110,8 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
             "the rating and the investment are all too low.",
             remedy="Use a longer record, or name a catalogue turbine.",
         )
-    for fault in farm.curve_changes[:1]:
-        index = farm.powers_kw.index
-        during, lasts = (index >= fault.start) & (index < fault.stop), fault.stop > index[-1]
-        gone = index[~during if lasts and not during.all() else during]
-        has_no_baseline = 0 < (~during).sum() < 30 * timegrid.DAY / farm.record.step
-        if has_no_baseline or abs(fault.change) * len(gone) < 0.01 * len(index):
-            continue
+    if farm.curve_change:
+        (fault, gone), index = farm.curve_change, farm.powers_kw.index
         yield Finding(
             "curve",
             f"From about {max(fault.start, index[0]).date()} to {min(fault.stop, index[-1]).date()}, the turbines "

@@ -178,6 +178,9 @@ def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if settings.turbine == "measured" and any(each is not plant.turbine for each in plant.own["machine"]):
         seen = "The layout's turbine_type puts a published curve, which expects the free wind, in the nacelles' wind."
         yield Finding("nacelles", seen, remedy="Leave turbine_type empty for the running turbines.")
+        if settings.elevation_m is None and not settings.air_density_kg_m3:
+            seen = "A measured curve holds the site's air, but the layout's published curves are read as they stand."
+            yield Finding("air", seen, remedy="Set elevation_m or air_density_kg_m3.")
     if (
         plant.has_layout
         and all(each is not plant.turbine for each in plant.own["machine"])

@@ -70,14 +70,15 @@ def _of_curtailment(farm: Operation) -> Iterator[Finding]:
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
     late, before = farm.late_curtailment
-    has_changed = abs(late - before) > max(0.025, 0.4 * max(late, before))
+    has_changed = abs(late - before) > max(0.025, 0.15 * max(late, before))
     size = late - farm.curtailment_loss
-    if has_changed and size * np.sign(late - before) > max(0.025, 0.3 * late):
+    if has_changed and size * np.sign(late - before) > max(0.025, 0.1 * late):
         seen = (
-            f"Regular stops and caps take {percent(late)} in the last two months, and {percent(before)} a year before."
+            f"Regular stops and caps like those of the last two months take {percent(late)} in a year's wind, and "
+            f"those of a year before {percent(before)}."
         )
-        did = f"The study deducts {percent(farm.curtailment_loss)}."
-        yield Finding("stops", seen, size, did, "If a limit has begun or ended, set curtailment_loss.")
+        did, given = f"The study deducts {percent(farm.curtailment_loss)}.", {"curtailment_loss": round(late, 3)}
+        yield Finding("stops", seen, size, did, "If that is a new state, and holds all year, set {}.", given)
     if farm.began_in_last_month:
         seen = "The curtailment began in the record's last month, so its measured share may be far off."
         yield Finding("stops", seen, farm.curtailment_loss, remedy="Set curtailment_loss, or give it as a rule.")
@@ -121,14 +122,14 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
     elif "availability_loss" in net.measured_losses:
         yield from of_late_stops("stops", farm.monthly_breakdowns, net.losses[losses.GROUPS["availability_loss"]].mean)
-    if (
-        "performance_loss" in net.measured_losses
-        and not farm.curve_changes
-        and (size := farm.last_years_shortfall) > 0.02
-    ):
-        seen = f"In the last year the turbines make {percent(size)} less at the same nacelle wind, as if they had aged."
-        did, setting = "The measured curve is the mean of all years.", {"performance_loss": round(size, 3)}
-        yield Finding("curve", seen, size, did, "Unless the anemometers have drifted, set {}.", setting)
+    if "performance_loss" in net.measured_losses and not farm.curve_change:
+        size, did = farm.last_years_shortfall, "The measured curve is the mean of all years."
+        seen = f"In the last year the turbines make {percent(abs(size))} {{}} at the same nacelle wind"
+        if size > 0.02:
+            remedy, setting = "Unless the anemometers have drifted, set {}.", {"performance_loss": round(size, 3)}
+            yield Finding("curve", seen.format("less") + ", as if they had aged.", size, did, remedy, setting)
+        elif size < -0.025:
+            yield Finding("curve", seen.format("more") + ".", size, did, "List the earlier years in leave_out.")
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         is_over = farm.caps.index[-1] - last > 335 * timegrid.DAY
