@@ -153,3 +153,15 @@ def test_a_vane_that_dies_leaves_the_other_months_turbulence(tmp_path):
     sd_ms = np.where(is_early, 0.1, 0.15) * YEAR
     path = made_up.study(tmp_path, YEAR, direction=vane, sd=sd_ms, record='sds = { "speed (m/s)" = "sd" }')
     assert Study(path).conditions.turbulence.at[10, "effective"] == pytest.approx(0.15, rel=0.02)
+
+
+def test_a_rough_sector_that_the_reference_never_has_counts_in_a_layout(tmp_path):
+    rng = np.random.default_rng(0)
+    is_second = rng.random(len(YEAR)) < 0.08
+    path = made_up.study(tmp_path, YEAR, direction=rng.normal(300, 10, len(YEAR)))
+    sd_ms, vane = np.where(is_second, 0.2, 0.1) * YEAR, np.where(is_second, 120, 300) + rng.uniform(-9, 9, len(YEAR))
+    made_up.write_wind(tmp_path / "mast.csv", YEAR, sd=sd_ms, vane=vane)
+    (tmp_path / "far.csv").write_text("x,y\n0,0\n0,5000\n")
+    given = MAST | {"on_site.direction": "vane", "on_site.sds": {"speed (m/s)": "sd"}, "layout": "far.csv"}
+    found = Study(path, **given).conditions.turbulence.at[10, "effective"]
+    assert found == pytest.approx(0.2 * 0.08**0.1, rel=0.03)

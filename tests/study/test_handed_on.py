@@ -101,7 +101,7 @@ def test_a_production_record_with_no_winter_and_with_turbines_that_idle_over_zer
         ("Standard air. Valid up to 1000 m above sea level\nspeed", ""),
         ("Project curve for altitude 2000 m (standard atmosphere)\nspeed", "one site's air"),
         ("For an elevation of 1,200 m\nValid for air density 0.95 to 1.30\nspeed", "one site's air"),
-        ("Standard air. Maximum altitude 2000 m\nspeed", ""),
+        ("Standard air. Maximum site altitude 2000 m\nspeed", ""),
         ("wind speed bin start", "edges of bins"),
     ],
 )

@@ -362,3 +362,21 @@ def test_an_old_cap_does_not_make_a_lasting_one_seasonal(farm):
     whole = farm(change, "2017").inputs.operation.curtailment_loss
     cut = farm(lambda powers: change(powers).drop(powers["2020-01":"2020-02"].index), "2017")
     assert cut.inputs.operation.curtailment_loss == pytest.approx(whole, abs=0.015)
+
+
+@pytest.mark.parametrize(("spell", "limit_kw"), [(("2020-08", None), 2400), (("2020-01", "2020-06"), 3450)])
+def test_a_night_mode_hides_no_cap_that_begins_or_ends_in_an_only_year(farm, spell, limit_kw):
+    def night_mode(power):
+        return power.clip(upper=pd.Series(np.where(power.index.hour < 8, 2000, 9000), power.index), axis=0)
+
+    study = farm(lambda powers: night_mode(capped((*spell, 2400))(powers)), "2020")
+    free_kw = V112.power(study.inputs.operation.record.speed_ms)
+    (found,) = [each.settings["curtailment_loss"] for each in study.findings(7) if "last two months" in each.seen]
+    assert found == pytest.approx(1 - night_mode(free_kw.clip(upper=limit_kw)).sum() / free_kw.sum(), abs=0.02)
+
+
+def test_the_rating_that_only_a_left_out_period_shows_is_named(farm):
+    path = farm(capped(("2020", None, 2400)), "2019").path
+    findings = Study(path, **{"production.leave_out": ["all, 2019-01-01, 2019-12-31"]}).findings(6)
+    ratings = [each.settings["production.rated_power_kw"] for each in findings if "time that is left out" in each.seen]
+    assert ratings == pytest.approx([3450], rel=0.01)

@@ -242,7 +242,7 @@ def test_a_layouts_other_sheet_is_named_if_it_holds_a_table(path):
 def test_what_a_curves_sheet_file_and_header_say(tmp_path):
     table = pd.DataFrame({"speed (m/s)": [3, 8, 13, 25], "power (kW)": [0, 1200, 3000, 3000]})
     assert curves.read(workbook(tmp_path / "curve.xlsx", **{"Air density 1.10": table})).density_kg_m3 == 1.1
-    for name in ("V112_rho1100", "V112_AD1100", "V112_rho110", "V112_1_10", "V112_1,10"):
+    for name in ("V112_rho1100", "V112_AD1100", "V112_rho110", "V112_1_10", "V112_1_1kgm3", "V112_1,10"):
         table.to_csv(path := tmp_path / f"{name}.csv", index=False)
         assert "may be an air density" in next(curves.doubts(path, 1.225))[0]
     table.rename(columns={"speed (m/s)": "speed at 10 m (m/s)"}).to_csv(path := tmp_path / "low.csv", index=False)

@@ -50,7 +50,11 @@ def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
         held = (near.max() - near.min() < _FLAT * top_kw) & (power_kw > 0.05 * top_kw)
         held &= power_kw < np.minimum(np.interp(wind_ms - 2, free.index, free), top_kw) - 3 * _FLAT * top_kw
         held &= held.groupby(held.index.floor("D")).transform("sum") >= 2 * (timegrid.HOUR / step)
-        levels = [fill(power_kw.where(held), limit=_CAP_REACH // step) for fill in (pd.Series.ffill, pd.Series.bfill)]
+        held_kw, reach = power_kw.where(held), _CAP_REACH // step
+        by_hour, levels = held_kw.groupby(held_kw.index.hour), [held_kw.ffill(limit=reach), held_kw.bfill(limit=reach)]
+        if step <= timegrid.HOUR and held.any():  # a night mode has a level of its own, which its edges do not show
+            hourly = by_hour.ffill(reach // 24).fillna(by_hour.bfill(reach // 24))
+            levels += [hourly.shift(hours * (timegrid.HOUR // step)) for hours in (-1, 0, 1)]
         at_level = np.logical_or.reduce([(power_kw - level).abs() < _FLAT * top_kw for level in levels])
         found[name] = pd.Series(at_level, power_kw.index) & (power_kw < np.interp(wind_ms, free.index, free))
     return pd.DataFrame(found) | _stopped_by_limit(speeds_ms, powers_kw)

@@ -14,7 +14,7 @@ from .channels import Channel
 from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
-_LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])\d{3,4}_?k?gm"
+_LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])(\d{3,4}|1_\d)_?k?gm"
 _LIKE_A_DENSITY += (
     r"|(rho|\bad|_ad|dens\w*?)[_ -]?(9\d|1[01]\d)|(?<![\dv_])_1[_,][01]\d(?!\d?_?mw)|(?<=\d_)1[_,][01]\d$"
 )
@@ -23,9 +23,9 @@ _MAY_BE_A_DENSITY = (
     r"(?![.,]?\d| ?(mw|m\b|%))"
 )
 # Versions, ranges, and lines that point elsewhere.
-_OF_ONE_SITE = r"(?i)site.specific|(?<!maximum )(?<!max )(altitude|elevation)|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
+_OF_ONE_SITE = r"(?i)site.specific|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
 _AT_THE_SITE = r"(?i)site.(specific|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
-_AT_THE_SITE += r"|(?<!maximum )(?<!max )(?<!max\. )(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
+_AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
@@ -93,7 +93,9 @@ def check_against_rotor(turbine: Turbine) -> None:
 def _densities_kg_m3(text: str) -> list[float]:
     """The air densities that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
-    text = re.sub(r"(?m)(?<![\w.-])(?<!\d,)1(?= ?kg|[,; \t]*\r?$)", "1.0", text)  # as a spreadsheet writes it
+    text = re.sub(
+        r"(?m)(?<![\w.-])(?<!\d,)(?<!\b[01] )1(?= ?kg|[,; \t]*\r?$)", "1.0", text
+    )  # as a spreadsheet writes it
     fillers = r"[^\w\n]|kg\W?m\W{0,2}3|\b(?:of|air|is|at|the|hub|height|site|del?|l|aire)\b"
     named = rf"(?:density|densite|densidade?|rho|ρ|dichte|volumique|\bad\b)(?:{fillers})*"
     matches = re.findall(rf"{number} ?kg|{named}{number}(?!\d| ?(?:to|-|–) ?\d)", units.fold(text))
@@ -230,6 +232,7 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {other:g}."
         yield seen, "Put its own density in the header, like 'power (kW) at 1.06 kg/m3'."
     elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
+        words = re.sub(r"(?i)\bmax\w*\.?( \w+)? (altitude|elevation)", "", words)
         is_standard = _speaks_of_standard_air(words)
         if not is_standard and re.search(_OF_ONE_SITE, words):
             seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import directions, seasons, suitability, timegrid
+from .. import seasons, suitability, timegrid
 from ..arrays import stream
 from .mast.measurements import Measurements
 from .net import Net
@@ -138,16 +138,15 @@ class Conditions:
     def _effective(self) -> pd.DataFrame | None:
         """The effective intensity by speed (rows) at each own turbine.
 
-        The rose is the long-term one, and changes with the speed as the mast's does.
+        It is the larger of two: the long-term rose can lack a valley's second wind, and the mast's a season's.
         """
         if self._ambient is None or not self.plant.has_layout:
             return None
-        table, shares, ambient = self.plant.turbines, self.plant.climate.sum(axis=0), self._ambient["p90"]
+        table, machines = self.plant.turbines, list(self.plant.turbines["machine"])
+        found = suitability.effective_turbulence(self._ambient["p90"], table, machines, self.plant.climate.sum(axis=0))
         if self._by_sector:
-            ambient, own = self._by_sector
-            sectors = directions.sector(np.arange(len(shares)) * 360 / len(shares), 12)
-            shares = shares * (own / np.average(own, axis=0, weights=self._ambient["count"])).to_numpy()[:, sectors]
-        found = suitability.effective_turbulence(ambient, table, list(table["machine"]), shares)
+            p90, shares = self._by_sector
+            found = found.clip(lower=suitability.effective_turbulence(p90, table, machines, shares.to_numpy()))
         more = self.plant.relative["wind"].clip(upper=1) ** -2 - 1  # the same gusts in a lower or calmer place
         return (found[self.plant.own.index] ** 2 + np.outer(self._ambient["p90"] ** 2, more)) ** 0.5
 

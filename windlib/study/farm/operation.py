@@ -77,9 +77,13 @@ class Operation:
         return self.share("breakdowns") / max(1 - self.share("regular stops"), 1e-9)
 
     @property
+    def excluded(self) -> pd.DataFrame:
+        return self.record.flags["power"] == qc.code("excluded")
+
+    @property
     def excluded_loss(self) -> float:
         """The share of the energy that running short cost in the periods that the analyst has left out."""
-        raw, excluded = self.record.raw, self.record.flags["power"] == qc.code("excluded")
+        raw, excluded = self.record.raw, self.excluded
         if not excluded.any(axis=None):
             return 0.0
         by_curve_kw = raw["speed"].apply(self.curve.power)
@@ -153,11 +157,11 @@ class Operation:
         return (self.caps if by_caps else production.stopped(self.speeds_ms, self.powers_kw)).mean(axis=1)
 
     @property
-    def late_curtailment(self) -> tuple[float, float]:
-        """What the last two months' stops and caps would take in a year's wind; and the same a year before, or NaN."""
-        months = self.losses_mwh.groupby("month").sum().eval("lost = `regular stops` + caps")
-        late, before = (self._in_a_years_wind(each).sum() for each in (months[-2:], months[-14:-12]))
-        return late["lost"] / (late["possible"] or np.nan), before["lost"] / (before["possible"] or np.nan)
+    def two_monthly_curtailment(self) -> pd.Series:
+        """What each two months' stops and caps would take in a year's wind, by how many months before the last two."""
+        months = self.losses_mwh.groupby("month").sum().eval("lost = `regular stops` + caps")[::-1]
+        sums = {ago: self._in_a_years_wind(months[ago : ago + 2]).sum() for ago in range(0, min(len(months), 24), 2)}
+        return pd.Series({ago: each["lost"] / each["possible"] for ago, each in sums.items() if each["possible"]})
 
     @property
     def monthly_breakdowns(self) -> pd.Series:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -101,7 +102,7 @@ def of_source(turbine: Turbine, paths: list[Path]) -> Iterator[Finding]:
         yield Finding("curve", seen, 1 - best / 0.45, remedy=remedy)
 
 
-def _of_measured(farm: Operation) -> Iterator[Finding]:
+def _of_measured(farm: Operation, turbine: Turbine) -> Iterator[Finding]:
     """Nacelles read the wind low, and their curve is applied to that same wind, so it may beat the Betz limit."""
     if production.still_rising(farm.bins):
         yield Finding(
@@ -112,6 +113,10 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
         )
     if farm.curve_change:
         (fault, gone), index = farm.curve_change, farm.powers_kw.index
+        period = f"all, {gone[0].date()}, {gone[-1].date()}"
+        given: dict[str, Any] = {"production.leave_out": [*farm.record.settings.leave_out, period]}
+        if fleet.tops_kw(farm.present_kw.drop(gone)).mean() < 0.96 * turbine.rated_kw:  # only the rest shows the rating
+            given["production.rated_power_kw"] = round(turbine.rated_kw)
         yield Finding(
             "curve",
             f"From about {max(fault.start, index[0]).date()} to {min(fault.stop, index[-1]).date()}, the turbines "
@@ -119,12 +124,7 @@ def _of_measured(farm: Operation) -> Iterator[Finding]:
             fault.change * len(gone) / len(index),
             "The measured curve is the mean of both states.",
             "For the present state alone, set {}.",
-            {
-                "production.leave_out": [
-                    *farm.record.settings.leave_out,
-                    f"all, {gone[0].date()}, {gone[-1].date()}",
-                ]
-            },
+            given,
         )
     if (share := remembered(production.held_back, farm.speeds_ms, farm.free_kw)) > 0.02:
         seen = "Running turbines are often far under their usual output, as in curtailment or icing."
@@ -144,6 +144,7 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
     if settings.turbine == "measured" and farm:
         present_kw = farm.present_kw.dropna(axis=1, how="all")
         top_kw = fleet.tops_kw(present_kw).mean()
+        ever_kw = farm.record.raw["power"].where(farm.excluded)[present_kw.columns].quantile(0.99).mean()
         if top_kw > 1.04 * turbine.rated_kw or (
             top_kw > 1.025 * turbine.rated_kw and fleet.export_limit_kw(present_kw)
         ):
@@ -151,6 +152,12 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
                 f"The turbines reach {top_kw:,.0f} kW, but their mean only {turbine.rated_kw:,.0f}, as under a limit."
             )
             yield Finding("curve", seen, None, "The cost rests on the latter.", "Set production.rated_power_kw.")
+        elif turbine.rated_kw == turbine.max_kw and 1.04 < ever_kw / turbine.max_kw < 3:
+            seen = (
+                f"In the time that is left out, the turbines reach {ever_kw:,.0f} kW, and else {turbine.max_kw:,.0f}."
+            )
+            rating = {"production.rated_power_kw": round(ever_kw)}
+            yield Finding("curve", seen, None, "The cost rests on the latter.", "For their rating, set {}.", rating)
         elif turbine.rated_kw == turbine.max_kw and _ends_on_shoulder(farm):
             seen = (
                 f"The measured curve ends at {turbine.max_kw:,.0f} kW before it is flat, so the rating may be higher."
@@ -174,7 +181,7 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
 def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     settings, turbine = inputs.settings, gross.turbine
     if inputs.operation and settings.turbine == "measured":
-        yield from _of_measured(inputs.operation)
+        yield from _of_measured(inputs.operation, turbine)
     elif not settings.meter:  # whose curve is windlib's own
         found = of_published(turbine, gross.wind, can_run_on=True)
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant

@@ -77,10 +77,10 @@ def _of_working_winds(resource: Resource, per_exponent: float) -> Iterator[Findi
         return
     rise = np.diff(np.log(slopes @ pair_ms / pair_ms.mean()))[0] / np.diff(np.log(pair_ms.columns))[0]
     if abs(size := per_exponent * rise) > 0.025:
-        exponent = round(height.measured_exponent + float(rise), 3)
-        seen = f"The shear changes with the speed, and its exponent is {exponent} in the winds that set the yield."
+        exponent = height.measured_exponent + rise
+        seen = f"The shear changes with the speed, and its exponent is {exponent:.3f} in the winds that set the yield."
         did = f"The study uses the mean wind's {height.measured_exponent:.3f}."
-        yield Finding("shear", seen, size, did, "To follow those winds, set {}.", {"shear_exponent": exponent})
+        yield Finding("shear", seen, size, did, "Measure nearer to the hub.")
 
 
 def _of_lost_steps(resource: Resource) -> Iterator[Finding]:

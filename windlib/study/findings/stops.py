@@ -60,6 +60,22 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("stops", seen, remedy="Give a whole year, or set environmental_loss for those.")
 
 
+def _of_late_curtailment(farm: Operation) -> Iterator[Finding]:
+    """The last two months against those of a year before, or else the record's first, beyond their usual scatter."""
+    shares = farm.two_monthly_curtailment
+    if 0 not in shares or not (12 in shares or len(farm.curtailment_losses) == 1):
+        return
+    late, before = shares[0], shares.get(12, shares.iloc[-1])
+    least, size = max(0.025, 0.15 * max(late, before), 3 * shares.diff().abs().median()), late - farm.curtailment_loss
+    if abs(late - before) > least and size * np.sign(late - before) > max(0.025, 0.1 * late):
+        seen = (
+            f"Regular stops and caps like those of the last two months take {percent(late)} in a year's wind, and "
+            f"{'those of a year before' if 12 in shares else 'earlier ones'} {percent(before)}."
+        )
+        did, given = f"The study deducts {percent(farm.curtailment_loss)}.", {"curtailment_loss": round(float(late), 3)}
+        yield Finding("stops", seen, size, did, "If that is a new state, and holds all year, set {}.", given)
+
+
 def _of_curtailment(farm: Operation) -> Iterator[Finding]:
     """Doubts that the measured curtailment is the one that will last."""
     if np.ptp(shares := farm.curtailment_losses) > 0.02:
@@ -69,16 +85,7 @@ def _of_curtailment(farm: Operation) -> Iterator[Finding]:
         )
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
-    late, before = farm.late_curtailment
-    has_changed = abs(late - before) > max(0.025, 0.15 * max(late, before))
-    size = late - farm.curtailment_loss
-    if has_changed and size * np.sign(late - before) > max(0.025, 0.1 * late):
-        seen = (
-            f"Regular stops and caps like those of the last two months take {percent(late)} in a year's wind, and "
-            f"those of a year before {percent(before)}."
-        )
-        did, given = f"The study deducts {percent(farm.curtailment_loss)}.", {"curtailment_loss": round(late, 3)}
-        yield Finding("stops", seen, size, did, "If that is a new state, and holds all year, set {}.", given)
+    yield from _of_late_curtailment(farm)
     if farm.began_in_last_month:
         seen = "The curtailment began in the record's last month, so its measured share may be far off."
         yield Finding("stops", seen, farm.curtailment_loss, remedy="Set curtailment_loss, or give it as a rule.")
@@ -122,12 +129,12 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
     elif "availability_loss" in net.measured_losses:
         yield from of_late_stops("stops", farm.monthly_breakdowns, net.losses[losses.GROUPS["availability_loss"]].mean)
-    if "performance_loss" in net.measured_losses and not farm.curve_change:
+    if not farm.curve_change:
         size, did = farm.last_years_shortfall, "The measured curve is the mean of all years."
         seen = f"In the last year the turbines make {percent(abs(size))} {{}} at the same nacelle wind"
-        if size > 0.02:
+        if (left := size - net.losses[losses.GROUPS["performance_loss"]].mean) > 0.02:
             remedy, setting = "Unless the anemometers have drifted, set {}.", {"performance_loss": round(size, 3)}
-            yield Finding("curve", seen.format("less") + ", as if they had aged.", size, did, remedy, setting)
+            yield Finding("curve", seen.format("less") + ", as if they had aged.", left, did, remedy, setting)
         elif size < -0.025:
             yield Finding("curve", seen.format("more") + ".", size, did, "List the earlier years in leave_out.")
     if farm.caps_ended and farm.share("caps") > 0.005:
