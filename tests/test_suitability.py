@@ -50,6 +50,15 @@ def test_deep_in_a_large_farm_the_ambient_turbulence_is_raised(e82):
     assert found[[1, 22]].tolist() == pytest.approx([0.1, deep])
 
 
+@pytest.mark.parametrize(("rows", "across", "is_raised"), [(2, 2.5, True), (2, 3, False), (1, 2.5, False)])
+def test_rows_closer_than_three_rotors_raise_it_too(e82, rows, across, is_raised):
+    """IEC 61400-1:2005, D.4 and D.5."""
+    wake = 0.36 / (1 + 0.2 * np.sqrt(across * 11 / 0.7))
+    layout = pd.DataFrame(np.argwhere(np.ones((rows, 8))) * [11 * 82, across * 82], columns=["x_m", "y_m"])
+    found = suitability.effective_turbulence(pd.Series({10: 0.1}), layout, e82, np.arange(36) == 27).loc[10]
+    assert list(found) == pytest.approx([(np.hypot(wake, 0.1) + 0.1) / 2 if is_raised else 0.1] * 8 * rows)
+
+
 def test_the_fifty_year_wind_is_unbiased_and_its_interval_holds():
     rng, true = np.random.default_rng(0), stats.gumbel_r(25, 3)
     fits = [suitability.fit_gumbel(true.rvs(10, random_state=rng), rng) for _ in range(400)]

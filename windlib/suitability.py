@@ -22,6 +22,7 @@ WOEHLER_EXPONENT = 10
 _WAKE_WIDTH_DEG = 21.6  # Frandsen's 6 % of the circle
 _WAKE_REACH_ROTORS = 10
 _LARGE_FARM_ROWS = 5
+_CLOSE_ROW_ROTORS = 2.99
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,18 @@ def _area_rotors(points: Array) -> float:
         corners = points[spatial.Delaunay(points).simplices]
     except spatial.QhullError:
         return np.inf
-    return float(np.median(np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))))
+    nearest = np.median(spatial.KDTree(points).query(points, [2])[0])  # a crooked row's triangles are slivers
+    return float(max(np.median(np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))), nearest**2))
+
+
+def _in_close_rows(points: Array, weights: Array) -> Array:
+    """Whether each turbine has a neighbour within 3 rotors across the main wind, if there are several rows."""
+    towards = np.convolve(np.tile(np.atleast_2d(weights).mean(axis=0), 3), np.hanning(61), "same")[360:720].argmax()
+    turn = np.radians(towards)
+    apart = np.abs((points[:, None] - points) @ [[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]])
+    along, across = apart[..., 0], apart[..., 1]
+    has_rows = (along > 2 * across).any(axis=1).mean() > 0.5
+    return has_rows & ((across > along) & (np.hypot(along, across) < _CLOSE_ROW_ROTORS)).any(axis=1)
 
 
 def effective_turbulence(
@@ -112,8 +124,9 @@ def effective_turbulence(
     """For each speed (rows) and turbine: the fatigue-weighted mean over directions, with a Wöhler exponent of 10.
 
     From each direction, the nearest turbine within ten rotor diameters adds its wake. With over five turbines
-    upwind, the ambient turbulence is that of a large farm. `turbine` is one for all, or one for each place.
-    `ambient` may have a column for each sector, and `sector_shares` a row for each speed.
+    upwind, or in close rows, the ambient turbulence is that of a large farm (edition 3, annex D). `turbine` is one
+    for all, or one for each place. `ambient` may have a column for each sector, and `sector_shares` a row for each
+    speed.
     """
     compass = np.arange(360) + 0.5
     weights = sector_shares[..., directions.sector(compass, sector_shares.shape[-1])]
@@ -124,14 +137,15 @@ def effective_turbulence(
     deep = free = by_sector[directions.sector(compass, len(by_sector))]
     if len(points) > _LARGE_FARM_ROWS + 1:
         deep = large_farm_turbulence(free, _area_rotors(points / rotors_m.mean()), thrusts.mean(axis=0))
-    for name, point in zip(layout.index, points, strict=True):
+    close = _in_close_rows(points / rotors_m.mean(), weights)
+    for name, point, is_close in zip(layout.index, points, close, strict=True):
         east, north = (points - point).T
         distance = np.hypot(east, north) / rotors_m
         off_axis = np.abs((np.degrees(np.arctan2(east, north)) - compass[:, None] + 180) % 360 - 180)
         upwind = (off_axis <= _WAKE_WIDTH_DEG / 2) & (distance > 0)
         reaching = np.where(upwind & (distance <= _WAKE_REACH_ROTORS), distance, np.inf)
         added = added_turbulence(reaching.min(axis=1, keepdims=True), thrusts[reaching.argmin(axis=1)])
-        total = np.hypot(np.where(upwind.sum(axis=1, keepdims=True) > _LARGE_FARM_ROWS, deep, free), added)
+        total = np.hypot(np.where((upwind.sum(axis=1, keepdims=True) > _LARGE_FARM_ROWS) | is_close, deep, free), added)
         result[name] = fatigue_mean(total.T, weights)
     return pd.DataFrame(result, ambient.index)
 

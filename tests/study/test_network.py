@@ -276,3 +276,14 @@ def test_what_the_flags_leave_of_a_stuck_station_sets_no_level(network):
     true = network(speeds.drop(columns="Birr"), STATIONS.drop("Birr")).results()["best_site_capacity_factor"]
     assert (study := network(stuck)).results()["best_site_capacity_factor"] == pytest.approx(true)
     assert seen(study, "remove most of Birr")
+
+
+def test_a_sheltered_station_in_another_unit_is_named_where_it_hides_the_structure(network):
+    inland = ["Birr", "Kilkenny", "Mullingar", "Clones", "Claremorris", "Dublin", "Shannon"]
+    speeds = SPEEDS[inland][-2500:] / SPEEDS[inland][-2500:].mean() * 9
+    places = STATIONS.loc[inland], STATIONS.loc[["Mullingar"]] + 0.1
+    true = network(speeds, *places).results()["best_site_capacity_factor"]
+    study = network(speeds.assign(Birr=1.55 * speeds["Birr"]), *places)
+    assert not study.candidates.variogram.sill
+    error = study.results()["best_site_capacity_factor"] / true - 1
+    assert [each.size for each in seen(study, "Birr has 1.")] == pytest.approx([error], rel=0.3)

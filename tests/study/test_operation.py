@@ -104,7 +104,7 @@ def test_night_stops_that_begin_within_a_month(farm):
     operation = stopped_from("2020-11-12").inputs.operation
     free_kw = V112.power(operation.record.speed_ms["2020-11":])
     assert operation.curtailment_loss == pytest.approx(free_kw[free_kw.index.hour < 8].sum() / free_kw.sum(), abs=0.03)
-    assert not stopped_from("2020-12-01").inputs.operation.began_in_last_month
+    assert not stopped_from("2020-12-01").inputs.operation.limits[0].began_in_last_month
     assert [each for each in stopped_from("2020-12-10").findings(7) if "began in the record's last" in each.seen]
 
 
@@ -380,3 +380,40 @@ def test_the_rating_that_only_a_left_out_period_shows_is_named(farm):
     findings = Study(path, **{"production.leave_out": ["all, 2019-01-01, 2019-12-31"]}).findings(6)
     ratings = [each.settings["production.rated_power_kw"] for each in findings if "time that is left out" in each.seen]
     assert ratings == pytest.approx([3450], rel=0.01)
+
+
+def stopped_on_summer_nights(power):
+    return power.mul(~power.index.month.isin(range(5, 10)) | (power.index.hour >= 8), axis=0)
+
+
+def test_a_new_cap_counts_all_year_beside_a_seasons_stops(farm):
+    operation = farm(
+        lambda powers: stopped_on_summer_nights(capped(("2020-09", None, 2400))(powers)), "2019"
+    ).inputs.operation
+    free_kw = V112.power(operation.record.speed_ms)
+    true = 1 - stopped_on_summer_nights(free_kw.clip(upper=2400)).sum() / free_kw.sum()
+    assert operation.curtailment_loss == pytest.approx(true, abs=0.015)
+
+
+def test_a_spell_that_has_ended_is_named_beside_a_cap_that_goes_on(farm):
+    steady, spell = ("2019", None, 3000), ("2020-02", "2020-05", 1500)
+    findings = farm(capped(("2018-06", None, 3000), spell), "2018").findings(7)
+    (found,) = [each.settings["curtailment_loss"] for each in findings if "as they were then" in each.seen]
+    assert found == pytest.approx(farm(capped(steady), "2018").inputs.operation.curtailment_loss, abs=0.015)
+
+
+@pytest.mark.parametrize("start", ["2020-06", "2020-10"])
+def test_a_late_drop_of_the_curve_is_named_beside_an_earlier_spell(farm, start):
+    def lower(powers, share):
+        return powers * (1 - share * ((3450 - powers) / 600).clip(0, 1))
+
+    def change(powers):
+        powers["2019-02-01":"2019-03-10"] = lower(powers["2019-02-01":"2019-03-10"], 0.3)
+        powers[start:] = lower(powers[start:], 0.09)
+        return powers
+
+    true = farm(lambda powers: lower(powers, 0.09), "2019").results()["net_p50_mwh"]
+    study = farm(change, "2019")
+    remedies = [each.settings for each in study.findings() if each.kind == "curve" and each.settings]
+    after = min(abs(Study(study.path, **each).results()["net_p50_mwh"] / true - 1) for each in remedies)
+    assert after < abs(study.results()["net_p50_mwh"] / true - 1) / 2

@@ -1,16 +1,18 @@
 """A running farm: its turbines, its measured curve, and the energy that it loses to stops and caps."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ... import production, qc, seasons, timegrid
+from ... import production, qc, timegrid
 from ...farm import downtime, fleet
 from ...mast import drift
 from ...turbine import Turbine
 from ..mast.measurements import Measurements
 from ..memo import remembered
+from .curtailment import Limit
 
 LEAST_AVAILABILITY_LOSS = 0.03  # a few good years do not hold a lifetime's large repairs
 
@@ -94,74 +96,24 @@ class Operation:
     def caps_ended(self) -> bool:
         return downtime.has_ended(self.caps.any(axis=1))
 
-    def _in_a_years_wind(self, months: pd.DataFrame) -> pd.DataFrame:
-        """These months, with what their caps would take in the whole record's wind, as if seen only in summer."""
-        during = self.powers_kw.index.to_period("M").isin(months.index.to_period("M"))
-        held_kw = self.powers_kw.where(self.caps)[during]
-        if self.caps_ended or not held_kw.count().sum():
-            return months
-        free_kw = self.curve.power(self.record.speed_ms)
-        over_kw = (free_kw - np.nanmedian(held_kw)).clip(lower=0)
-        lately = over_kw[during].sum() / free_kw[during].sum()
-        factor = np.clip(seasons.mean(over_kw) / seasons.mean(free_kw) / max(lately, 1e-3), 1 / 3, 3)
-        return months.assign(lost=months["lost"] + months["caps"] * (factor - 1))
-
-    def _under_a_lasting_cap(self, year: pd.DataFrame, months: pd.DataFrame) -> list[pd.DataFrame]:
-        """An earlier month that stands in for a missing one shows its season's stops, but not a cap that came later.
-
-        If a cap had ended in the year before that month, it may be a yearly one, and both readings are given.
-        """
-        is_capped = year["caps"] > 0.01 * year["possible"]
-        is_late = year.index > months.index[-1] - pd.DateOffset(years=1)
-        if not year["possible"][is_capped & is_late].sum() > 0.9 * year["possible"][is_late].sum():
-            return [year]
-        seen, stops = self._in_a_years_wind(year[is_capped | is_late]).sum(), year["regular stops"]
-        share = (seen["lost"] - seen["regular stops"]) / (seen["possible"] - seen["regular stops"])
-        lasting, free = year.assign(lost=stops + share * (year["possible"] - stops)), year.index[~is_capped & ~is_late]
-        before = months[(months.index < free.max()) & (months.index >= free.min() - pd.DateOffset(years=1))]
-        return [year, lasting] if (before["caps"] > 0.01 * before["possible"]).sum() > 1 else [lasting]
-
     @cached_property
-    def _readings_mwh(self) -> list[pd.DataFrame]:
-        """The last twelve months' `possible` and `lost` energy; or only since the start of a new and lasting limit.
+    def limits(self) -> tuple[Limit, Limit]:
+        """The regular stops, and the caps that go on, which take their share of what the stops leave."""
+        sums = self.losses_mwh.groupby("month").sum()
+        stops = pd.DataFrame({"possible": sums["possible"], "lost": sums["regular stops"]})
+        caps = pd.DataFrame(
+            {"possible": stops["possible"] - stops["lost"], "lost": sums["caps"] * (not self.caps_ended)}
+        )
+        stopped = remembered(production.stopped, self.speeds_ms, self.powers_kw)
+        levels_kw, free_kw = self.powers_kw.where(self.caps), self.curve.power(self.record.speed_ms)
+        return (
+            Limit("regular stops", stops, stopped.mean(axis=1)),
+            Limit("caps", caps, self.caps.mean(axis=1), levels_kw, free_kw),
+        )
 
-        If the record has no earlier year of that season, the limit may be seasonal, and both are given. The likelier
-        is first: stops by the hour go with a season as a rule, and caps last.
-        """
-        months = self.losses_mwh.groupby("month").sum()
-        months["lost"] = months["regular stops"] + (0.0 if self.caps_ended else months["caps"])
-        limited = months["lost"] > 0.01 * months["possible"]
-        covered = months[months["possible"] >= 0.3 * months["possible"].groupby(months.index.month).transform("max")]
-        starts = [month for month in months.index[-11:] if limited[month] and limited[month:].mean() > 0.7]
-        is_new = starts and not limited[: starts[0]].iloc[-7:-1].any()  # whatever went before that half year
-        since = months.loc[starts[0] if is_new else limited.idxmax() :]
-        year = covered.groupby(covered.index.month).tail(1)
-        if not (len(since) < min(len(months), 12) and limited.tail(2).any() and limited[since.index].mean() > 0.7):
-            return self._under_a_lasting_cap(year, months)
-        is_known, was_there = len(months) > 12 + len(since) / 2, limited.shift(12, fill_value=False)[since.index]
-        if was_there.mean() > 0.5:  # the same season as a year before
-            return [year]
-        shares = since["lost"] / since["possible"]
-        since = since.iloc[1:] if shares.iloc[0] < 0.8 * shares.iloc[1:].min() else since  # it began late in that month
-        since = self._in_a_years_wind(since)
-        held = self._held[since.index[0] :]
-        goes_on = held[held.index[-1] - 14 * timegrid.DAY :].mean() > held.mean() / 5
-        if is_known and goes_on:
-            return [since]
-        return [year, since] if since["regular stops"].sum() > since["caps"].sum() else [since, year]
-
-    @cached_property
-    def _held(self) -> pd.Series:
-        """The share of the turbines that are capped at each step, or else, where stops cost more, that stand."""
-        by_caps = self.share("caps", 12) > self.share("regular stops", 12)
-        return (self.caps if by_caps else production.stopped(self.speeds_ms, self.powers_kw)).mean(axis=1)
-
-    @property
-    def two_monthly_curtailment(self) -> pd.Series:
-        """What each two months' stops and caps would take in a year's wind, by how many months before the last two."""
-        months = self.losses_mwh.groupby("month").sum().eval("lost = `regular stops` + caps")[::-1]
-        sums = {ago: self._in_a_years_wind(months[ago : ago + 2]).sum() for ago in range(0, min(len(months), 24), 2)}
-        return pd.Series({ago: each["lost"] / each["possible"] for ago, each in sums.items() if each["possible"]})
+    def curtailment_with(self, limit: Limit, share: float) -> float:
+        """The curtailment if this limit took another share."""
+        return 1 - math.prod(1 - (share if each is limit else each.shares[0]) for each in self.limits)
 
     @property
     def monthly_breakdowns(self) -> pd.Series:
@@ -171,20 +123,9 @@ class Operation:
 
     @property
     def curtailment_losses(self) -> list[float]:
-        """What regular stops, and caps that go on, take by each of those readings."""
-        return [float(each["lost"].sum() / max(each["possible"].sum(), 1e-9)) for each in self._readings_mwh]
-
-    @property
-    def curtailed_since(self) -> pd.Timestamp:
-        return self._readings_mwh[0].index[0]
-
-    @property
-    def began_in_last_month(self) -> bool:
-        """Whether the curtailment rests on one month, whose first days were free of it."""
-        if len(self._readings_mwh[0]) > 1:
-            return False
-        held = self._held[self.curtailed_since :]
-        return bool(held[: len(held) // 6].mean() < held.mean() / 2)
+        """What both limits take by each of their readings, the likeliest first."""
+        stops, caps = self.limits
+        return [1 - (1 - stopped) * (1 - capped) for stopped in stops.shares for capped in caps.shares]
 
     @property
     def curtailment_loss(self) -> float:
@@ -204,7 +145,9 @@ class Operation:
         Ageing also looks like an early step that lasts, but such a step explains little of the last year's shortfall.
         """
         index = self.powers_kw.index
-        for fault in remembered(drift.faults, self._against_curve_kw, {}, None)[:1]:
+        for fault in sorted(remembered(drift.faults, self._against_curve_kw, {}, None), key=lambda each: each.stop)[
+            ::-1
+        ]:
             lasts = fault.stop > self._against_curve_kw.dropna().index[-1] - 14 * timegrid.DAY  # it goes by weeks
             during = (index >= fault.start) & ((index < fault.stop) | lasts)
             gone = index[~during if lasts else during]
@@ -214,9 +157,20 @@ class Operation:
                 return fault, gone
         return None
 
+    def _level(self, from_days: float, to_days: float = 0) -> float:
+        """The output over that by the curve, between so many days before the end; NaN with under a month of it."""
+        both = self._against_curve_kw.dropna()
+        ago = (both.index.max() - both.index) / timegrid.DAY
+        part = both[(ago < from_days) & (ago >= to_days)]
+        is_enough = len(part) * self.record.step >= 30 * timegrid.DAY and part[drift.REFERENCE].any()
+        return float(part["power"].sum() / part[drift.REFERENCE].sum()) if is_enough else np.nan
+
     @property
     def last_years_shortfall(self) -> float:
         """The share by which the running turbines stay under that curve in the last year, beyond the usual."""
-        both = self._against_curve_kw.dropna()
-        last, whole = both[both.index > both.index.max() - 365 * timegrid.DAY].sum(), both.sum()
-        return float(1 - (last / whole)["power"] / (last / whole)[drift.REFERENCE])
+        return float(np.nan_to_num(1 - self._level(365) / self._level(np.inf)))
+
+    @property
+    def last_months_shortfall(self) -> float:
+        """The same for the last three months, with their season's level from the year before; NaN with no such year."""
+        return 1 - self._level(90) / self._level(455, 365) * self._level(np.inf, 365) / self._level(np.inf)

@@ -175,8 +175,12 @@ def _of_last_curtailment(metered: Metered, settings: Settings) -> Iterator[Findi
     if "curtailment_loss" not in settings.model_fields_set and moved and not abs(last.mean() - before) < 0.025:
         seen = f"The meter's curtailment is {percent(last.mean())} in the last three months, unlike in the year before."
         did, remedy = f"The study deducts {percent(used)}.", "If that will last, set {}."
-        lasting = {"curtailment_loss": round(float(last.mean()), 3)}
-        yield Finding("meter", seen, used - last.mean(), did, remedy, lasting)
+        is_known = (months := len(shares)) >= 15 and not np.isnan(before)  # then the other seasons keep their own share
+        usual = (
+            metered.losses_in(metered.months[max(months - 24, 0) : months - 12])["curtailment_loss"] if is_known else 0
+        )
+        lasting = max(float(last.mean() + (usual - before if is_known else 0)), 0)
+        yield Finding("meter", seen, used - lasting, did, remedy, {"curtailment_loss": round(lasting, 3)})
 
 
 def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:

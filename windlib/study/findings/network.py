@@ -83,6 +83,14 @@ def _of_station(found: Candidates, name: str, off: float, seen: str, remedy: str
     return Finding("network", seen, float(_sensitivity(found) * share * off), remedy=remedy)
 
 
+def _worth_of_station(found: Candidates, name: str) -> float:
+    """How far a site's output moves without it. A wrong level bends the variogram, and so moves far sites too."""
+    speeds_ms, stations = found.speeds_ms.drop(columns=name), found.stations.drop(name)
+    variogram = kriging.fit_variogram(kriging.semivariances(speeds_ms, stations))
+    without_ms = kriging.estimate(speeds_ms, stations, found.sites, variogram)
+    return float(_sensitivity(found) * (found.kriged_ms.mean() / without_ms.mean() - 1).abs().max())
+
+
 def _of_spells(found: Candidates) -> Iterator[Finding]:
     monthly = found.speeds_ms.apply(references.monthly_means)
     ratios = (monthly / monthly.median()).div((monthly / monthly.median()).median(axis=1), axis=0)
@@ -108,10 +116,13 @@ def _of_stations(found: Candidates) -> Iterator[Finding]:
         off = _RATIO_SD * (1 - short.min())
         yield _of_station(found, short.idxmin(), off, seen, "Give the years that all share.")
     ratios = found.left_out["observed_ms"] / found.left_out["estimated_ms"]
-    if (odd := ~ratios.between(1 / _ODD_LEVEL, _ODD_LEVEL)).any():  # a wrong station makes its neighbour odd too
-        listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[odd][:3].items())
-        name, seen = np.log(ratios).abs().idxmax(), f"{listed} the wind that the others suggest."
-        yield _of_station(found, name, 1 - 1 / ratios[name], seen, "Check the units, also of the stations nearby.")
+    most = _ODD_LEVEL if found.variogram.sill else 1.35  # an odd station may be what hides the structure
+    if (odd := ~ratios.between(1 / most, most)).any():  # a wrong station makes its neighbour odd too
+        worst = np.log(ratios[odd]).abs().nlargest(3).index
+        listed = " and ".join(f"{name} has {ratio:.2g} times" for name, ratio in ratios[worst].items())
+        seen = f"{listed} the wind that the others suggest."
+        size = _worth_of_station(found, worst[0])
+        yield Finding("network", seen, size, remedy="Check the units, also of the stations nearby.")
     annual = found.speeds_ms.apply(seasons.annual_means, calendar=True)
     relative = annual / annual.median()
     relative = relative.div(relative.median(axis=1), axis=0)

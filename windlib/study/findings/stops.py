@@ -9,6 +9,7 @@ from ... import losses, production, timegrid
 from ...farm import fleet
 from ...finding import Finding
 from ...wording import change, percent
+from ..farm.curtailment import Limit
 from ..farm.operation import LEAST_AVAILABILITY_LOSS, Operation
 from ..farm.output import GRID, TEMPERATURE
 from ..inputs import Inputs
@@ -31,9 +32,10 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     by_turbine = farm.losses_mwh["breakdowns"].groupby("turbine").sum()
     what = f"Breakdowns and other irregular stops, most of all at {by_turbine.idxmax()},"
     measured = {"availability_loss": (farm.breakdown_loss, what, LEAST_AVAILABILITY_LOSS)}
+    since = max(farm.limits, key=lambda each: each.shares[0]).since
     measured["curtailment_loss"] = (
         farm.curtailment_loss,
-        f"Since {farm.curtailed_since:%B %Y}, regular stops and power caps, as in curtailment,",
+        f"Since {since:%B %Y}, regular stops and power caps, as in curtailment,",
         0.0,
     )
     limits = net.output.losses if inputs.settings.has_hourly_limits else {}
@@ -60,20 +62,29 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("stops", seen, remedy="Give a whole year, or set environmental_loss for those.")
 
 
-def _of_late_curtailment(farm: Operation) -> Iterator[Finding]:
+def _of_limit(farm: Operation, limit: Limit) -> Iterator[Finding]:
     """The last two months against those of a year before, or else the record's first, beyond their usual scatter."""
-    shares = farm.two_monthly_curtailment
-    if 0 not in shares or not (12 in shares or len(farm.curtailment_losses) == 1):
+    shares, used = limit.two_monthly, limit.shares[0]
+    if 0 not in shares or not (12 in shares or len(limit.shares) == 1):
         return
-    late, before = shares[0], shares.get(12, shares.iloc[-1])
-    least, size = max(0.025, 0.15 * max(late, before), 3 * shares.diff().abs().median()), late - farm.curtailment_loss
-    if abs(late - before) > least and size * np.sign(late - before) > max(0.025, 0.1 * late):
+    late, before, scatter = shares[0], shares.get(12, shares.iloc[-1]), shares.diff().abs().median()
+    has_changed = abs(late - before) > max(0.025, 0.15 * max(late, before), 3 * scatter)
+    if has_changed and (late - used) * np.sign(late - before) > max(0.025, 0.1 * late):
         seen = (
-            f"Regular stops and caps like those of the last two months take {percent(late)} in a year's wind, and "
+            f"{limit.name.capitalize()} like those of the last two months take {percent(late)} in a year's wind, and "
             f"{'those of a year before' if 12 in shares else 'earlier ones'} {percent(before)}."
         )
-        did, given = f"The study deducts {percent(farm.curtailment_loss)}.", {"curtailment_loss": round(float(late), 3)}
-        yield Finding("stops", seen, size, did, "If that is a new state, and holds all year, set {}.", given)
+        share, remedy = late, "If that is a new state, and holds all year, set {}."
+    elif not has_changed and (old := limit.year_before) is not None and used - old > max(0.025, 1.5 * scatter):
+        seen = (
+            f"{limit.name.capitalize()} take {percent(used)} in the last year and {percent(old)} in the one before, "
+            "but the last two months are as they were then."
+        )
+        share, remedy = old, "If that spell will not return, set {}."
+    else:
+        return
+    total, did = farm.curtailment_with(limit, float(share)), f"The study deducts {percent(farm.curtailment_loss)}."
+    yield Finding("stops", seen, total - farm.curtailment_loss, did, remedy, {"curtailment_loss": round(total, 3)})
 
 
 def _of_curtailment(farm: Operation) -> Iterator[Finding]:
@@ -85,8 +96,9 @@ def _of_curtailment(farm: Operation) -> Iterator[Finding]:
         )
         did = f"The study deducts {percent(shares[0])}."
         yield Finding("stops", seen, np.ptp(shares), did, "Set curtailment_loss to the right one.")
-    yield from _of_late_curtailment(farm)
-    if farm.began_in_last_month:
+    for limit in farm.limits:
+        yield from _of_limit(farm, limit)
+    if any(each.began_in_last_month for each in farm.limits):
         seen = "The curtailment began in the record's last month, so its measured share may be far off."
         yield Finding("stops", seen, farm.curtailment_loss, remedy="Set curtailment_loss, or give it as a rule.")
     ever = farm.share("regular stops") + (0 if farm.caps_ended else farm.share("caps"))
@@ -111,6 +123,24 @@ def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
             yield Finding("stops", seen, size, did, "If that limit will last, set {}.", given)
 
 
+def _of_performance(farm: Operation, used: float) -> Iterator[Finding]:
+    """A late state of the curve, unless a lasting change of it is named already."""
+    if farm.curve_change and farm.curve_change[1][0] == farm.powers_kw.index[0] < farm.curve_change[0].start:
+        return
+    year, months = farm.last_years_shortfall, farm.last_months_shortfall
+    did, remedy = "The measured curve is the mean of all years.", "Unless the anemometers have drifted, set {}."
+    if months - used > 0.025 and months > year + 0.015:
+        seen = f"In the last three months the turbines make {percent(months)} less than is usual in that season's wind."
+        given = {"performance_loss": round(months, 3)}
+        yield Finding("curve", seen, months - used, did, "If that is no ice, and will last, set {}.", given)
+    elif year - used > 0.02 and not farm.curve_change:
+        seen = f"In the last year the turbines make {percent(year)} less at the same nacelle wind, as if they had aged."
+        yield Finding("curve", seen, year - used, did, remedy, {"performance_loss": round(year, 3)})
+    elif year < -0.025 and not farm.curve_change:
+        seen = f"In the last year the turbines make {percent(-year)} more at the same nacelle wind."
+        yield Finding("curve", seen, year, did, "List the earlier years in leave_out.")
+
+
 def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
     given_kw, limit_kw = net.settings.grid_limit_kw, fleet.export_limit_kw(farm.present_kw)
     if is_measured := "curtailment_loss" in net.measured_losses:
@@ -129,14 +159,7 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
     elif "availability_loss" in net.measured_losses:
         yield from of_late_stops("stops", farm.monthly_breakdowns, net.losses[losses.GROUPS["availability_loss"]].mean)
-    if not farm.curve_change:
-        size, did = farm.last_years_shortfall, "The measured curve is the mean of all years."
-        seen = f"In the last year the turbines make {percent(abs(size))} {{}} at the same nacelle wind"
-        if (left := size - net.losses[losses.GROUPS["performance_loss"]].mean) > 0.02:
-            remedy, setting = "Unless the anemometers have drifted, set {}.", {"performance_loss": round(size, 3)}
-            yield Finding("curve", seen.format("less") + ", as if they had aged.", left, did, remedy, setting)
-        elif size < -0.025:
-            yield Finding("curve", seen.format("more") + ".", size, did, "List the earlier years in leave_out.")
+    yield from _of_performance(farm, net.losses[losses.GROUPS["performance_loss"]].mean)
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         is_over = farm.caps.index[-1] - last > 335 * timegrid.DAY

@@ -40,6 +40,8 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
             )
     if (farm := inputs.operation) and farm.breakdown_loss < 0.002 and inputs.settings.turbine == "measured":
         found.append("The production record shows almost no stops: any that were deleted or filled in are not counted.")
+    if farm and inputs.settings.turbine == "measured" and math.isnan(farm.last_months_shortfall):
+        found.append("No earlier year checks the production record's last months: a lower curve in them could pass.")
     if site.title != "on-site":
         return found
     levers = {site.height_m: 1.0}
