@@ -61,6 +61,12 @@ def test_a_height_whose_standard_deviation_is_faulty_or_short_gives_way(tmp_path
     assert ("at 78 m is empty or impossible" in said(study)) == is_named
 
 
+def test_a_standard_deviation_that_is_low_or_stuck_is_named(tmp_path):
+    assert "24 % under the next height's" in said(turbulent(tmp_path, 0.105 * YEAR))
+    stuck = turbulent(tmp_path, (0.14 * YEAR).where(YEAR.index.month < 3, 0.8))
+    assert (stuck.conditions.category, "at 78 m is empty or impossible" in said(stuck)) == ("B", True)
+
+
 def test_a_category_from_few_days_or_without_the_wakes_is_named(tmp_path):
     assert not said(turbulent(tmp_path, 0.14 * YEAR))
     farm = {"n_turbines": 12, "wake_loss": 0.09}

@@ -35,6 +35,7 @@ def seen(study, words):
         ("moves by", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * np.where(SPEEDS.index < "1976", 1, 0.6))[-2500:]}),
         ("Dublin is far off", {"file": SPEEDS.assign(Dublin=SPEEDS["Dublin"] * np.where(SPELL, 1.852, 1))[-2500:]}),
         ("Birr reads zero", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * (np.arange(len(SPEEDS)) % 12 > 0))[-2500:]}),
+        ("filled from the other", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].mask(SPELL, SPEEDS["Clones"]))[-2500:]}),
         ("no altitude", {"stations": STATIONS.assign(height=np.linspace(10, 400, 12))}),
         ("m of elevation", {"stations": STATIONS.assign(elevation=np.linspace(10, 400, 12))}),
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
@@ -287,3 +288,12 @@ def test_a_sheltered_station_in_another_unit_is_named_where_it_hides_the_structu
     assert not study.candidates.variogram.sill
     error = study.results()["best_site_capacity_factor"] / true - 1
     assert [each.size for each in seen(study, "Birr has 1.")] == pytest.approx([error], rel=0.3)
+
+
+def test_zeros_before_a_station_opened_cost_it_none_of_its_years(network):
+    speeds, is_open = SPEEDS[-2500:], np.arange(2500) > 1700
+    zeros, blanks = (
+        network(speeds.assign(Birr=speeds["Birr"].where(is_open, each))).results()["best_site_capacity_factor"]
+        for each in (0, np.nan)
+    )
+    assert zeros == pytest.approx(blanks)

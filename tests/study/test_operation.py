@@ -417,3 +417,33 @@ def test_a_late_drop_of_the_curve_is_named_beside_an_earlier_spell(farm, start):
     remedies = [each.settings for each in study.findings() if each.kind == "curve" and each.settings]
     after = min(abs(Study(study.path, **each).results()["net_p50_mwh"] / true - 1) for each in remedies)
     assert after < abs(study.results()["net_p50_mwh"] / true - 1) / 2
+
+
+@pytest.mark.parametrize(("small_kw", "limit_kw", "broken"), [(1650, 2600, 0), (3450, 1700, 0.15)])
+def test_a_new_caps_share_in_a_mixed_fleet_and_beside_breakdowns(farm, small_kw, limit_kw, broken):
+    def change(powers):
+        powers["A"] = powers["A"].clip(upper=small_kw)
+        stops = np.repeat(np.random.default_rng(0).random((len(powers) // 24, 2)) < broken, 24, axis=0)
+        return capped(("2020-06", None, limit_kw))(powers).mask(stops, 0)
+
+    operation = farm(change, "2019").inputs.operation
+    free_kw = V112.power(operation.record.speed_ms)
+    made, possible = (
+        sum(free_kw.clip(upper=min(top, each)).sum() for top in (small_kw, 3450)) for each in (limit_kw, 3450)
+    )
+    assert operation.curtailment_loss == pytest.approx(1 - made / possible, abs=0.015)
+
+
+def test_a_first_season_of_stops_may_be_seasonal(farm):
+    study = farm(lambda powers: powers.mul((powers.index < "2020-10") | (powers.index.hour >= 8), axis=0), "2019")
+    assert [each for each in study.findings(7) if "is seasonal" in each.seen]
+
+
+def test_ice_in_the_last_days_is_not_the_present_state_and_hides_no_change(farm):
+    def change(powers):
+        part = ((3450 - powers) / 600).clip(0, 1)
+        shares = np.select([powers.index < "2020", powers.index > "2020-12-19"], [0.12, 0.4], 0)
+        return powers * (1 - part.mul(shares, axis=0))
+
+    _, gone = farm(change, "2019").inputs.operation.curve_change
+    assert (gone[0].year, round(len(gone) / 8760)) == (2019, 1)

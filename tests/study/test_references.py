@@ -188,3 +188,14 @@ def test_a_few_hours_of_a_last_month_are_no_lack_of_the_others(tmp_path):
     path = study(tmp_path, station(1) * (1 - 0.2 * np.cos(2 * np.pi * WIND.index.hour / 24))).path
     made_up.write_wind(tmp_path / "mast.csv", WIND["2011":"2011-12-01 02:00"])
     assert not [each for each in Study(path).findings() if "hours of the day" in each.seen]
+
+
+@pytest.mark.parametrize("share", [0, 0.15])
+def test_ice_on_the_long_term_records_cup_is_named(tmp_path, share):
+    wind, rng = made_up.wind(10), np.random.default_rng(0)
+    air_c = 4 - 9 * np.cos(2 * np.pi * wind.index.day_of_year / 365) + 3 * made_up.persistent(len(wind), 0.99, rng)
+    is_iced = np.repeat(rng.random(len(wind) // 48 + 1) < share, 48)[: len(wind)] & (air_c < 0)
+    path = made_up.study(tmp_path, wind.mask(is_iced, 0.4 * wind), record='temperature = "t (C)"', **{"t (C)": air_c})
+    made_up.write_wind(tmp_path / "b.csv", wind * np.exp(0.18 * made_up.persistent(len(wind), 0.85, rng)))
+    study = Study(path, **{"references.b.file": "b.csv", "references.b.speeds": {50: "speed (m/s)"}})
+    assert len([each for each in study.findings(1) if "when ice slows cups" in each.seen]) == bool(share)

@@ -128,3 +128,14 @@ def dips(speed_ms: pd.Series) -> float:
     off_ms = speed_ms - (around_ms := (before + after) / 2)
     lone = (around_ms > 4) & (off_ms.abs() > 0.25 * around_ms + (before - after).abs() / 2)
     return float(-off_ms[lone].sum() / max(speed_ms.sum(), 1e-9))
+
+
+def copied(speeds_ms: pd.DataFrame) -> tuple[str, str, float] | None:
+    """The two columns that are equal, value for value, in the largest share of whole weeks, and that share."""
+    size = max(7 * timegrid.DAY // timegrid.step_of(speeds_ms), 7)
+    weeks = speeds_ms.to_numpy()[: len(speeds_ms) // size * size].reshape(-1, size, speeds_ms.shape[1])
+    weeks = np.nan_to_num(weeks) * np.sqrt(np.arange(2, size + 2))[:, None]
+    marks = np.where((weeks > 0).mean(axis=1) > 0.8, weeks.sum(axis=1), np.nan)  # equal only for equal weeks
+    counts = np.triu([(marks == each[:, None]).sum(axis=0) for each in marks.T], 1)
+    one, other = np.unravel_index(counts.argmax(), counts.shape)
+    return (speeds_ms.columns[one], speeds_ms.columns[other], counts.max() / len(marks)) if counts.any() else None

@@ -12,6 +12,7 @@ from ..arrays import stream
 from ..errors import WindlibError, did_you_mean
 from ..files import places, record, source
 from ..mast import symptoms
+from ..wording import percent
 from . import air
 from .inputs import Inputs
 from .memo import remembered
@@ -55,7 +56,7 @@ class Candidates:
             )
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
         flags = flags.mask(raw.apply(symptoms.standstill, expected_ms=None) & raw.notna(), qc.code("standstill"))
-        spoilt = (flags > 0).sum() > 0.6 * raw.count()  # what is left of such a station is not typical
+        spoilt = ((flags > 0) & (raw > 0)).sum() > 0.6 * (raw > 0).sum()  # what is left then is not typical
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
@@ -83,6 +84,11 @@ class Candidates:
                 break
         if flagged := int((flags > 0).sum().sum()):
             self.notes.append(f"Quality flags remove {flagged:,} of the network's values.")
+        if (twins := symptoms.copied(raw["speed"])) and twins[2] > 0.01:
+            self.notes.append(
+                f"{twins[0]} and {twins[1]} have the same values in {percent(twins[2], 0)} of the weeks, as if one "
+                "were filled from the other. Give measured values only."
+            )
         if spoilt.any():
             self.notes.append(f"They remove most of {', '.join(spoilt[spoilt]['speed'].index)}, so none of it is used.")
         if found.channels[0].unit_source == "assumed":

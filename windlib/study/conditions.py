@@ -117,6 +117,15 @@ class Conditions:
         down = min(self.settings.hub_height / height_m, 1) ** (self.net.resource.shear_exponent or 0)
         return height_m, down * speed_ms, sd_ms  # a lower hub has less wind, and about the same gusts
 
+    @property
+    def sd_against_others(self) -> float:
+        """The sensor's standard deviation over the nearest other height's in fresh wind, where they are much alike."""
+        if not (self._turbulent_record and self.sensor):
+            return np.nan
+        (height_m, speed_ms, sd_ms), found = self.sensor, self._turbulent_record.turbulence_ms
+        near = sorted((z for z in found if 0 < abs(np.log(z / height_m)) < 0.6), key=lambda z: abs(z - height_m))
+        return float((sd_ms / found[near[0]][1])[speed_ms > 8].median()) if near else np.nan
+
     @cached_property
     def _ambient(self) -> pd.DataFrame | None:
         table = suitability.turbulence_by_speed(*self.sensor[1:]) if self.sensor else pd.DataFrame({"count": []})

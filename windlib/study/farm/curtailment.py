@@ -56,8 +56,8 @@ class Limit:
     def _readings(self) -> list[pd.DataFrame]:
         """The last twelve months; or only those since the start of a new and lasting limit.
 
-        If the record has no earlier year of that season, the limit may be seasonal, and both are given. The likelier
-        is first: stops by the hour go with a season as a rule, and caps last.
+        A limit of a few months may be seasonal, and both are given. The likelier is first: one that the year before
+        lacks will last; with no such year, stops by the hour go with a season as a rule, and caps last.
         """
         months, acts = self.months, self._acts
         covered = months[months["possible"] >= 0.3 * months["possible"].groupby(months.index.month).transform("max")]
@@ -73,7 +73,7 @@ class Limit:
         since = since.iloc[1:] if shares.iloc[0] < 0.8 * shares.iloc[1:].min() else since  # it began late in that month
         since, held = self._in_a_years_wind(since), self.held[since.index[0] :]
         if is_known and held[held.index[-1] - 14 * timegrid.DAY :].mean() > held.mean() / 5:
-            return [since]
+            return [since] if len(since) > 8 else [since, year]
         return [year, since] if self.levels_kw is None else [since, year]
 
     @property

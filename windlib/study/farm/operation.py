@@ -98,14 +98,16 @@ class Operation:
 
     @cached_property
     def limits(self) -> tuple[Limit, Limit]:
-        """The regular stops, and the caps that go on, which take their share of what the stops leave."""
+        """The regular stops, and the caps that go on, which take their share of what all stops leave."""
         sums = self.losses_mwh.groupby("month").sum()
         stops = pd.DataFrame({"possible": sums["possible"], "lost": sums["regular stops"]})
-        caps = pd.DataFrame(
-            {"possible": stops["possible"] - stops["lost"], "lost": sums["caps"] * (not self.caps_ended)}
-        )
+        left = stops["possible"] - stops["lost"] - sums["breakdowns"]
+        caps = pd.DataFrame({"possible": left, "lost": sums["caps"] * (not self.caps_ended)})
         stopped = remembered(production.stopped, self.speeds_ms, self.powers_kw)
-        levels_kw, free_kw = self.powers_kw.where(self.caps), self.curve.power(self.record.speed_ms)
+        levels_kw = (
+            self.powers_kw.where(self.caps) / fleet.tops_kw(self.powers_kw) * self.curve.max_kw
+        )  # a fleet may mix
+        free_kw = self.curve.power(self.record.speed_ms)
         return (
             Limit("regular stops", stops, stopped.mean(axis=1)),
             Limit("caps", caps, self.caps.mean(axis=1), levels_kw, free_kw),
@@ -140,22 +142,25 @@ class Operation:
 
     @cached_property
     def curve_change(self) -> tuple[drift.Fault, pd.DatetimeIndex] | None:
-        """A period in which the turbines leave the whole record's curve, and the time of the state that is gone.
+        """The weightiest period in which the turbines leave the whole record's curve, and the time of the state gone.
 
+        A state at the record's end is the present one if it has held for two months, and did not come a year before.
         Ageing also looks like an early step that lasts, but such a step explains little of the last year's shortfall.
         """
-        index = self.powers_kw.index
-        for fault in sorted(remembered(drift.faults, self._against_curve_kw, {}, None), key=lambda each: each.stop)[
-            ::-1
-        ]:
+        index, year, found = self.powers_kw.index, 365 * timegrid.DAY, {}
+        for fault in (faults := remembered(drift.faults, self._against_curve_kw, {}, None)):
             lasts = fault.stop > self._against_curve_kw.dropna().index[-1] - 14 * timegrid.DAY  # it goes by weeks
+            lasts &= fault.start < index[-1] - 60 * timegrid.DAY
+            lasts &= not any(
+                abs(each.start + year - fault.start) < year / 8 and each.change * fault.change > 0 for each in faults
+            )
             during = (index >= fault.start) & ((index < fault.stop) | lasts)
             gone = index[~during if lasts else during]
             size = abs(fault.change) * len(gone) / len(index)
             has_baseline = (~during).sum() * self.record.step >= 30 * timegrid.DAY
             if has_baseline and size >= max(0.01, lasts * self.last_years_shortfall / 2):
-                return fault, gone
-        return None
+                found[size] = fault, gone
+        return found[max(found)] if found else None
 
     def _level(self, from_days: float, to_days: float = 0) -> float:
         """The output over that by the curve, between so many days before the end; NaN with under a month of it."""
@@ -173,4 +178,6 @@ class Operation:
     @property
     def last_months_shortfall(self) -> float:
         """The same for the last three months, with their season's level from the year before; NaN with no such year."""
-        return 1 - self._level(90) / self._level(455, 365) * self._level(np.inf, 365) / self._level(np.inf)
+        has_two_years = len(self.powers_kw) * self.record.step > 700 * timegrid.DAY
+        in_curve = self._level(np.inf) / self._level(np.inf, 365) if has_two_years else 1
+        return 1 - self._level(90) / self._level(455, 365) / in_curve

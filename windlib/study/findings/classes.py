@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ... import seasons, suitability, timegrid
 from ...finding import Finding
-from ...wording import counted
+from ...wording import counted, percent
 from ..conditions import Conditions
 
 
@@ -13,11 +13,14 @@ def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
         is_blank = (record.impossible_sds & record.clean["speed"].notna())[record.impossible_sds.columns].mean() > 0.02
         if unused := sorted({f"{record.heights_m[name]:g}" for name in is_blank.index[is_blank]}):
             seen = f"The {record.title} record's standard deviation at {' and '.join(unused)} m is empty or impossible"
-            seen += ", in some months or all."
+            seen += ", at times or always."
             yield Finding("class", seen, 0, "Those are not used.", "Check in sds that it is no intensity or variance.")
     if conditions.category in (None, "S") or conditions.sensor is None or conditions.turbulence is None:
         return
-    _, speed_ms, sd_ms = conditions.sensor
+    height_m, speed_ms, sd_ms = conditions.sensor
+    if (share := conditions.sd_against_others) < 0.85:
+        seen = f"The standard deviation at {height_m:g} m is {percent(1 - share, 0)} under the next height's."
+        yield Finding("class", seen, 0, "The category rests on it.", "Check it, or take it out of sds.")
     days, top_ms = round(365 * seasons.years_of_data(sd_ms / speed_ms)), conditions.turbulence.index.max()
     if days < 180 or top_ms < conditions.top_speed_ms - 1:
         seen = (

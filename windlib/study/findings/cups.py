@@ -52,6 +52,19 @@ def of_frost(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:
         yield Finding("sensor", seen, size, "Those days are used.", "List any icing in on_site.leave_out.")
 
 
+def of_frozen_reference(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:
+    """A station's cup ices too, which a further reference shows."""
+    main, others = inputs.records.get("long_term"), [each for role, each in inputs.records.items() if "." in role]
+    known_c = [each for record in (main, *others) if record and (each := record.mean_of("temperature")) is not None]
+    if not (main and others and known_c) or main.is_modelled:
+        return
+    share = max(symptoms.frost_deficit(main.speed_ms, each.speed_ms, known_c[0]) for each in others)
+    if sensitivity * share > 0.015:
+        seen = "On many frosty days the long-term record reads far under another reference, as when ice slows cups."
+        remedy = "List the icing in long_term.leave_out."
+        yield Finding("sensor", seen, sensitivity * share, "Those days are used.", remedy)
+
+
 def _off_the_profile(record: Measurements, sensitivity: float) -> Iterator[Finding]:
     """At the main height, and at the one that gives the shear with it."""
     speeds_ms, main_m = record.covered_speeds_ms, record.height_m

@@ -16,7 +16,7 @@ from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
 from . import gaps
-from .cups import of_cups, of_frost
+from .cups import of_cups, of_frost, of_frozen_reference
 from .given import of_periods, of_workbooks
 from .turbines import of_fleet
 
@@ -173,6 +173,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from of_frost(inputs, sensitivity)
+    yield from of_frozen_reference(inputs, sensitivity)
     if mast := inputs.records.get("on_site"):
         yield from _of_near_pairs(mast, sensitivity)
     site, far = inputs.site_record, inputs.resampled_record

@@ -63,9 +63,9 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 
 def _of_limit(farm: Operation, limit: Limit) -> Iterator[Finding]:
-    """The last two months against those of a year before, or else the record's first, beyond their usual scatter."""
+    """The last two months against those of a year before, or a cap's against the first two, beyond the scatter."""
     shares, used = limit.two_monthly, limit.shares[0]
-    if 0 not in shares or not (12 in shares or len(limit.shares) == 1):
+    if 0 not in shares or not (12 in shares or (len(limit.shares) == 1 and limit.name == "caps")):
         return
     late, before, scatter = shares[0], shares.get(12, shares.iloc[-1]), shares.diff().abs().median()
     has_changed = abs(late - before) > max(0.025, 0.15 * max(late, before), 3 * scatter)
@@ -75,7 +75,9 @@ def _of_limit(farm: Operation, limit: Limit) -> Iterator[Finding]:
             f"{'those of a year before' if 12 in shares else 'earlier ones'} {percent(before)}."
         )
         share, remedy = late, "If that is a new state, and holds all year, set {}."
-    elif not has_changed and (old := limit.year_before) is not None and used - old > max(0.025, 1.5 * scatter):
+    elif (
+        not has_changed and (old := limit.year_before) is not None and used - max(old, late) > max(0.025, 1.5 * scatter)
+    ):
         seen = (
             f"{limit.name.capitalize()} take {percent(used)} in the last year and {percent(old)} in the one before, "
             "but the last two months are as they were then."
@@ -127,13 +129,14 @@ def _of_performance(farm: Operation, used: float) -> Iterator[Finding]:
     """A late state of the curve, unless a lasting change of it is named already."""
     if farm.curve_change and farm.curve_change[1][0] == farm.powers_kw.index[0] < farm.curve_change[0].start:
         return
+    a_year_ago = farm.powers_kw.index[-1] - 365 * timegrid.DAY
     year, months = farm.last_years_shortfall, farm.last_months_shortfall
     did, remedy = "The measured curve is the mean of all years.", "Unless the anemometers have drifted, set {}."
     if months - used > 0.025 and months > year + 0.015:
         seen = f"In the last three months the turbines make {percent(months)} less than is usual in that season's wind."
         given = {"performance_loss": round(months, 3)}
         yield Finding("curve", seen, months - used, did, "If that is no ice, and will last, set {}.", given)
-    elif year - used > 0.02 and not farm.curve_change:
+    elif year - used > 0.02 and not (farm.curve_change and farm.curve_change[0].stop > a_year_ago):
         seen = f"In the last year the turbines make {percent(year)} less at the same nacelle wind, as if they had aged."
         yield Finding("curve", seen, year - used, did, remedy, {"performance_loss": round(year, 3)})
     elif year < -0.025 and not farm.curve_change:

@@ -104,12 +104,18 @@ class Measurements:
 
     @cached_property
     def impossible_sds(self) -> pd.DataFrame:
-        """The months in which a column is too small or too large for a standard deviation, as an intensity is."""
+        """The months in which a column is too small or too large for a standard deviation, as an intensity is.
+
+        So is a day of one value, while the speed moves.
+        """
         sds, speeds = qc.of_kind(self.clean, "speed_sd"), self.clean["speed"]
         ratios = (sds / speeds.where((speeds >= 5) & (speeds <= 15)))[sds.columns].where((sds > 0) & (sds < 20))
         months = ratios.resample("MS").mean().ffill().bfill()
         months = months.where((months > 0.02) & (months < 0.5))
-        return ~(months > months.quantile(0.9) / 4).reindex(sds.index, method="ffill")
+        sd_days, speed_days = (each[sds.columns].resample("D") for each in (sds, speeds))
+        is_stuck = (sd_days.max() == sd_days.min()) & (speed_days.max() > speed_days.min() + 3) & (sd_days.count() > 20)
+        is_usual = (months > months.quantile(0.9) / 4).reindex(sds.index, method="ffill")
+        return ~is_usual | is_stuck.reindex(sds.index, method="ffill")
 
     @property
     def speed_sds_ms(self) -> pd.DataFrame:
