@@ -67,6 +67,15 @@ def test_a_standard_deviation_that_is_low_or_stuck_is_named(tmp_path):
     assert (stuck.conditions.category, "at 78 m is empty or impossible" in said(stuck)) == ("B", True)
 
 
+def test_a_low_partner_a_high_intensity_and_a_missing_summer_are_named(tmp_path):
+    path = made_up.study(tmp_path, YEAR, other=YEAR, sd=0.14 * YEAR, other_sd=0.1 * YEAR)
+    given = {"speeds": {78: ["speed (m/s)", "other"]}, "sds": {"speed (m/s)": "sd", "other": "other_sd"}}
+    paired = Study(path, **{f"long_term.{key}": each for key, each in given.items()})
+    assert (paired.conditions.turbulence.at[10, "p90"], "impossible" in said(paired)) == (pytest.approx(0.14, 0.01), 1)
+    assert "impossible" in said(turbulent(tmp_path, 0.13 * (0.75 + 5.6 / YEAR.clip(lower=2))))
+    assert "must hold all year" in said(turbulent(tmp_path, (0.14 * YEAR).mask(YEAR.index.month.isin([6, 7, 8]))))
+
+
 def test_a_category_from_few_days_or_without_the_wakes_is_named(tmp_path):
     assert not said(turbulent(tmp_path, 0.14 * YEAR))
     farm = {"n_turbines": 12, "wake_loss": 0.09}

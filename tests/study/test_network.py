@@ -36,6 +36,8 @@ def seen(study, words):
         ("Dublin is far off", {"file": SPEEDS.assign(Dublin=SPEEDS["Dublin"] * np.where(SPELL, 1.852, 1))[-2500:]}),
         ("Birr reads zero", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"] * (np.arange(len(SPEEDS)) % 12 > 0))[-2500:]}),
         ("filled from the other", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].mask(SPELL, SPEEDS["Clones"]))[-2500:]}),
+        ("times the season's usual", {"file": SPEEDS.mul(np.where(SPEEDS.index > "1978", 0.514, 1), axis=0)[-2500:]}),
+        ("wind steps by −20 %", {"file": SPEEDS.mul(np.where(SPEEDS.index > "1970", 0.85, 1), axis=0)}),
         ("no altitude", {"stations": STATIONS.assign(height=np.linspace(10, 400, 12))}),
         ("m of elevation", {"stations": STATIONS.assign(elevation=np.linspace(10, 400, 12))}),
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
@@ -294,6 +296,15 @@ def test_zeros_before_a_station_opened_cost_it_none_of_its_years(network):
     speeds, is_open = SPEEDS[-2500:], np.arange(2500) > 1700
     zeros, blanks = (
         network(speeds.assign(Birr=speeds["Birr"].where(is_open, each))).results()["best_site_capacity_factor"]
+        for each in (0, np.nan)
+    )
+    assert zeros == pytest.approx(blanks)
+
+
+def test_days_of_zeros_at_every_station_are_gaps(network):
+    is_kept = pd.Series(np.random.default_rng(0).random(2500) > 0.06, SPEEDS.index[-2500:])
+    zeros, blanks = (
+        network(SPEEDS[-2500:].where(is_kept, each, axis=0)).results()["best_site_capacity_factor"]
         for each in (0, np.nan)
     )
     assert zeros == pytest.approx(blanks)

@@ -447,3 +447,26 @@ def test_ice_in_the_last_days_is_not_the_present_state_and_hides_no_change(farm)
 
     _, gone = farm(change, "2019").inputs.operation.curve_change
     assert (gone[0].year, round(len(gone) / 8760)) == (2019, 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "start", "limit_kw"),
+    [
+        (lambda powers: powers.mul((powers.index > "2020-04") | (powers.index.hour >= 8), axis=0), "2020", 3450),
+        (capped(("2019-08", None, 3000), ("2020-03", "2020-04", 1400)), "2019-06", 3000),
+        (capped(("2018-06", None, 1725), ("2020-10", None, 1550)), "2018", 1550),
+    ],
+)
+def test_a_limit_that_is_no_longer_what_the_last_year_shows(farm, change, start, limit_kw):
+    study = farm(change, start)
+    free_kw = V112.power(study.inputs.operation.record.speed_ms)
+    offered = [each.settings["curtailment_loss"] for each in study.findings(7) if "curtailment_loss" in each.settings]
+    assert offered == pytest.approx([1 - free_kw.clip(upper=limit_kw).sum() / free_kw.sum()], abs=0.015)
+
+
+def test_one_stop_in_a_months_first_days_is_not_regular(farm):
+    def change(powers):
+        powers.loc["2020-12-01 08:00":"2020-12-01 16:00"] = 0
+        return powers[:"2020-12-01"]
+
+    assert farm(change, "2019").inputs.operation.curtailment_loss == 0

@@ -146,6 +146,8 @@ def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
         ("V112_standard_density_v1.0.csv", "", ""),
         ("curve.csv", "# At standard air density\n# 1 m/s bins\n", ""),
         ("curve.csv", "# Air density 1.225 kg/m3, document 1.10\n", ""),
+        ("curve.csv", "# Air density range 0.9-1.3 kg/m3\n", ""),
+        ("curve.csv", "# Valid for 0.95 to 1.275 kg/m3\n# Reference air density 1.225\n", ""),
         ("V112_issue_1.02.csv", "# density 1.225\n", ""),
     ],
 )

@@ -104,7 +104,8 @@ def lost_kw(
     by_curve = winds_ms.apply(lambda each: _as_its_own(curve.power(each), each, free_kw[each.name])).fillna(0)
     stopped_kw, capped_kw = by_curve * stops, (by_curve - powers_kw).clip(lower=0).where(caps, 0)
     possible_kw = powers_kw.clip(lower=0).fillna(0) + stopped_kw + capped_kw
-    cells = [12 * index.year + index.month, index.hour]
+    months = 12 * index.year + index.month  # a few days at an end show nothing regular, and join the next month
+    cells = [np.clip(months, months[0] + (index[0].day > 24), months[-1] - (index[-1].day < 7)), index.hour]
     shares = stopped_kw.groupby(cells).sum() / possible_kw.groupby(cells).sum()
     usual = shares.groupby(level=0).transform("quantile", 0.2)
     regular = (shares - usual > 0.5).reindex(pd.MultiIndex.from_arrays(cells)).to_numpy()

@@ -93,8 +93,9 @@ def check_against_rotor(turbine: Turbine) -> None:
 def _densities_kg_m3(text: str) -> list[float]:
     """The air densities that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
+    text = re.sub(r"[01][.,]\d+ ?(kg/m\S+ )?(to|-|–|\.\.+) ?1[.,]\d+", "range", text)
     text = re.sub(
-        r"(?m)(?<![\w.-])(?<!\d,)(?<!\b[01] )1(?= ?kg|[,; \t]*\r?$)", "1.0", text
+        r"(?mi)(?<!site )(?<![\w.-])(?<!\d,)(?<!\b[01] )1(?= ?kg|[,; \t]*\r?$)", "1.0", text
     )  # as a spreadsheet writes it
     fillers = r"[^\w\n]|kg\W?m\W{0,2}3|\b(?:of|air|is|at|the|hub|height|site|del?|l|aire)\b"
     named = rf"(?:density|densite|densidade?|rho|ρ|dichte|volumique|\bad\b)(?:{fillers})*"

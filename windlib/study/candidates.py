@@ -55,7 +55,10 @@ class Candidates:
                 density.air_density(*density.standard_atmosphere(ground_m + self.settings.hub_height))
             )
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
-        flags = flags.mask(raw.apply(symptoms.standstill, expected_ms=None) & raw.notna(), qc.code("standstill"))
+        is_lost = timegrid.run_lengths(((raw.max(axis=1) == 0) & (raw.count(axis=1) > 2)).to_numpy())
+        is_lost = is_lost >= timegrid.DAY / 2 / found.step  # a whole network is never so calm for half a day
+        is_still = raw.apply(symptoms.standstill, expected_ms=None) | is_lost[:, None]
+        flags = flags.mask(is_still & raw.notna(), qc.code("standstill"))
         spoilt = ((flags > 0) & (raw > 0)).sum() > 0.6 * (raw > 0).sum()  # what is left then is not typical
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)

@@ -95,7 +95,10 @@ class Limit:
     def two_monthly(self) -> pd.Series:
         """What each two months' limit would take in a year's wind, by how many months before the last two."""
         pairs = {ago: self.months[::-1][ago : ago + 2] for ago in range(0, min(len(self.months), 24), 2)}
-        shares = {ago: _share(self._in_a_years_wind(each)) for ago, each in pairs.items() if each["possible"].any()}
+        least = self.months["possible"].median() / 4
+        shares = {
+            ago: _share(self._in_a_years_wind(two)) for ago, two in pairs.items() if two["possible"].sum() > least
+        }
         return pd.Series(shares, dtype=float)
 
     @property

@@ -22,7 +22,8 @@ def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
         seen = f"The standard deviation at {height_m:g} m is {percent(1 - share, 0)} under the next height's."
         yield Finding("class", seen, 0, "The category rests on it.", "Check it, or take it out of sds.")
     days, top_ms = round(365 * seasons.years_of_data(sd_ms / speed_ms)), conditions.turbulence.index.max()
-    if days < 180 or top_ms < conditions.top_speed_ms - 1:
+    months = (sd_ms / speed_ms).dropna().index.month.nunique()
+    if days < 180 or months < 10 or top_ms < conditions.top_speed_ms - 1:
         seen = (
             f"The turbulence category rests on {counted(days, 'day')} and on speeds up to {top_ms} m/s, and may be too "
             f"mild: it must hold all year, and up to {conditions.top_speed_ms:.0f} m/s."

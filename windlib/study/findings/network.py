@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ... import aep, kriging, screening, seasons, timegrid
+from ... import aep, kriging, screening, seasons, stationarity, timegrid
 from ...files import places
 from ...finding import Finding, by_size
 from ...mast import references
 from ...wind import Wind
-from ...wording import counted, percent
+from ...wording import change, counted, percent
 from .. import air
 from ..candidates import Candidates
 from ..resource import Resource
@@ -209,6 +209,24 @@ def _sensitivity(found: Candidates) -> float:
     return Wind(found.hub_speeds_ms.iloc[:, 0]).sensitivity(found.turbine)
 
 
+def _of_level(found: Candidates) -> Iterator[Finding]:
+    """A change that all stations share, as from one supplier, cancels in their ratios."""
+    speed_ms = (found.speeds_ms / found.speeds_ms.mean()).median(axis=1) * found.speeds_ms.mean().mean()
+    remedy = "Check the source and its units, or use the years of one level."
+    monthly_ms, annual_ms = references.monthly_means(speed_ms), seasons.years_to_test(speed_ms)
+    if len(odd := stationarity.odd_months(monthly_ms)):
+        seen = (
+            f"In {counted(len(odd), 'month')} from {odd.index[0]:%B %Y}, the network has {odd.median():.2g} times the "
+            "season's usual wind, as in another unit."
+        )
+        size = (odd - 1).clip(upper=0.7).sum() / monthly_ms.count()
+        yield Finding("network", seen, float(_sensitivity(found) * size), remedy=remedy)
+    elif steps := [each for each in stationarity.steps(annual_ms) if each.p_value < 0.025]:
+        size = _sensitivity(found) * (annual_ms.loc[steps[-1].year :].mean() / annual_ms.mean() - 1)
+        seen = f"The network's wind steps by {change(steps[-1].change, 0)} in {steps[-1].year}."
+        yield Finding("network", seen, float(size), remedy=remedy)
+
+
 def _of_time(found: Candidates) -> Iterator[Finding]:
     """Sizes are for the first site. Of the stations with uneven gaps, the worst is named."""
     if (years := seasons.years_of_data(found.hub_speeds_ms.iloc[:, 0])) < 5:
@@ -229,6 +247,7 @@ def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding
     """`resource` is the wind at the study's own site, if it has one."""
     yield from of_inputs(found)
     yield from _of_time(found)
+    yield from _of_level(found)
     settings = found.settings
     if settings.turbine != "measured" and (resource or not settings.air_density_kg_m3):
         remedy = f"{'Screen in a study of its own, and set' if resource else 'Set'} air_density_kg_m3."

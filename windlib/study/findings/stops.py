@@ -63,30 +63,33 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 
 def _of_limit(farm: Operation, limit: Limit) -> Iterator[Finding]:
-    """The last two months against those of a year before, or a cap's against the first two, beyond the scatter."""
-    shares, used = limit.two_monthly, limit.shares[0]
-    if 0 not in shares or not (12 in shares or (len(limit.shares) == 1 and limit.name == "caps")):
+    """The last two months against those of a year before, or else the least alike, beyond their usual scatter."""
+    shares, used, name = limit.two_monthly, limit.shares[0], limit.name.capitalize()
+    if 0 not in shares or not (12 in shares or len(limit.shares) == 1):
         return
-    late, before, scatter = shares[0], shares.get(12, shares.iloc[-1]), shares.diff().abs().median()
-    has_changed = abs(late - before) > max(0.025, 0.15 * max(late, before), 3 * scatter)
-    if has_changed and (late - used) * np.sign(late - before) > max(0.025, 0.1 * late):
+    late, scatter, least = shares[0], shares.diff().abs().median(), 0.025 * (1 - used)
+    before, old = shares.get(12, shares[(shares - late).abs().idxmax()]), limit.year_before
+    has_changed = abs(late - before) > max(least, 3 * scatter)
+    if has_changed and (late - used) * np.sign(late - before) > least:
         seen = (
-            f"{limit.name.capitalize()} like those of the last two months take {percent(late)} in a year's wind, and "
+            f"{name} like those of the last two months take {percent(late)} in a year's wind, and "
             f"{'those of a year before' if 12 in shares else 'earlier ones'} {percent(before)}."
         )
-        share, remedy = late, "If that is a new state, and holds all year, set {}."
-    elif (
-        not has_changed and (old := limit.year_before) is not None and used - max(old, late) > max(0.025, 1.5 * scatter)
-    ):
+        share, remedy = late, "If that is no matter of the season, but a new state for all the year, set {}."
+    elif not has_changed and old is not None and used - max(old, late) > max(least, 1.5 * scatter):
         seen = (
-            f"{limit.name.capitalize()} take {percent(used)} in the last year and {percent(old)} in the one before, "
-            "but the last two months are as they were then."
+            f"{name} take {percent(used)} in the last year and {percent(old)} in the one before, but the last two "
+            "months are as they were then."
         )
         share, remedy = old, "If that spell will not return, set {}."
+    elif not has_changed and old is None and used - max(late, shares.median()) > max(least, 1.5 * scatter):
+        seen = f"{name} take {percent(used)} in the last year, but {percent(shares.median())} in most of its months."
+        share, remedy = shares.median(), "If the rest is no matter of the season, and will not return, set {}."
     else:
         return
-    total, did = farm.curtailment_with(limit, float(share)), f"The study deducts {percent(farm.curtailment_loss)}."
-    yield Finding("stops", seen, total - farm.curtailment_loss, did, remedy, {"curtailment_loss": round(total, 3)})
+    total, deducted = farm.curtailment_with(limit, float(share)), farm.curtailment_loss
+    size, did = (total - deducted) / (1 - deducted), f"The study deducts {percent(deducted)}."
+    yield Finding("stops", seen, size, did, remedy, {"curtailment_loss": round(total, 3)})
 
 
 def _of_curtailment(farm: Operation) -> Iterator[Finding]:

@@ -106,7 +106,7 @@ class Measurements:
     def impossible_sds(self) -> pd.DataFrame:
         """The months in which a column is too small or too large for a standard deviation, as an intensity is.
 
-        So is a day of one value, while the speed moves.
+        So are a day of one value, a column that does not rise with the wind, and one well under its partner's.
         """
         sds, speeds = qc.of_kind(self.clean, "speed_sd"), self.clean["speed"]
         ratios = (sds / speeds.where((speeds >= 5) & (speeds <= 15)))[sds.columns].where((sds > 0) & (sds < 20))
@@ -115,7 +115,12 @@ class Measurements:
         sd_days, speed_days = (each[sds.columns].resample("D") for each in (sds, speeds))
         is_stuck = (sd_days.max() == sd_days.min()) & (speed_days.max() > speed_days.min() + 3) & (sd_days.count() > 20)
         is_usual = (months > months.quantile(0.9) / 4).reindex(sds.index, method="ffill")
-        return ~is_usual | is_stuck.reindex(sds.index, method="ffill")
+        own_ms = speeds[sds.columns]
+        is_flat = sds.where(own_ms > 10).median() < 1.1 * sds.where((own_ms > 4) & (own_ms < 7)).median()
+        fresh = sds.where(is_usual & (own_ms > 8) & (sds < 20))
+        heights = [self.heights_m[name] for name in sds]
+        is_low = (fresh / fresh.T.groupby(heights).transform("max").T).median() < 0.87
+        return ~is_usual | is_flat | is_low | is_stuck.reindex(sds.index, method="ffill")
 
     @property
     def speed_sds_ms(self) -> pd.DataFrame:
