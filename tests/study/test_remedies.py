@@ -177,9 +177,11 @@ def test_a_lidars_top_that_is_lost_in_certain_air(tmp_path, sign):
         assert not [each for each in Study(path, **given).findings() if each.kind == "gaps"]
 
 
-@pytest.mark.parametrize("name", ["air density (kg/m3)", "RHO_100m", "AIRDENS", "AD_100m (kg/m3)"])
+@pytest.mark.parametrize("name", ["air density (kg/m3)", "RHO_100m", "AIRDENS (g/m3)", "AD_100m (kg/m3)"])
 def test_a_records_column_of_densities(tmp_path, name):
-    site = planted.Site(tmp_path, "sound mast", 1).rewritten(lambda rows: rows.assign(**{name: 1.05}))
+    site = planted.Site(tmp_path, "sound mast", 1).rewritten(
+        lambda rows: rows.assign(**{name: 1050 if "(g/" in name else 1.05})
+    )
     site.true_mwh = 8.76 * planted.TURBINE.power(site.wind, 1.05).mean() * planted.KEPT
     error, (found,) = site.run()
     assert found.size == pytest.approx(1 / (1 + error) - 1, abs=0.02)

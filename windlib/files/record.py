@@ -344,6 +344,7 @@ def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dic
                     found[str(channel.kind)] = channel.name, float(np.nanmedian(values))
     for name in filter(lambda name: re.search(r"dens|dichte|\brho|kg\W*m", units.words(name)), part.cells):
         values = pd.to_numeric(part.texts(name).head(100_000).str.replace(",", "."), errors="coerce")
+        values = values / 1000 if re.search(r"\bg\W*m", units.words(name)) else values
         if (values := values[values.between(0.7, 1.5)]).size > min(len(part.cells), 100_000) / 4:
             found.setdefault("density", (name, float(values.mean())))
     return found
