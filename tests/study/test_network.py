@@ -308,3 +308,16 @@ def test_days_of_zeros_at_every_station_are_gaps(network):
         for each in (0, np.nan)
     )
     assert zeros == pytest.approx(blanks)
+
+
+@pytest.mark.parametrize(("factor", "apart_km"), [(1, 0.5), (0.9, 4), (0.7, 0.5)])
+def test_a_sheltered_station_beside_a_sound_one(network, factor, apart_km):
+    site, yard = STATIONS.loc[["Dublin"]] + [0.1, -0.15], STATIONS.loc[["Dublin"]] + [apart_km / 111, 0]
+    noise = np.random.default_rng(0).normal(1, 0.06, len(SPEEDS))
+    speeds = SPEEDS.assign(Yard=(factor * noise * SPEEDS["Dublin"]).round(2))[-2500:]
+    mended = network(speeds, STATIONS, site).results()["best_site_capacity_factor"]
+    study = network(speeds, pd.concat([STATIONS, yard.rename({"Dublin": "Yard"})]), site)
+    error = study.results()["best_site_capacity_factor"] / mended - 1
+    sizes = [each.size for each in seen(study, "Yard has")]
+    assert sizes == ([] if factor == 1 else [pytest.approx(-error, rel=0.5)])
+    assert (abs(error) < 0.01) == (factor == 1)

@@ -217,7 +217,9 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
         since, later = step[0], (metered.months.index >= step[0]).mean()
         change_of = (1 + step[1]) / (1 + later * step[1]) - 1
         seen = f"From {since:%B %Y} the meter shows {change(step[1], 0)} in the same wind, like another farm."
-        remedy = "For the present one alone, set {}."
+        if len(metered.months) < 16:  # then a yearly wave of 10 % passes for a step about one time in seven
+            seen += " In so few months, a season in which the long-term record differs would look the same."
+        remedy = "If the farm did change then, set {}."
         yield Finding(
             "meter", seen, change_of, "Both states are used.", remedy, _without_months_before(since, metered, settings)
         )

@@ -19,6 +19,7 @@ from . import atmosphere, gaps
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
+_ONE_CLIMATE_KM = 15
 _FRONT_KM_H = 35  # how fast slow weather travels
 _RATIO_SD = 0.05  # about what an Irish station's yearly ratio to the others varies by
 
@@ -106,6 +107,23 @@ def _of_spells(found: Candidates) -> Iterator[Finding]:
     if (zeros := (found.speeds_ms[wind_ms > wind_ms.median()] == 0).mean()).max() > 0.02 + 2 * zeros.median():
         seen = f"{zeros.idxmax()} reads zero for {percent(zeros.max(), 0)} of the network's windy time."
         yield _of_station(found, zeros.idxmax(), zeros.max() / _sensitivity(found), seen, "Blank its gaps.")
+
+
+def _of_neighbours(found: Candidates) -> Iterator[Finding]:
+    """Two stations that are far nearer to each other than to any third have one climate, so their exposure differs."""
+    apart_km, doubts = kriging.distances_km(found.stations, found.stations), []
+    for row, (_, near, third) in enumerate(apart_km.argsort(axis=1)[:, :3]):
+        both_ms = found.speeds_ms.iloc[:, [row, near]].dropna().mean()
+        is_close = apart_km[row, near] < min(_ONE_CLIMATE_KM, apart_km[row, third] / 3)
+        if is_close and 1 / _ODD_LEVEL < (ratio := both_ms.iloc[0] / both_ms.iloc[1]) < 0.96:
+            low, high = both_ms.index
+            seen = (
+                f"{low} has {percent(1 - ratio, 0)} less wind than {high}, {apart_km[row, near]:.2g} km away, as if "
+                "one were sheltered or exposed."
+            )
+            remedy = "Take the one that is less like the sites out of the stations' table, or describe their terrain."
+            doubts.append(Finding("network", seen, _worth_of_station(found, low), "Both are used.", remedy))
+    yield from [each for each in by_size(doubts) if (each.size or 0) > 0.025][:2]
 
 
 def _of_stations(found: Candidates) -> Iterator[Finding]:
@@ -203,6 +221,7 @@ def of_inputs(found: Candidates) -> Iterator[Finding]:
     for check in (_of_record, _of_air, _of_places, _of_clocks, _of_ground, _of_tables):
         yield from (Finding("network", sentence) for sentence in check(found))
     yield from _of_stations(found)
+    yield from _of_neighbours(found)
 
 
 def _sensitivity(found: Candidates) -> float:
