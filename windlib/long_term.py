@@ -73,6 +73,15 @@ def turn(reference_deg: pd.Series, site_deg: pd.Series) -> tuple[pd.Series, floa
     return (reference_deg + turns[directions.sector(reference_deg, 12)]) % 360, (overall + 180) % 360 - 180
 
 
+def turns_by_month(difference_deg: pd.Series) -> pd.Series:
+    """How far two vanes' difference is off its usual one, in the months that have some days of a steady difference."""
+    months = np.exp(1j * np.radians(difference_deg.dropna())).resample("MS")
+    means = months.mean()[months.count() >= max(months.count().max() / 4, 10)]
+    means = means[means.abs() > 0.7]
+    offs = np.angle(means.to_numpy()[:, None] / means.to_numpy(), deg=True)
+    return pd.Series(offs[:, np.abs(offs).sum(axis=0).argmin()] if len(means) else [], means.index, dtype=float)
+
+
 def line(reference_ms: Array, site_ms: Array) -> tuple[float, float]:
     """The slope and the offset of the least-squares line."""
     centred = reference_ms - reference_ms.mean()

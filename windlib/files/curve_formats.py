@@ -26,6 +26,7 @@ class Stated:
     density_kg_m3: float = STANDARD_DENSITY_KG_M3
     cut_out_ms: float = math.inf
     n_modes: int = 1
+    words: str | None = None  # the title and the notes, in a format with no place for a density
 
 
 def _wtg(text: str, density_kg_m3: float) -> Stated:
@@ -53,7 +54,8 @@ def _pow(text: str, _density_kg_m3: float) -> Stated:
     if len(powers) < min(cut_out_ms or 30, 30):
         raise ValueError(f"it gives no power for {len(powers) + 1} m/s")
     speeds = np.arange(1.0, len(powers) + 1)
-    return Stated(name, speeds, np.array(powers, float), None, rotor_m, cut_out_ms=cut_out_ms)
+    words = "\n".join([name, *[line for line in lines if line][4 + len(powers) :]])
+    return Stated(name, speeds, np.array(powers, float), None, rotor_m, cut_out_ms=cut_out_ms, words=words)
 
 
 def _floris(text: str, _density_kg_m3: float) -> Stated:

@@ -23,8 +23,10 @@ _MAY_BE_A_DENSITY = (
     r"(?![.,]?\d| ?(mw|m\b|%))"
 )
 # Versions, ranges, and lines that point elsewhere.
-_OF_ONE_SITE = r"(?i)site.specific|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
-_AT_THE_SITE = r"(?i)site.(specific|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
+_OF_ONE_SITE = r"(?i)site.(specific|adjust|correct)|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
+_AT_THE_SITE = (
+    r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
+)
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
@@ -170,6 +172,8 @@ def _from_program(path: Path, density_kg_m3: float) -> Turbine:
             "Export it again, or save the curve as a .csv table of 'speed (m/s)' and 'power (kW)'."
         ) from None
     rotor_m, density, cut_out_ms = stated.rotor_diameter_m, stated.density_kg_m3, stated.cut_out_ms
+    if stated.words is not None:
+        density = next(iter(_densities_kg_m3(f"{stated.words}\n{path.stem.replace('_', ' ')}")), density)
     if not (0.5 < density < 1.6 and 0 < rotor_m < 500):
         raise WindlibError(
             f"{path.name} gives a rotor of {rotor_m:g} m and an air density of {density:g} kg/m³. Mend them."
@@ -222,8 +226,11 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """What a file that was read for this density leaves open, each with its remedy."""
     if path.suffix.lower() in curve_formats.BY_SUFFIX:
         text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
-        if (count := curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3).n_modes) > 1:
+        stated = curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3)
+        if (count := stated.n_modes) > 1:
             yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
+        if stated.words is not None:
+            yield from _doubts_of_air(path, stated.words, density_kg_m3)
         return
     if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words := _words(path)):
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
@@ -232,17 +239,24 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     if other := _second_density_kg_m3(path, words, density_kg_m3):
         seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {other:g}."
         yield seen, "Put its own density in the header, like 'power (kW) at 1.06 kg/m3'."
-    elif density_kg_m3 == STANDARD_DENSITY_KG_M3 and not re.search(r"1[.,]225", words):
-        words = re.sub(r"(?i)\bmax\w*\.?( \w+)? (altitude|elevation)", "", words)
-        is_standard = _speaks_of_standard_air(words)
-        if not is_standard and re.search(_OF_ONE_SITE, words):
-            seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
-            yield seen, "Write its air density above the table."
-            return
-        words = re.sub(_NO_DENSITY, "", words)
-        if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
-            seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
-            yield seen, "If it is, write it above the table, like 'density 1.06'."
-        elif not is_standard and re.search(r"(?i)(?<!power )densit|dichte|\brho\b", words):
-            seen = f"{path.name} speaks of an air density that is not read, and the curve is taken for 1.225 kg/m³."
-            yield seen, "Write it above the table, like 'density 1.06'."
+    else:
+        yield from _doubts_of_air(path, words, density_kg_m3)
+
+
+def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tuple[str, str]]:
+    """Hints that a curve which is taken for standard air is for another."""
+    if density_kg_m3 != STANDARD_DENSITY_KG_M3 or re.search(r"1[.,]225", words):
+        return
+    words = re.sub(r"(?i)\bmax\w*\.?( \w+)? (altitude|elevation)", "", words)
+    is_standard = _speaks_of_standard_air(words)
+    if not is_standard and re.search(_OF_ONE_SITE, f"{words}\n{path.stem}"):
+        seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
+        yield seen, "Write its air density above the table."
+        return
+    words = re.sub(_NO_DENSITY, "", words)
+    if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
+        seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
+        yield seen, "If it is, write it above the table, like 'density 1.06'."
+    elif not is_standard and re.search(r"(?i)(?<!power )densit|dichte|\brho\b", words):
+        seen = f"{path.name} speaks of an air density that is not read, and the curve is taken for 1.225 kg/m³."
+        yield seen, "Write it above the table, like 'density 1.06'."

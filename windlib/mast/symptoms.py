@@ -45,6 +45,15 @@ def shadow(
     return float(lacking.sum() / max(sums["own"].sum(), 1e-9)), 10.0 * lacking.idxmax()
 
 
+def shade(speed_ms: pd.Series, partner_ms: pd.Series, is_shaded: pd.Series, direction_deg: pd.Series) -> pd.Series:
+    """The share of the wind that a cup reads at each step's direction, by the time in which its partner ran too."""
+    sectors = pd.Series(directions.sector(direction_deg, 36), speed_ms.index)
+    both = pd.DataFrame({"own": speed_ms, "other": partner_ms})[(sectors >= 0) & (partner_ms > 4)].dropna()
+    groups, free = both[is_shaded[both.index]].groupby(sectors), both[~is_shaded[both.index]].sum()
+    sums = groups.sum()[groups.size() >= 20]
+    return sectors.map(sums["own"] / sums["other"] * free["other"] / max(free["own"], 1e-9)).fillna(1).clip(0.5, 1)
+
+
 def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeIndex:
     """The days on which hourly wind is a straight line of the reference's, in a record whose other days are not."""
     both = pd.DataFrame({"own": speed_ms, "far": reference_ms}).dropna()

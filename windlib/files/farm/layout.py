@@ -112,13 +112,10 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
             doubts[column] = ("speed_up", list(texts.unique()))
         elif column not in doubts and _parts_the_rows(column, texts[is_own]):
             doubts[column] = ("groups", list(texts.unique()))
-    if (
-        found.search(r"^x\b")
-        and "x_m" in turbines
-        and 1e5 < turbines["y_m"].max() < 1e6
-        and 4e6 < turbines["x_m"].max() < 1e7
-    ):
-        doubts[str(found.search(r"^x\b"))] = ("northing", [])
+    if (named_x := found.search(r"^x\b")) and "x_m" in turbines:
+        x_m, y_m = turbines[["x_m", "y_m"]].max()
+        if 1e6 < x_m < 1e7 and (1e5 < y_m < 1e6 or y_m > 1.2e7):  # an easting may start with its zone's number
+            doubts[named_x] = ("northing", [])
     if "x_m" in turbines and not is_map and (parted := _parted_thousands(path, turbines, found.decimal)):
         doubts["x and y"] = ("thousands", parted)
     if own["speed_up"] and 0 < (blank := np.isnan(values["speed_up"]) & is_own).sum() < is_own.sum():

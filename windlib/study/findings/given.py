@@ -54,11 +54,10 @@ def of_workbooks(inputs: Inputs) -> Iterator[Finding]:
                 yield Finding("reading", seen, None, f"Only '{sheets[0]}' is read.", "Save the right one alone.")
 
 
-def of_shear(resource: Resource) -> Iterator[Finding]:
+def of_shear(resource: Resource, per_exponent: float) -> Iterator[Finding]:
     height, given = resource.height, resource.settings.shear_exponent
     if not height.two or height.two.record is not resource.site or height.weakness:
         return
-    per_exponent = resource.sensitivity * math.log(height.hub_m / height.from_m)
     if given is not None:
         found = f"the site's heights give {height.measured_exponent:.3f}"
         yield from _contradicted("shear_exponent", given, found, per_exponent * (height.measured_exponent - given))
@@ -68,6 +67,19 @@ def of_shear(resource: Resource) -> Iterator[Finding]:
     ):
         seen = f"The log law gives {change(size)} of energy against shear_method = {height.method}."
         yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
+
+
+def of_displacement(resource: Resource, hub_m: float) -> Iterator[Finding]:
+    """An exponent that is set or assumed acts from the ground."""
+    height, ground_m = resource.height, resource.settings.displacement_height_m
+    if 0 < ground_m < min(height.from_m, hub_m) and (resource.settings.shear_exponent is not None or not height.two):
+        more = math.log((hub_m - ground_m) / (height.from_m - ground_m)) / math.log(hub_m / height.from_m)
+        exponent = more * (used := height.exponent or 0)
+        if abs(size := resource.sensitivity * (exponent - used) * math.log(hub_m / height.from_m)) > 0.015:
+            seen = f"The exponent of {used:.3f} is not measured here, so displacement_height_m does not act on it."
+            remedy = "If it is meant from the displaced ground, set {}."
+            given = {"shear_exponent": round(exponent, 3), "displacement_height_m": 0.0}
+            yield Finding("settings", seen, size, "It acts from the real ground.", remedy, given)
 
 
 def of_method(resource: Resource) -> Iterator[Finding]:

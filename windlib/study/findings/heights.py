@@ -84,9 +84,10 @@ def _of_working_winds(resource: Resource, per_exponent: float) -> Iterator[Findi
 
 
 def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
-    """A lidar loses its high gates in certain air. Two other heights then show what wind was lost."""
-    site = resource.site
-    others = sorted(site.covered_speeds_ms, key=lambda each: abs(math.log(each / site.height_m)))[1:]
+    """A lidar loses its high gates in certain air. Two heights that it keeps then show what wind was lost."""
+    site, counts = resource.site, resource.site.covered_speeds_ms.count().drop(resource.site.height_m)
+    whole = counts.index[counts >= min(0.97 * counts.max(), counts.nlargest(2).min())]
+    others = sorted(whole, key=lambda each: abs(math.log(each / site.height_m)))
     others = others[:1] + [each for each in others if max(each / others[0], others[0] / each) > 1.05][:1]
     if len(others) < 2:
         return
@@ -107,17 +108,21 @@ def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
             f"The wind at {site.height_m:g} m lacks {percent(1 - kept.mean(), 0)} of the other heights' time, most of "
             f"it in {'low' if size > 0 else 'high'} shear, so the rest is not typical."
         )
-        speeds = {z: names for z, names in site.settings.speeds.items() if z != site.height_m}
+        speeds = {z: names for z, names in site.settings.speeds.items() if z in whole}
         given = {f"{site.title.replace('-', '_')}.speeds": speeds}
         yield Finding("gaps", seen, size, remedy="Fill those gaps, or set {}.", settings=given)
 
 
 def of_height(resource: Resource) -> Iterator[Finding]:
+    for check in (_of_feet, _of_lost_steps, _of_sensor):
+        yield from check(resource)
+    yield from of_exponent(resource, resource.settings.hub_height)
+
+
+def of_exponent(resource: Resource, hub_m: float) -> Iterator[Finding]:
+    """Doubts about the shear that carries the wind to that height."""
     settings, from_m, two = resource.settings, resource.site.height_m, resource.shear_heights
-    hub_m, exponent = settings.hub_height, resource.shear_exponent
-    yield from _of_feet(resource)
-    yield from _of_lost_steps(resource)
-    yield from (strays := list(_of_sensor(resource)))
+    exponent = resource.shear_exponent
     if hub_m == from_m or exponent is None:
         return
     per_exponent = resource.sensitivity * math.log(hub_m / from_m)
@@ -128,7 +133,8 @@ def of_height(resource: Resource) -> Iterator[Finding]:
         did, remedy = f"The study uses {exponent:.3f}.", "If that sensor is sound, set {}."
         yield Finding("shear", seen, off, did, remedy, {"shear_exponent": round(thin[1], 3)})
     elif not thin:
-        yield from given.of_shear(resource)
+        yield from given.of_shear(resource, per_exponent)
+    yield from given.of_displacement(resource, hub_m)
     if settings.shear_exponent is None and (resource.height.weakness or not (two and two.record is resource.site)):
         did = f"An exponent of {exponent:.3f} " + (f"is taken from {two.source}." if two else "is assumed.")
         seen = resource.height.weakness or "The site has one height, so its own shear is not measured."
@@ -149,7 +155,7 @@ def of_height(resource: Resource) -> Iterator[Finding]:
             remedy="Check the heights, the sensors and the terrain, or set shear_exponent.",
         )
     bend = two and two.record and shear.bend(two.record.covered_speeds_ms)
-    if bend and settings.shear_exponent is None and not strays:
+    if bend and settings.shear_exponent is None and not any(_of_sensor(resource)):
         seen = f"The shear is {bend[0]:.2f} under {bend[2]:g} m and {bend[1]:.2f} over it, as if a sensor were off."
         remedy = "Check the heights and the calibrations, or set shear_exponent."
         yield Finding("shear", seen, per_exponent * (bend[1] - bend[0]) / 2, remedy=remedy)

@@ -17,7 +17,7 @@ from ...turbine import Turbine
 from ...wording import change, counted
 from ..inputs import Inputs
 from ..net import Net
-from . import curves
+from . import curves, heights
 
 _MERCATOR_RADIUS_M = 6_378_137
 
@@ -221,6 +221,10 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
         yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
+    elif abs(apart) > 0.01:  # chapter 2 knows only hub_height
+        told = {each.seen for each in heights.of_exponent(net.resource, settings.hub_height)}
+        doubts = heights.of_exponent(net.resource, round(settings.hub_height * np.exp(apart)))
+        yield from (each for each in doubts if each.seen not in told and each.kind == "shear")
     yield from _of_towers(inputs, net)
     yield from _of_places(inputs, net)
     yield from _of_flow_model(inputs, net)

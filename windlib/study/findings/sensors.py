@@ -21,17 +21,22 @@ from .given import of_periods, of_workbooks
 from .turbines import of_fleet
 
 
-def _weight(record: Measurements, sensor: str) -> float:
-    """How far the wind at the hub moves with one sensor: as its own height's wind, and through the shear."""
-    speeds_ms, own_m = record.speeds_ms, record.heights_m[sensor]
+def _lever(record: Measurements, own_m: float) -> float:
+    """How far the wind at the hub moves with that at one height: as the site's wind, and through the shear."""
+    speeds_ms = record.speeds_ms
     if record.covered_speeds_ms.shape[1] > 1 and own_m in record.covered_speeds_ms:
         speeds_ms = record.covered_speeds_ms
     speeds_ms = speeds_ms.loc[:, speeds_ms.mul(record.speed_ms, axis=0).gt(0).any()]
     heights = profile.pair(speeds_ms, record.height_m, record.hub_m) if speeds_ms.shape[1] > 1 else [record.height_m]
     lever = math.log(record.hub_m / record.height_m) / max(math.log(heights[-1] / heights[0]), 0.1)
-    weight = (own_m == record.height_m) + lever * ((own_m == heights[-1]) - (own_m == heights[0]))
+    return abs((own_m == record.height_m) + lever * ((own_m == heights[-1]) - (own_m == heights[0])))
+
+
+def _weight(record: Measurements, sensor: str) -> float:
+    """The same for one sensor, which shares its height with its partners."""
+    own_m = record.heights_m[sensor]
     valid = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == own_m]].notna()
-    return abs(weight) / max(valid[valid[sensor]].mean().sum(), 1)
+    return _lever(record, own_m) / max(valid[valid[sensor]].mean().sum(), 1)
 
 
 def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivity: float) -> Finding:
@@ -72,6 +77,17 @@ def _of_near_pairs(record: Measurements, sensitivity: float) -> Iterator[Finding
                 seen = f"The {record.title} record's sensor {one} reads {change(gap)} against {other} all the time."
                 did = "Both are used, and the way to the hub multiplies that."
                 yield Finding("sensor", seen, size, did, "Check their calibration, and take a wrong one out of speeds.")
+
+
+def _of_shades(role: str, record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    for name, shade in record.shades.items():
+        speed_ms = record.speeds_ms.get(record.heights_m[name], 0 * shade)
+        share = (speed_ms * (1 - shade)).sum() / max(speed_ms.sum(), 1e-9)
+        if (size := sensitivity * share * _lever(record, record.heights_m[name])) > 0.01:
+            seen = f"While its partner is missing, the {record.title} record's {name} is often in the tower's shadow."
+            did = "Its wind is raised then, by the ratio that the two show in that direction."
+            remedy = f'If that is no shadow, add "tower shadow" to {role}.skip_flags.'
+            yield Finding("sensor", seen, size, did, remedy, corrected=True)
 
 
 def _is_mended(fault: drift.Fault, record: Measurements, levels: pd.Series | None) -> bool:
@@ -169,6 +185,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 "The first row of each is used.",
             )
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
+        yield from _of_shades(role, record, sensitivity)
         yield from _made_up(record)
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)

@@ -49,7 +49,15 @@ def _totals_kw(net: Net, campaign: Sequence[pd.DataFrame], rules: Sequence[Rule]
 def of_rose(net: Net) -> Iterator[Finding]:
     correction, by_direction = net.resource.correction, net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1
     if by_direction and correction and correction.site_direction_deg is not None and (campaign := _campaign(net)):
-        corrected, measured = _totals_kw(net, campaign) / [max(each["power_kw"].sum(), 1e-9) for each in campaign]
+        turn_deg = correction.turned[1] or 0
+        tables = [*campaign, campaign[0].assign(direction_deg=(campaign[0]["direction_deg"] - turn_deg) % 360)]
+        corrected, measured, unturned = _totals_kw(net, tables) / [max(each["power_kw"].sum(), 1e-9) for each in tables]
+        if abs(size := unturned / corrected - 1) > _MATTERS:
+            seen = (
+                f"By the long-term record's north, {abs(turn_deg):.0f}° off the mast's, the farm makes {change(size)}."
+            )
+            remedy = "Check the vane's alignment and the magnetic declination. If it is wrong, set {}."
+            yield Finding("direction", seen, size, "The mast's is used.", remedy, {"on_site.direction": []})
         if abs(size := measured / corrected - 1) > _MATTERS:
             seen = (
                 f"In the directions that the mast measured, the farm makes {change(size)} against what it makes in "

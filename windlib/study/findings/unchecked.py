@@ -53,4 +53,7 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
     if alone:
         effects = [f"{percent(lever * per_speed / 100)} at {z:g} m" for z, lever in alone.items()]
         found.append(f"Each 1 % that a sensor with no partner is off moves the yield by {' and by '.join(effects)}.")
+    if (lever := abs(levers[top_m := max(levers, key=lambda z: abs(levers[z]))])) > 1.3 and top_m not in alone:
+        effect = percent(lever * per_speed / 100)
+        found.append(f"Each 1 % of error that both cups at {top_m:g} m share moves the yield by {effect}.")
     return found

@@ -29,6 +29,26 @@ def _of_clocks(correction: Correction) -> Iterator[Finding]:
         yield Finding("clock", seen, remedy="Mend those stamps, or leave that time out.")
 
 
+def _of_vane(correction: Correction) -> Iterator[Finding]:
+    (far_deg, turn_deg), near_deg = correction.turned, correction.site_direction_deg
+    if far_deg is None or near_deg is None or turn_deg is None:
+        return
+    turns = long_term.turns_by_month((near_deg - far_deg).reindex(correction.pairs.query("site > 3").index))
+    if len(off := turns[turns.abs() > 20]) > 1:
+        months = off.index.to_series().groupby((turns.abs() <= 20).cumsum())
+        spells = zip(months.min(), months.max() + pd.offsets.MonthEnd(), strict=True)
+        periods = [*correction.site.settings.leave_out, *(f"direction, {a.date()}, {b.date()}" for a, b in spells)]
+        seen = (
+            f"In {len(off)} months from {off.index[0]:%B %Y}, the mast's direction is turned by "
+            f"{off.abs().median():.0f}° against the long-term record's, as when a vane slips."
+        )
+        remedy = "If the other months have the true north, set {}."
+        yield Finding("direction", seen, None, "All months are used.", remedy, {"on_site.leave_out": periods})
+    elif abs(turn_deg) > 25:
+        seen = f"The mast's direction differs from the long-term record's by {turn_deg:+.0f}°."
+        yield Finding("direction", seen, None, "The mast's is used.", "Check where its vane has north.")
+
+
 def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensitivity: float) -> Iterator[Finding]:
     yield from _of_clocks(correction)
     if correction.correlation < WEAK_CORRELATION:
@@ -59,9 +79,7 @@ def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensi
     ):
         seen = f"At one height the site has {ratio:.2g} times the long-term record's wind, and a unit is only assumed."
         yield Finding("level", seen, remedy="Set speed_unit for both.")
-    if abs(turn_deg := correction.turned[1] or 0) > 25:
-        seen = f"The mast's direction differs from the long-term record's by {turn_deg:+.0f}°."
-        yield Finding("direction", seen, None, "The mast's is used.", "Check where its vane has north.")
+    yield from _of_vane(correction)
     if not correction.restores and abs(effect := correction.averaging_effect(turbine, to_hub)) > 0.02:
         yield Finding(
             "averaging",

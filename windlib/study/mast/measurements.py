@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import directions, production, qc, suitability, timegrid
-from ...mast import drift
+from ...mast import drift, symptoms
 from ...settings import ProductionRecord, WindRecord
 
 
@@ -65,11 +65,23 @@ class Measurements:
         return qc.apply(self.raw, self.flags)
 
     @cached_property
+    def shades(self) -> dict[str, pd.Series]:
+        """For the cups that a tower shades: the share of the wind that each reads while its partner is missing."""
+        speeds_ms, is_shaded, found = self.clean["speed"], self.flags["speed"] == qc.code("tower shadow"), {}
+        for name in is_shaded.columns[is_shaded.any()] if self.direction_deg is not None else ():
+            partners = [each for each in speeds_ms if each != name and self.heights_m[each] == self.heights_m[name]]
+            partner_ms = speeds_ms[partners].mean(axis=1)
+            own_ms = speeds_ms[name].mask(is_shaded[name], self.raw["speed", name])
+            shade = symptoms.shade(own_ms, partner_ms, is_shaded[name], self.direction_deg)
+            found[name] = shade.where(partner_ms.isna() & speeds_ms[name].notna(), 1)
+        return found
+
+    @cached_property
     def speeds_ms(self) -> pd.DataFrame:
         """The clean speed at each height (columns, rising): the mean of the valid sensors there."""
         if isinstance(self.settings, ProductionRecord):
             return production.farm_speed_ms(self.clean["speed"]).to_frame(max(self.settings.speeds))
-        speeds_ms = self._by_height(self.clean["speed"])
+        speeds_ms = self._by_height(self.clean["speed"].apply(lambda cup: cup / self.shades.get(cup.name, 1)))
         if self.levels is not None:
             speeds_ms = speeds_ms.mul(self.levels.reindex(speeds_ms.index, method="ffill"), axis=0)
         faulty = {self.heights_m[fault.sensor] for fault in self.faults if fault.clear}
