@@ -134,6 +134,21 @@ def test_pow_starts_at_one_metre_a_second_and_stops_at_its_cut_out(write):
     assert list(turbine.power([2, 3, 12, 20, 20.5])) == [0, 5, 50, 50, 0]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "density", "is_doubted"),
+    [
+        ("Note", "Note", 1.225, False),
+        ("Note", "Air density 1.06 kg/m3", 1.06, False),
+        ("Invented", "Invented at 1.1 kg/m3", 1.1, False),
+        ("Note", "Site-adjusted curve", 1.225, True),
+    ],
+)
+def test_pow_states_its_density_in_words(write, old, new, density, is_doubted):
+    turbine = load_turbine(path := write(POW.replace(old, new), "small.pow"))
+    assert turbine.density_kg_m3 == density
+    assert bool(list(curves.doubts(path, density))) == is_doubted
+
+
 def test_new_floris_gives_kilowatts(write):
     turbine = load_turbine(write(NEW_FLORIS, "new.yaml"))
     assert (turbine.power(11), turbine.thrust(10), turbine.rotor_diameter_m) == (1750, 0.7, 100)

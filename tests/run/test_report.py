@@ -175,6 +175,7 @@ def test_the_released_notebooks_still_give_a_full_report(clone, tmp_path):
     assert f"{results['lcoe_p50_per_kwh']:.4f}" in (tmp_path / "tables" / "08_lcoe.csv").read_text()
 
 
+@pytest.mark.variant
 def test_each_notebook_runs_alone_under_plain_papermill(clone, tmp_path):
     def alone(name):
         run("papermill", name, tmp_path / name, cwd=clone / "notebooks")  # where Jupyter starts its kernels

@@ -98,6 +98,7 @@ def test_a_failed_scenario_is_recorded_and_the_rest_go_on(tmp_path, study, noteb
 
 
 @pytest.mark.slow
+@pytest.mark.variant
 def test_on_dask_without_the_clients_files_and_with_a_lost_worker(
     tmp_path, study, notebook, cluster, background, wait_until
 ):

@@ -141,6 +141,18 @@ def test_a_third_cup_at_a_height_keeps_the_shadows_out(tmp_path, successor):
     assert not said(study)
 
 
+@pytest.mark.parametrize("lost", [False, True])
+def test_a_shadow_stays_out_when_the_partner_dies(tmp_path, lost):
+    heights_m = CUPS | {"A": 78}
+    columns = cups(heights_m)
+    columns |= {"a": columns["a"] * dip(200), "A": (columns["A"] * dip(20)).mask(lost & (WIND.index > "2001-06"))}
+    study = site(tmp_path, columns, heights_m)
+    assert columns["a"].mean() < 0.975 * WIND.mean()
+    assert study.resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.004)
+    assert ("a is often in the tower's shadow" in said(study)) == lost
+    assert not Study(study.path, **{"on_site.skip_flags": ["tower shadow"]}).resource.site.shades
+
+
 def test_two_cups_in_one_shadow(tmp_path):
     heights_m = CUPS | {"A": 78}
     assert "narrow sector about 200°" in said(
@@ -238,6 +250,15 @@ def test_a_dead_partner_is_none(tmp_path):
     assert "no partner" not in " ".join(Study(site.path).results()["unchecked"])
     site.rewritten(lambda rows: rows.assign(south=rows["south"][:700]))
     assert "no partner" in " ".join(Study(site.path).results()["unchecked"])
+
+
+def test_an_error_that_the_top_cups_share_is_sized(tmp_path):
+    site = planted.Site(tmp_path, "sound mast", 1)
+    sound = Study(site.path, hub_height=160).results()
+    site.rewritten(lambda rows: rows.assign(north=0.99 * rows["north"], south=0.99 * rows["south"]))
+    loss = 1 - Study(site.path, hub_height=160).results()["net_p50_mwh"] / sound["net_p50_mwh"]
+    (sentence,) = [each for each in sound["unchecked"] if "both cups at 100 m" in each]
+    assert float(sentence.split()[-2]) / 100 == pytest.approx(loss, rel=0.2)
 
 
 @pytest.mark.parametrize(("hub_m", "count"), [(100, 0), (180, 1)])

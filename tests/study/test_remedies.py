@@ -159,15 +159,16 @@ def test_a_biased_method_that_varies_least_from_month_to_month(tmp_path):
     follow(path, "held-out months", true_mwh, lambda study: study.gross.model.mean_mwh)
 
 
-@pytest.mark.parametrize("sign", [1, -1, 0])
-def test_a_lidars_top_that_is_lost_in_certain_air(tmp_path, sign):
+@pytest.mark.parametrize(("sign", "lost_m"), [(1, [120]), (-1, [120]), (0, [120]), (1, [110, 120]), (0, [110, 120])])
+def test_a_lidars_top_that_is_lost_in_certain_air(tmp_path, sign, lost_m):
     wind, rng = made_up.wind(2, scale_ms=7), np.random.default_rng(1)
     stable, chance = (made_up.persistent(len(wind), 0.9, rng) for _ in range(2))
-    gates = {f"at {z}": wind * (z / 40) ** (0.18 + 0.1 * stable) for z in (80, 100, 120)}
+    gates = {f"at {z}": wind * (z / 40) ** (0.18 + 0.1 * stable) for z in (80, 100, *lost_m)}
     true_mwh = 8.76 * V112.power(gates["at 120"]).mean()
-    gates["at 120"] = gates["at 120"].mask(sign * stable + chance > 0.95)
+    gates |= {f"at {z}": gates[f"at {z}"].mask(sign * stable + chance > 0.95) for z in lost_m}
     made_up.write_wind(tmp_path / "lidar.csv", wind, **gates)
-    lidar = '[on_site]\nfile = "lidar.csv"\nspeeds = { 80 = "at 80", 100 = "at 100", 120 = "at 120" }\n'
+    speeds = ", ".join(f'{name[3:]} = "{name}"' for name in gates)
+    lidar = f'[on_site]\nfile = "lidar.csv"\nspeeds = {{ {speeds} }}\n'
     path = made_up.study(tmp_path, wind * np.exp(0.1 * made_up.persistent(len(wind), 0.8, rng)), record=lidar)
     path.write_text(path.read_text().replace("shear_exponent = 0.14", ""))
     given = {"hub_height": 120, "turbine": V112.name}
@@ -217,3 +218,29 @@ def test_turbines_that_have_aged(tmp_path):
 def test_a_change_of_curve_lasts_on_whatever_weekday_the_record_ends(tmp_path, end):
     site = planted.Site(tmp_path, "curve changes", 3).rewritten(lambda rows: rows[rows["time"] < end])
     follow(site.path, "change of curve", site.true_mwh)
+
+
+def test_an_exponent_that_is_meant_from_the_displaced_ground(tmp_path):
+    wind = made_up.wind(2, scale_ms=6)
+    true_mwh = 8.76 * V112.power(wind * (100 / 40) ** 0.14).mean()
+    given = {"turbine": V112.name, "hub_height": 120, "displacement_height_m": 20}
+    follow(made_up.study(tmp_path, wind), "does not act", true_mwh, lambda study: study.gross.model.mean_mwh, **given)
+
+
+@pytest.mark.parametrize(
+    ("turn_deg", "since", "words"), [(0, "2001", None), (18, "2001", "record's north"), (40, "2002-04", "vane slips")]
+)
+def test_a_vane_that_is_off_beside_a_row(tmp_path, turn_deg, since, words):
+    wind, rng = made_up.wind(2), np.random.default_rng(0)
+    true_deg = rng.normal(245 if since == "2001" else 230, 12, len(wind))
+    (tmp_path / "row.csv").write_text("x,y\n0,0\n300,0\n600,0\n900,0\n")
+    true_mwh = p50(Study(made_up.study(tmp_path, wind, 'layout = "row.csv"', direction=true_deg)))
+    mast = '[on_site]\nfile = "mast.csv"\nspeeds = { 60 = "speed (m/s)" }\ndirection = "direction"\n'
+    far = wind * rng.normal(1, 0.05, len(wind))
+    path = made_up.study(tmp_path, far, 'layout = "row.csv"', mast, direction=true_deg)
+    vane_deg = true_deg + rng.normal(0, 5, len(wind)) + turn_deg * (wind.index >= since)
+    made_up.write_wind(tmp_path / "mast.csv", wind, direction=vane_deg)
+    if words:
+        follow(path, words, true_mwh)
+    else:
+        assert not [each for each in Study(path).findings() if each.kind == "direction"]

@@ -70,6 +70,10 @@ def new_findings(path, **given):
         ("layout", "easting,northing\n5800000,500000\n5800500,500000\n", None),
         ("layout", ROW.format("rotor (m)", 82, 82, 82), None),
         ("layout", "x,y\n5800000,500000\n5800500,500000\n", "like a northing"),
+        ("layout", "x,y\n2600000,500000\n2600500,500000\n", "like a northing"),
+        ("layout", "x,y\n4300000,38500000\n4300500,38500000\n", "like a northing"),
+        ("layout", "x,y\n38500000,4300000\n38500000,4300500\n", None),
+        ("layout", "x,y\n2600000,1200000\n2600500,1200000\n", None),
         ("layout", "x;y\n500;0\n1,000;0\n250;400\n", "has 1,000, which"),
         ("layout", "x,y\n500,0\n1.000,0\n250,400\n", "has 1.000, which"),
         ("layout", "x,y\n500.250,0\n1.125,0\n250,400\n", None),
@@ -327,3 +331,13 @@ def test_a_density_in_a_block_of_its_own_is_named(tmp_path, above, beside, words
     rows = "".join(f"{ms},{V112.power(ms):.0f}{beside if ms == 4 else ',,'}\n" for ms in range(3, 26))
     (path := tmp_path / "curve.csv").write_text(f"{above}speed (m/s),power (kW),Parameter,Value\n{rows}")
     assert words in next(curves.doubts(path, curves.read(path).density_kg_m3))[0]
+
+
+def test_towers_over_the_only_height_need_a_shear(tmp_path):
+    mast = '[on_site]\nfile = "mast.csv"\nspeeds = { 60 = "speed (m/s)" }\n'
+    path = made_up.study(tmp_path, wind := made_up.wind(2), "turbulence_intensity = 0.1", mast)
+    made_up.write_wind(tmp_path / "mast.csv", wind * np.random.default_rng(0).normal(1, 0.05, len(wind)))
+    path.write_text(path.read_text().replace("shear_exponent = 0.14", "").replace("= 78", "= 60"))
+    for heights_m, count in (((60, 60, 60), 0), ((60, 110, 110), 1)):
+        (tmp_path / "towers.csv").write_text(ROW.format("hub_height", *heights_m))
+        assert sum("shear is not measured" in each for each in new_findings(path, layout="towers.csv")) == count
