@@ -337,7 +337,8 @@ def test_towers_over_the_only_height_need_a_shear(tmp_path):
     mast = '[on_site]\nfile = "mast.csv"\nspeeds = { 60 = "speed (m/s)" }\n'
     path = made_up.study(tmp_path, wind := made_up.wind(2), "turbulence_intensity = 0.1", mast)
     made_up.write_wind(tmp_path / "mast.csv", wind * np.random.default_rng(0).normal(1, 0.05, len(wind)))
-    path.write_text(path.read_text().replace("shear_exponent = 0.14", "").replace("= 78", "= 60"))
-    for heights_m, count in (((60, 60, 60), 0), ((60, 110, 110), 1)):
+    text = path.read_text().replace("shear_exponent = 0.14", "").replace("= 78", "= 60")
+    path.write_text(text.replace("{ 60 =", "{ 10 =", 1))
+    for heights_m, count in (((60, 60, 60), 0), ((60, 74, 74), 1)):
         (tmp_path / "towers.csv").write_text(ROW.format("hub_height", *heights_m))
         assert sum("shear is not measured" in each for each in new_findings(path, layout="towers.csv")) == count
