@@ -51,6 +51,18 @@ def test_nodes_of_one_model_do_not_outvote_a_sound_station(tmp_path):
     assert [each for each in site.findings() if "share a source" in each.seen]
 
 
+def test_two_stations_that_share_a_drift_are_not_said_to_mend_a_sound_one(tmp_path):
+    years = np.repeat(np.exp([0.04, -0.05, -0.03, 0.03, -0.06, 0.05, -0.04, 0.06, 0.02, -0.05, 0.05, 0]), 8766)
+    wind, growth = WIND * years[: len(WIND)], np.linspace(1, 0.93, len(WIND))
+    site = study(tmp_path, station(1, wind), a=station(2, wind) * growth, b=station(3, wind) * growth)
+    made_up.write_wind(tmp_path / "mast.csv", wind["2011":])
+    (found,) = [each for each in site.findings() if each.kind == "references"]
+    alone = Study(made_up.study(tmp_path / "alone", wind * (60 / 78) ** 0.14))
+    assert "or all the others do" in found.seen
+    assert not found.corrected
+    assert found.size == pytest.approx(alone.gross.model.mean_mwh / site.gross.model.mean_mwh - 1, abs=0.015)
+
+
 def test_a_fault_in_years_that_are_cut_away_does_not_move_the_level(tmp_path):
     early = np.where(WIND.index.year < 2005, 1.3, 1)
     site = study(tmp_path, station(1), "first_year = 2005", a=station(2) * early)

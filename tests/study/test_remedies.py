@@ -244,3 +244,40 @@ def test_a_vane_that_is_off_beside_a_row(tmp_path, turn_deg, since, words):
         follow(path, words, true_mwh)
     else:
         assert not [each for each in Study(path).findings() if each.kind == "direction"]
+
+
+@pytest.mark.parametrize(("sensor_m", "swing"), [(60, 0.13), (60, 0), (10, 0.08), (10, 0)])
+def test_a_night_rule_and_the_hubs_own_daily_cycle(tmp_path, sensor_m, swing):
+    hub_ms = made_up.wind(2, scale_ms=7)
+    exponent = 0.2 + swing * np.cos(2 * np.pi * (hub_ms.index.hour.to_numpy() - 1.5) / 24)
+    (tmp_path / "rules.csv").write_text("name,hours,cap_kw\nnoise,22-6,1000\n")
+    given = {"hub_height": 140, "turbine": V112.name, "operating_rules": "rules.csv"}
+    true_ms, wind = {"long_term.speeds": {140: "hub"}}, hub_ms * (sensor_m / 140) ** exponent
+    path = made_up.study(tmp_path, wind, low=wind * 0.5**exponent, hub=hub_ms)
+    path.write_text(path.read_text().replace("0.14", "0.2"))
+
+    def kept(study):
+        return 1 - study.net.losses["rule: noise"].mean
+
+    truth = kept(Study(path, **given | true_ms))
+    given["long_term.speeds"] = {sensor_m: "speed (m/s)"}
+    if sensor_m == 60:
+        path.write_text(path.read_text().replace("shear_exponent = 0.2", ""))
+        given["long_term.speeds"][30] = "low"
+    sizes = [each.size for each in Study(path, **given).findings() if "daily cycle" in each.seen]
+    assert sizes == [pytest.approx(truth / kept(Study(path, **given)) - 1, abs=0.008)] * bool(swing)
+    if swing and sensor_m == 60:
+        follow(path, "shear has a daily cycle", truth, kept, **given)
+
+
+@pytest.mark.parametrize(("years", "since"), [(2, 1), (2, 0.5), (5, 0.5), (5, 4.5)])
+def test_a_meters_step_of_the_size_that_page_one_states_is_found(tmp_path, years, since):
+    def study(step):
+        scatter = np.random.default_rng(0).normal(1, 0.04, 12 * years)
+        return Study(
+            metered(tmp_path, years, lambda kwh, age: {"energy": kwh * scatter * (1 - step * (age >= since))})[0]
+        )
+
+    (sentence,) = [each for each in study(0).results()["unchecked"] if "lasting change" in each]
+    assert ("six months" in sentence) == (years > 3)
+    assert [each for each in study(float(sentence.split()[-4]) / 100).findings() if "same wind" in each.seen]

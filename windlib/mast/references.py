@@ -69,6 +69,11 @@ def unrelated(monthly_ms: pd.DataFrame) -> list[str]:
     return list(correlations.index[~(correlations >= MIN_CORRELATION) | copies[1:]])
 
 
+def own_spreads(monthly_ms: pd.DataFrame) -> pd.Series:
+    """How far each record's years vary, as a share. A drift or a step adds to the weather's part."""
+    return _by_year(np.log(monthly_ms.dropna())).std()
+
+
 def odd_one(monthly_ms: pd.DataFrame) -> str | None:
     """The record that drifts or steps, if there is one.
 
@@ -79,7 +84,7 @@ def odd_one(monthly_ms: pd.DataFrame) -> str | None:
     apart = pd.DataFrame({name: yearly.sub(yearly[name], axis=0).std() for name in names}).mask(
         np.eye(len(names), dtype=bool)
     )
-    own = _by_year(np.log(monthly_ms.dropna())).std()
+    own = own_spreads(monthly_ms)
     if len(names) == 2:
         return str(own.idxmax()) if apart.iloc[0, 1] > 2 * _ODD and own.max() > 1.5 * own.min() else None
     judged = apart.loc[:, apart.count() > 1]  # a record that meets just one other cannot be told from it

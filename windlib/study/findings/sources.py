@@ -204,8 +204,14 @@ def of_references(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         if name == MAIN and resource.campaign is None:
             did, remedy = "It still stands for the site.", "Set first_year and last_year to its sound years."
             yield Finding("references", seen, size, did, remedy)
-        else:
+        elif (own := references.own_spreads(found.monthly_ms[[name, *found.sound]]))[name] > 1.2 * own[1:].max():
             yield Finding("references", seen, size, "Its level is not used.", corrected=True)
+        else:
+            seen = f"Either the reference {name} drifts or steps, or all the others do: they move apart by {moved}."
+            views = references.campaign_levels(found.monthly_ms, [name, *found.sound], resource.campaign)
+            size = resource.sensitivity * (views.get(name, views.mean()) - views.drop(name, errors="ignore").mean())
+            remedy = "If they share a fault, as stations do where trees grow, use it alone."
+            yield Finding("references", seen, size, "The majority's level is used.", remedy)
     if found.witnesses and resource.campaign is not None and found.checks(resource.campaign).sum() < 0.5:
         seen = "The other references lack most of the campaign's months, so none checks the level that it is tied to."
         yield Finding("references", seen, remedy="Extend them to the campaign's end.")

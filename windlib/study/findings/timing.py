@@ -68,7 +68,44 @@ def of_rose(net: Net) -> Iterator[Finding]:
             yield Finding("direction", seen, size, "The long-term directions are used.", remedy, setting)
 
 
+def _with_daily_shear(net: Net) -> pd.Series | None:
+    """Most methods carry the sensor's daily cycle up to the hub, where the night is windier. This wind does not."""
+    height, speed_ms = net.resource.height, net.wind.speed_ms
+    is_own = height.two and height.two.record is net.resource.site and net.settings.shear_exponent is None
+    if is_own and not height.method.startswith("by_") and net.resource.step <= timegrid.HOUR:
+        return speed_ms * height.pattern(speed_ms.index, None, "by_hour")
+    return None
+
+
+def _without_daily_cycle(values: pd.Series) -> pd.Series:
+    month, hour = values.index.month, values.index.hour
+    return (values * values.groupby(month).transform("mean") / values.groupby([month, hour]).transform("mean")).fillna(
+        0
+    )
+
+
+def _keeps_more(net: Net, other_ms: pd.Series) -> float:
+    """The share by which the rules leave more of the energy in this wind than in the study's."""
+    tables = [each[::7] for each in (net.output.steps, net.output.steps.assign(speed_ms=other_ms.to_numpy()))]
+    own, other = _totals_kw(net, tables, net.output.rules) / _totals_kw(net, tables)
+    return float(other / own - 1)
+
+
+def _of_rules_hours(net: Net) -> Iterator[Finding]:
+    height, sheared_ms = net.resource.height, _with_daily_shear(net)
+    is_low = height.from_m < _LOW_M < height.hub_m and height.method != "by_hour"
+    if sheared_ms is not None and abs(size := _keeps_more(net, sheared_ms)) > 0.015:
+        seen = "The shear has a daily cycle, which changes the wind in the rules' hours."
+        yield Finding("rules", seen, size, "It is left out.", "Set {}.", {"shear_method": "by_hour"})
+    elif is_low and abs(size := _keeps_more(net, _without_daily_cycle(net.wind.speed_ms))) > 0.015:
+        seen = f"The rules' loss follows the daily cycle of the wind at {height.from_m:g} m, which a hub lacks."
+        did = "The size is for no cycle, and a hub often has the opposite one."
+        yield Finding("rules", seen, size, did, "Use wind from near the hub's height.")
+
+
 def of_rules(net: Net) -> Iterator[Finding]:
+    if any(rule.hours for rule in net.output.rules):
+        yield from _of_rules_hours(net)
     if net.output.rules and (campaign := _campaign(net)):
         corrected, measured = 1 - _totals_kw(net, campaign, net.output.rules) / _totals_kw(net, campaign)
         if abs(size := (1 - measured) / max(1 - corrected, 1e-9) - 1) > _MATTERS:
@@ -101,14 +138,9 @@ def _earns_more(cost: Cost, other_ms: pd.Series) -> float:
 
 
 def _of_daily_shear(cost: Cost) -> Iterator[Finding]:
-    """Most methods carry the sensor's daily cycle up to the hub, where the night is windier."""
-    net, height = cost.net, cost.net.resource.height
-    is_own = height.two and height.two.record is net.resource.site and net.settings.shear_exponent is None
-    if is_own and not height.method.startswith("by_") and net.resource.step <= timegrid.HOUR:
-        speed_ms = net.wind.speed_ms
-        if abs(off := _earns_more(cost, speed_ms * height.pattern(speed_ms.index, None, "by_hour"))) > 0.015:
-            seen = f"The shear has a daily cycle, with which the capture price would change by {change(off)}."
-            yield Finding("prices", seen, None, "It is left out.", "Set {}.", {"shear_method": "by_hour"})
+    if (sheared_ms := _with_daily_shear(cost.net)) is not None and abs(off := _earns_more(cost, sheared_ms)) > 0.015:
+        seen = f"The shear has a daily cycle, with which the capture price would change by {change(off)}."
+        yield Finding("prices", seen, None, "It is left out.", "Set {}.", {"shear_method": "by_hour"})
 
 
 def _of_scatter(cost: Cost, capture: float) -> Iterator[Finding]:
@@ -127,9 +159,7 @@ def _of_scatter(cost: Cost, capture: float) -> Iterator[Finding]:
 def _of_low_record(cost: Cost) -> Iterator[Finding]:
     """Near the ground the wind peaks in the afternoon, and at a hub it need not."""
     net_kw, price = cost.shared["net_kw"], cost.shared["price"]
-    month, hour = net_kw.index.month, net_kw.index.hour
-    even_kw = net_kw * net_kw.groupby(month).transform("mean") / net_kw.groupby([month, hour]).transform("mean")
-    off = np.average(price, weights=even_kw.fillna(0)) / np.average(price, weights=net_kw) - 1
+    off = np.average(price, weights=_without_daily_cycle(net_kw)) / np.average(price, weights=net_kw) - 1
     if (height_m := cost.net.resource.site.height_m) < _LOW_M and abs(off) > 0.01:
         seen = (
             f"The capture price follows the daily cycle of the wind at {height_m:g} m. With no cycle it would change "

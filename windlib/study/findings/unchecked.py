@@ -32,8 +32,9 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
     if metered := resource.metered:
         scatter = (metered.usual["power_kw"] / metered.by_curve_kw).dropna()
         error = scatter.std() / scatter.mean() * math.sqrt(1 / 6 + 1 / max(len(scatter) - 6, 3))
-        least = 6.5 * error  # for nine times in ten, with the seasons fitted too
-        found.append(f"In the meter's last six months, a lasting change of under {percent(least, 0)} could pass.")
+        least = percent(6.5 * error, 0)  # for nine times in ten, with the seasons fitted too
+        when = "In the meter's first or last six months" if len(scatter) > 36 else "In the meter's record"
+        found.append(f"{when}, a lasting change of under {least} could pass.")
         if metered.booked_share > 0.025:
             found.append(
                 f"The meter's energy is taken as net of the {percent(metered.booked_share, 0)} booked as lost."
