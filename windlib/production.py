@@ -82,17 +82,21 @@ def method_of_bins(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataF
     """The mean `speed_ms` and `power_kw` of running turbines in each 0.5 m/s bin, with their `count`.
 
     The speed is the mean over the farm's nacelles, the same wind that the curve is later applied to. Each
-    turbine counts the same in a bin, however long its record.
+    turbine counts the same in a bin, however long its record, and so does a calendar month that the record repeats.
     """
     running_kw = powers_kw.mask(stopped(speeds_ms, powers_kw))
     farm_ms = farm_speed_ms(speeds_ms)
+    days = farm_ms.index[running_kw.notna().any(axis=1)].floor("D").unique()
+    weight = 1 / np.maximum(np.rint(np.bincount(days.month, minlength=13) / 30), 1)[farm_ms.index.month]
     each = {
-        name: pd.DataFrame({"speed_ms": farm_ms, "power_kw": power_kw}).dropna()
+        name: pd.DataFrame({"speed_ms": farm_ms * weight, "power_kw": power_kw * weight, "weight": weight}).dropna()
         for name, power_kw in running_kw.items()
     }
     pairs = pd.concat(each, names=["turbine", "time"])
-    groups = pairs.assign(bin=np.rint(pairs["speed_ms"] / BIN_MS)).groupby(["bin", "turbine"])
-    bins = groups.mean().groupby("bin").mean().assign(count=groups.size().groupby("bin").sum())
+    number = np.rint(farm_ms / BIN_MS).reindex(pairs.index, level="time")
+    groups = pairs.assign(bin=number).groupby(["bin", "turbine"])
+    means = (sums := groups.sum()).drop(columns="weight").div(sums["weight"], axis=0)
+    bins = means.groupby("bin").mean().assign(count=groups.size().groupby("bin").sum())
     return bins[bins["count"] >= MIN_BIN_VALUES].reset_index(drop=True)
 
 

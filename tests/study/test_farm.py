@@ -186,6 +186,22 @@ def test_a_grid_is_interpolated_and_a_turbine_outside_it_is_refused(farm):
             Study(farm, **files).check()
 
 
+@pytest.mark.parametrize(("cell_m", "count"), [(40, 0), (250, 1)])
+def test_a_coarse_grid_flattens_a_ridge(farm, cell_m, count):
+    nodes = [(x, y) for x in np.arange(-1000, 2001, cell_m) + cell_m / 2 for y in np.arange(-3, 4) * cell_m]
+    lines = [resource_line(x, y, [30 + 4.5 / (1 + (x / 200) ** 2)] * 4) for x, y in nodes]
+    farm.with_name("grid.rsf").write_text("".join(lines))
+    farm.with_name("ridge.rsf").write_text(resource_line(0, 0, [34.5] * 4))
+    farm.with_name("mast.rsf").write_text(resource_line(1500, 0, [30.1] * 4))
+    farm.with_name("layout.csv").write_text("name,x,y\na,0,0\n")
+    grid, point = (Study(farm, flow_model=name, flow_model_mast="mast.rsf") for name in ("grid.rsf", "ridge.rsf"))
+    sizes = [each.size for each in grid.findings() if "too coarse" in each.seen]
+    lost = point.results()["net_p50_mwh"] / grid.results()["net_p50_mwh"] - 1
+    assert sizes == [pytest.approx(lost, rel=0.5)] * count
+    assert (lost > 0.03) == count
+    assert ["from one run" in " ".join(each.results()["unchecked"]) for each in (grid, point)] == [False, True]
+
+
 def test_a_flow_models_other_heights_do_not_hide_that_its_shear_is_used(farm):
     low = resource_line(0, 0, [10] * 4)
     for name, text in {

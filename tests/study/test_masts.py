@@ -153,6 +153,14 @@ def test_a_shadow_stays_out_when_the_partner_dies(tmp_path, lost):
     assert not Study(study.path, **{"on_site.skip_flags": ["tower shadow"]}).resource.site.shades
 
 
+def test_sensors_that_stand_apart_differ_too_widely_for_a_shadow(tmp_path):
+    columns, swell = cups(heights_m := CUPS | {"A": 78}), 0.09 * np.cos(2 * np.radians(VANE))
+    study = site(tmp_path, columns | {"A": columns["A"] * (1 + swell - np.average(swell, weights=WIND))}, heights_m)
+    (found,) = [each for each in study.findings() if "wide for a shadow" in each.seen]
+    assert study.resource.site.speed_ms.mean() > 1.012 * WIND.mean()
+    assert Study(study.path, **found.settings).resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.003)
+
+
 def test_two_cups_in_one_shadow(tmp_path):
     heights_m = CUPS | {"A": 78}
     assert "narrow sector about 200°" in said(

@@ -39,6 +39,7 @@ def seen(study, words):
         ("times the season's usual", {"file": SPEEDS.mul(np.where(SPEEDS.index > "1978", 0.514, 1), axis=0)[-2500:]}),
         ("wind steps by −20 %", {"file": SPEEDS.mul(np.where(SPEEDS.index > "1970", 0.85, 1), axis=0)}),
         ("no altitude", {"stations": STATIONS.assign(height=np.linspace(10, 400, 12))}),
+        ("10 m in feet", {"stations": STATIONS.assign(height=33)}),
         ("m of elevation", {"stations": STATIONS.assign(elevation=np.linspace(10, 400, 12))}),
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
         ("'h_m' is not read", {"stations": STATIONS.assign(h_m=[10, 40] * 6)}),

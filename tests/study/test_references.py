@@ -63,6 +63,22 @@ def test_two_stations_that_share_a_drift_are_not_said_to_mend_a_sound_one(tmp_pa
     assert found.size == pytest.approx(alone.gross.model.mean_mwh / site.gross.model.mean_mwh - 1, abs=0.015)
 
 
+def test_a_station_that_shares_a_step_does_not_clear_it(tmp_path):
+    renewed = np.where(WIND.index.year < 2010, 1, 0.94)
+    site = study(tmp_path, station(1) * renewed, a=station(2) * renewed)
+    assert is_confirmed(site.resource)
+    assert [each for each in site.findings() if "changes from hour to hour step by" in each.seen]
+
+
+@pytest.mark.parametrize("first", [2003, 2006])
+def test_the_years_for_a_drifting_record_lie_around_the_campaign(tmp_path, first):
+    site = study(tmp_path, station(1) * np.linspace(1, 0.8, len(WIND)))
+    made_up.write_wind(tmp_path / "mast.csv", WIND[str(first) : str(first + 1)])
+    (found,) = [each for each in site.findings() if each.kind == "trend"]
+    assert found.settings == {"first_year": first - 2, "last_year": first + 3}
+    assert Study(site.path, **found.settings).resource.wind.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.015)
+
+
 def test_a_fault_in_years_that_are_cut_away_does_not_move_the_level(tmp_path):
     early = np.where(WIND.index.year < 2005, 1.3, 1)
     site = study(tmp_path, station(1), "first_year = 2005", a=station(2) * early)

@@ -281,3 +281,21 @@ def test_a_meters_step_of_the_size_that_page_one_states_is_found(tmp_path, years
     (sentence,) = [each for each in study(0).results()["unchecked"] if "lasting change" in each]
     assert ("six months" in sentence) == (years > 3)
     assert [each for each in study(float(sentence.split()[-4]) / 100).findings() if "same wind" in each.seen]
+
+
+def test_an_only_winters_ice_counts_as_much_as_two_summers(tmp_path):
+    site = planted.Site(tmp_path, "sound farm", 1)
+    site.rewritten(
+        lambda rows: rows.assign(
+            **{
+                "power (kW)": V112.power(
+                    rows["ws (m/s)"] * np.where(rows["time"].dt.month.isin([11, 12, 1, 2]), 0.85, 1)
+                )
+            }
+        )
+    )
+    whole = site.run()[0]
+    error, findings = site.rewritten(lambda rows: rows[rows["time"].between("2019-03", "2020-11")]).run()
+    assert whole < -0.04
+    assert error == pytest.approx(whole, abs=0.01)
+    assert all("as with ice" in each.remedy for each in findings if "change of curve" in each.seen)

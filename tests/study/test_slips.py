@@ -342,3 +342,9 @@ def test_towers_over_the_only_height_need_a_shear(tmp_path):
     for heights_m, count in (((60, 60, 60), 0), ((60, 74, 74), 1)):
         (tmp_path / "towers.csv").write_text(ROW.format("hub_height", *heights_m))
         assert sum("shear is not measured" in each for each in new_findings(path, layout="towers.csv")) == count
+
+
+@pytest.mark.parametrize(("speed_up", "count"), [(1.01, 0), ((78 / 60) ** 0.14, 1), (1.08, 0)])
+def test_speed_ups_that_hold_the_shear(path, speed_up, count):
+    path.with_name("table.csv").write_text(ROW.format("speed_up", *[speed_up] * 3))
+    assert sum("divide them by 1.037" in each for each in new_findings(path, layout="table.csv")) == count

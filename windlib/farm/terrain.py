@@ -75,3 +75,20 @@ def means_at(climates: pd.DataFrame, places: pd.DataFrame) -> tuple[Array, Array
         )
         means_ms[nearer], heights_m[nearer] = found[nearer], height_m
     return means_ms, heights_m
+
+
+def lost_between_nodes(climates: pd.DataFrame, places: pd.DataFrame) -> float:
+    """The share by which a cubic through a grid's nearest 16 nodes gives these places more wind than a line does."""
+    level = climates[climates["height_m"] == climates["height_m"].iloc[0]]
+    means_ms, shares = np.split(level.drop(columns=PLACE).to_numpy(), 2, axis=1)
+    nodes = level[PLACE].assign(ms=(means_ms * shares).sum(axis=1)).groupby(["x_m", "y_m"])["ms"].mean()
+    if nodes.index.levshape[0] * nodes.index.levshape[1] > 2 * len(nodes):
+        return 0.0
+    grid, gains = nodes.unstack(), []
+    for x_m, y_m in places[["x_m", "y_m"]].to_numpy():
+        row, column = grid.index.searchsorted(x_m), grid.columns.searchsorted(y_m)
+        near = grid.iloc[max(row - 2, 0) : row + 2, max(column - 2, 0) : column + 2]
+        if near.count().sum() == 16:
+            cubic, line = (interpolate.RectBivariateSpline(*near.axes, near, kx=k, ky=k).ev(x_m, y_m) for k in (3, 1))
+            gains.append(cubic / line - 1)
+    return float(np.mean(gains or 0))

@@ -163,15 +163,24 @@ def at_hub(site: Measurements, reference: Measurements, settings: Settings, grid
     )
 
 
+def measured_c(site: Measurements, settings: Settings) -> pd.Series | None:
+    """The site's own temperature, at the hub."""
+    return _at_hub(site, "temperature", 0.0, settings.hub_height, True)
+
+
 def temperature_c(site: Measurements, reference: Measurements, settings: Settings, grid: pd.DatetimeIndex) -> Array:
-    """The temperature at the hub, which the resampled record must show for most of the steps."""
+    """The temperature at the hub: the resampled record's, with the site's mean and, given ten months, its spread."""
     ground_m, hub_m = _elevation(site, reference, settings)[0] or 0.0, settings.hub_height
     far = _at_hub(reference, "temperature", ground_m, hub_m, reference.title == "on-site")
     if far is None or far[grid[0] : grid[-1]].count() * reference.step < (grid[-1] - grid[0]) / 2:
         raise WindlibError(
             "A rule by temperature needs it in the resampled record. Name its column, or set environmental_loss."
         )
-    near = None if site is reference else _at_hub(site, "temperature", ground_m, hub_m, True)
+    near = None if site is reference else measured_c(site, settings)
+    if near is not None:
+        both = pd.DataFrame({"near": near, "far": far.reindex(near.index.floor(reference.step)).to_numpy()}).dropna()
+        if both.index.month.nunique() >= 10 and both["far"].std() > 0:
+            far = far * np.clip(both["near"].std() / both["far"].std(), 0.5, 2)
     if len(lacking := far.index[far.interpolate(limit=timegrid.DAY // reference.step).isna()]):
         known = far.copy()  # a mean would never be cold or hot enough, so long gaps take another year's weather
         for years in sorted(range(-(span := far.index[-1].year - far.index[0].year), span + 1), key=abs):

@@ -107,6 +107,10 @@ class Correction:
         windy = self.pairs.index[self.pairs["site"] > 3]
         return long_term.turn(far, near.reindex(windy))
 
+    def as_measured(self, values: pd.Series, step: pd.Timedelta, direction: bool = False) -> pd.Series:
+        """One of the site's own series as means over a step, on the reference's clock."""
+        return self._on_reference_clock(timegrid.average(values, step, direction=direction))
+
     @property
     def restores(self) -> bool:
         """Whether a mast's variation within the common step is put back. A farm's nacelles are left as means."""

@@ -117,13 +117,16 @@ def _of_measured(farm: Operation, turbine: Turbine) -> Iterator[Finding]:
         given: dict[str, Any] = {"production.leave_out": [*farm.record.settings.leave_out, period]}
         if fleet.tops_kw(farm.present_kw.drop(gone)).mean() < 0.96 * turbine.rated_kw:  # only the rest shows the rating
             given["production.rated_power_kw"] = round(turbine.rated_kw)
+        remedy, rest = "For the present state alone, set {}.", farm.present_kw.dropna(how="all").index.difference(gone)
+        if gone.day_of_year.isin(rest.day_of_year).mean() < 0.5:
+            remedy = "It may be a season's, as with ice, and must then stay in. If it will not recur, set {}."
         yield Finding(
             "curve",
             f"From about {max(fault.start, index[0]).date()} to {min(fault.stop, index[-1]).date()}, the turbines "
             f"make {change(fault.change, 0)} at the same nacelle wind, as after a change of curve or anemometer.",
             fault.change * len(gone) / len(index),
             "The measured curve is the mean of both states.",
-            "For the present state alone, set {}.",
+            remedy,
             given,
         )
     if (share := remembered(production.held_back, farm.speeds_ms, farm.free_kw)) > 0.02:

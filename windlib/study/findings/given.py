@@ -248,3 +248,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The speed-ups give the turbines {change(gain, 0)} of wind against the mast, on average."
         remedy = "Check that they are relative to this mast, and from one run of the model."
         yield Finding("layout", seen, net.farm.sensitivity * gain, remedy=remedy)
+    elif not inputs.flow_model and gain > 0.02 and abs(gain - (sheared := net.resource.to_hub - 1)) < sheared / 2:
+        seen = f"The speed-ups add {percent(gain)} of wind, about as the shear does from the sensor to the hub."
+        remedy = f"They must compare like heights. If they hold the shear, divide them by {1 + sheared:.3f}."
+        yield Finding("layout", seen, net.farm.sensitivity * sheared, "Both count.", remedy)

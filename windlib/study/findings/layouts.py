@@ -94,6 +94,10 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"At the mast, flow_model has {change(off)} of wind against flow_model_mast."
         remedy = "Export both from one run of the model, on a fine grid."
         yield Finding("layout", seen, net.farm.sensitivity * off, "That counts as a speed-up.", remedy)
+    if abs(lost := net.farm.sensitivity * terrain.lost_between_nodes(climates, plant.own)) > 0.007:
+        seen = "The flow model's grid is too coarse for the terrain at the turbines, and flattens it."
+        remedy = "Export the turbines' own points as an .rsf file."
+        yield Finding("layout", seen, 2.5 * lost, remedy=remedy)  # a cubic regains under half of a narrow ridge
     if plant.rose.direction_deg is None:
         seen = "No record has a direction, so the flow model's sectors count alike."
         yield Finding("layout", seen, remedy="Name one.")

@@ -71,6 +71,8 @@ def _of_tables(found: Candidates) -> Iterator[str]:
             yield f"The {role}' column '{column}' is not read. If it is their {meaning}, give it so."
     if (top_m := found.stations["height_m"].max()) > 60:
         yield f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude."
+    if found.stations["height_m"].between(32.5, 33).any():
+        yield "A station's height of 33 is read as metres, but is the usual 10 m in feet. If so, give metres."
     if (relief_m := found.grounds_m.max() - found.grounds_m.min()) > 300:
         yield f"The places differ by {relief_m:,.0f} m of elevation, of which kriging knows nothing."
     for name in found.sites.index[screening.outside(found.stations, found.sites)]:

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ... import qc, stationarity, timegrid
+from ... import directions, qc, stationarity, timegrid
 from ...finding import Finding
 from ...mast import drift, profile, symptoms
 from ...wind import Wind
@@ -88,6 +88,26 @@ def _of_shades(role: str, record: Measurements, sensitivity: float) -> Iterator[
             did = "Its wind is raised then, by the ratio that the two show in that direction."
             remedy = f'If that is no shadow, add "tower shadow" to {role}.skip_flags.'
             yield Finding("sensor", seen, size, did, remedy, corrected=True)
+
+
+def _of_wide_shadows(role: str, record: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """Keeping the higher of two sound sensors would raise the wind."""
+    if record.direction_deg is None:
+        return
+    is_shaded, widths_deg = record.flags["speed"] == qc.code("tower shadow"), dict[float, int]()
+    sectors = directions.sector(record.direction_deg, 36)
+    for name, shares in is_shaded[sectors >= 0].groupby(sectors[sectors >= 0]).mean().items():
+        height_m = record.heights_m[str(name)]
+        widths_deg[height_m] = max(widths_deg.get(height_m, 0), 10 * (shares > 0.3).sum())
+    for height_m in (z for z, width_deg in widths_deg.items() if width_deg > 70 and z in record.speeds_ms):
+        names = [name for name in is_shaded if record.heights_m[name] == height_m]
+        all_ms = record.clean["speed"][names].mask(is_shaded[names], record.raw["speed"][names]).mean(axis=1)
+        kept_ms = record.speeds_ms[height_m]
+        size = sensitivity * _lever(record, height_m) * (all_ms[kept_ms.notna()].mean() / kept_ms.mean() - 1)
+        if abs(size) > 0.015:
+            seen = f"A sensor at {height_m:g} m reads low over {widths_deg[height_m]}°, which is wide for a shadow."
+            remedy, skipped = "If the sensors stand apart, set {}.", [*record.settings.skip_flags, "tower shadow"]
+            yield Finding("sensor", seen, size, "Its partner is used there.", remedy, {f"{role}.skip_flags": skipped})
 
 
 def _is_mended(fault: drift.Fault, record: Measurements, levels: pd.Series | None) -> bool:
@@ -186,6 +206,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
             )
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
         yield from _of_shades(role, record, sensitivity)
+        yield from _of_wide_shadows(role, record, sensitivity)
         yield from _made_up(record)
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)

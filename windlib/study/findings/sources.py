@@ -74,6 +74,21 @@ def is_confirmed(resource: Resource) -> bool:
     return bool(others and pd.concat(map(others.checks, spans), axis=1).min(axis=1).max() > 0.92)
 
 
+def _years_around(annual_ms: pd.Series, year: float) -> pd.Series:
+    """Half of the years, with this one as near to their middle as it can be."""
+    count = (len(annual_ms) + 1) // 2
+    return annual_ms.iloc[np.sort(np.abs(annual_ms.index.to_numpy() - year - 1e-6).argsort()[:count])]
+
+
+def _is_gradual(annual_ms: pd.Series, steps: list[stationarity.Step]) -> bool:
+    """Whether a line fits the years about as well as these steps do."""
+    years = annual_ms.index.to_numpy()
+    levels = annual_ms.groupby(np.searchsorted([step.year for step in steps], years, "right")).transform("mean")
+    return bool(
+        (annual_ms - np.polyval(np.polyfit(years, annual_ms, 1), years)).std() < (annual_ms - levels).std() * 1.2
+    )
+
+
 def of_years(resource: Resource) -> Iterator[Finding]:
     """Trends and steps. A campaign ties the site to the level that the record had while it ran."""
     whole, chosen = seasons.years_to_test(resource.reference.speed_ms), resource.annual_means_ms
@@ -94,6 +109,7 @@ def of_years(resource: Resource) -> Iterator[Finding]:
         )
         size = trend.change_per_decade * (chosen.index[-1] - chosen.index[0]) / 20
         years = {"first_year": int(chosen.index[len(chosen) // 2]), "last_year": int(whole.index[-1])}
+    has_trend = bool(told)
     if len(level) and not chosen.index.isin(level.index).all():
         listed = ", ".join(f"{change(step.change, 0)} in {step.year}" for step in steps)
         told.append(f"The record has step changes ({listed}), as when an instrument is moved or the climate shifts.")
@@ -101,12 +117,18 @@ def of_years(resource: Resource) -> Iterator[Finding]:
             told.append("The campaign and some of the resampled years lie on different sides of one.")
         size = max(size, level.mean() / chosen.mean() - 1, key=abs)
         years = {"first_year": int(level.index[0]), "last_year": int(level.index[-1])}
+    remedy, others = "Use another record, or the years of one level: {}.", resource.inputs.reference_set
+    if has_trend and campaign is not None and (_is_gradual(chosen, steps) or campaign.isin(level.index).mean() < 0.7):
+        around = _years_around(chosen, campaign.to_numpy().mean())
+        if around.index[-1] < chosen.index[-1] - 1:
+            years = {"first_year": int(around.index[0]), "last_year": int(around.index[-1])}
+            remedy = "If the wind itself changes, use the later years. If the record drifts, use another, or set {}."
     if told and abs(size := size * resource.sensitivity) > 0.01:
-        yield Finding(
-            "trend", " ".join(told), size, remedy="Use another record, or the years of one level: {}.", settings=years
-        )
+        yield Finding("trend", " ".join(told), size, remedy=remedy, settings=years)
     elif not told and (campaign is None or not is_confirmed(resource)):
         yield from list(_of_scale(resource)) or _of_campaign(resource)
+    elif not told and others and others.is_all_stations:  # a network may renew all its instruments at once
+        yield from _of_scale(resource)
 
 
 def of_outliers(resource: Resource) -> Iterator[Finding]:

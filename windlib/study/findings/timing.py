@@ -13,6 +13,7 @@ from ...arrays import Array, stream
 from ...farm.hourly import Rule
 from ...finding import Finding
 from ...wording import change, percent
+from .. import air
 from ..cost import Cost
 from ..net import Net
 
@@ -20,23 +21,34 @@ _MATTERS = 0.02
 _LOW_M = 40
 
 
-def _campaign(net: Net) -> tuple[pd.DataFrame, pd.DataFrame] | None:
-    """The campaign's steps for the rules with one turbine's `power_kw`: as corrected, and as measured."""
+def _campaign(net: Net, is_fine: bool = True) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """The campaign's steps for the rules with one turbine's `power_kw`: as corrected, and as measured.
+
+    If it `is_fine`, a step of several hours is split into those that a mast measured.
+    """
     resource, index = net.resource, net.wind.speed_ms.index
     if not (correction := resource.correction):
         return None
-    corrected = net.output.steps.set_axis(index).reindex(correction.pairs.index).dropna(subset="speed_ms")
-    measured = corrected.assign(speed_ms=correction.pairs["site"] * resource.to_hub)
-    if (vane := correction.site_direction_deg) is not None:
-        vane = directions.spread(vane.reindex(measured.index), stream(net.settings.seed, "compass"))
-        measured["direction_deg"] = vane.fillna(corrected["direction_deg"])
-    if len(corrected) * resource.step < 90 * timegrid.DAY:
-        return None
+    site, step = correction.site, correction.step
     vane = None if resource.direction_deg is None else resource.direction_deg.reindex(index)
-    measured["speed_ms"] *= pd.Series(resource.height.pattern(index, vane), index)
-    corrected["power_kw"], measured["power_kw"] = (
-        net.turbine.power(each["speed_ms"]) for each in (corrected, measured)
+    steps = net.output.steps.set_axis(index).assign(to_hub=resource.to_hub * resource.height.pattern(index, vane))
+    if is_fine and correction.restores:
+        step = min(step, max(site.step, timegrid.HOUR))
+    speed_ms = correction.as_measured(site.speed_ms, step).dropna()
+    steps = steps.reindex(correction.pairs.index).reindex(
+        speed_ms.index, method="ffill", tolerance=correction.step - step
     )
+    corrected = steps.dropna(subset="speed_ms")
+    if len(corrected) * step < 90 * timegrid.DAY:
+        return None
+    measured = corrected.assign(speed_ms=speed_ms * corrected["to_hub"])
+    if correction.site_direction_deg is not None and site.direction_deg is not None:
+        vane = correction.as_measured(site.direction_deg, step, direction=True).reindex(measured.index)
+        vane = directions.spread(vane, stream(net.settings.seed, "compass"))
+        measured["direction_deg"] = vane.fillna(corrected["direction_deg"])
+    if "temperature_c" in measured and (air_c := air.measured_c(site, net.settings)) is not None:
+        measured.update(correction.as_measured(air_c, step).rename("temperature_c"))
+    corrected, measured = (each.assign(power_kw=net.turbine.power(each["speed_ms"])) for each in (corrected, measured))
     return corrected, measured
 
 
@@ -111,7 +123,7 @@ def of_rules(net: Net) -> Iterator[Finding]:
         if abs(size := (1 - measured) / max(1 - corrected, 1e-9) - 1) > _MATTERS:
             seen = (
                 f"During the campaign the rules take {percent(measured)} of the site's measured energy, but "
-                f"{percent(corrected)} of the long-term wind's, whose hours and directions are the reference's."
+                f"{percent(corrected)} of the long-term wind's, whose hours, directions and air are the reference's."
             )
             remedy = f"Use a reference more like the site, or replace the rules by curtailment_loss = {measured:.3f}."
             yield Finding("rules", seen, size, "The long-term wind's loss is deducted.", remedy)
@@ -232,7 +244,7 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
     resource = cost.net.resource
     if resource.correction and cost.shared.index.isin(resource.campaign).sum() * resource.step < 90 * timegrid.DAY:
         yield from _of_scatter(cost, cost.capture)
-    if campaign := _campaign(cost.net):
+    if campaign := _campaign(cost.net, is_fine=False):
         price = _in_campaign(cost.shared["price"], campaign[0].index, cost.net.resource.step)
         if len(price) * cost.net.resource.step >= 90 * timegrid.DAY:
             corrected, measured = (np.average(price, weights=each["power_kw"][price.index]) for each in campaign)

@@ -43,6 +43,7 @@ class ReferenceSet:
             self.odd.append(odd)
         self.sound = [name for name in self.monthly_ms if name not in self.odd]
         self.witnesses = [name for name in self.sound if name != MAIN and not is_twin(MAIN, name)]
+        self.is_all_stations = not any(each.is_modelled for each in (main, *map(others.__getitem__, self.witnesses)))
 
     def checks(self, stamps: pd.DatetimeIndex) -> pd.Series:
         """The share of these times' months that each witness has."""
