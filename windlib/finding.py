@@ -1,6 +1,7 @@
 """A finding: something that a reader must know before trusting the results."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,7 +16,9 @@ UNKNOWN_SIZE = 0.02  # where a finding whose size cannot be computed stands in t
 def toml(value: Any) -> str:
     """A setting's value as a study file has it."""
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {toml(each)}' for key, each in value.items())} }}"
+        keys = (f"{key:g}" if isinstance(key, float) else str(key) for key in value)
+        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else toml(key) for key in keys)
+        return f"{{ {', '.join(f'{key} = {toml(each)}' for key, each in zip(keys, value.values(), strict=True))} }}"
     return f"{value:.4g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 

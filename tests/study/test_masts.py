@@ -153,6 +153,26 @@ def test_a_shadow_stays_out_when_the_partner_dies(tmp_path, lost):
     assert not Study(study.path, **{"on_site.skip_flags": ["tower shadow"]}).resource.site.shades
 
 
+@pytest.mark.parametrize("shadowed", ["for a time", "never"])
+def test_a_lone_cup_in_free_wind_is_not_raised(tmp_path, shadowed):
+    columns, early = cups(heights_m := CUPS | {"A": 78}), WIND.index < "2001-07"
+    if shadowed == "never":
+        columns["A"] *= 1 + 0.09 * np.cos(2 * np.radians(VANE))
+    else:
+        columns["a"] *= dip(200).where(early, 1)
+    study = site(tmp_path, columns | {"A": columns["A"].where(early)}, heights_m)
+    assert study.resource.site.speed_ms[~early].mean() == pytest.approx(WIND[~early].mean(), rel=0.002)
+
+
+def test_a_lone_cups_shadow_with_no_vane_is_sized(tmp_path):
+    columns, early = cups(heights_m := {"a": 78, "A": 78}), WIND.index < "2001-07"
+    columns |= {"a": columns["a"] * dip(200), "A": (columns["A"] * dip(20)).where(early)}
+    study = site(tmp_path, columns, heights_m, keys="")
+    (found,) = [each for each in study.findings() if "no partner and no vane" in each.seen]
+    lack = 1 - study.resource.site.speed_ms.mean() / WIND.mean()
+    assert found.size == pytest.approx(study.resource.sensitivity * lack, rel=0.3)
+
+
 def test_sensors_that_stand_apart_differ_too_widely_for_a_shadow(tmp_path):
     columns, swell = cups(heights_m := CUPS | {"A": 78}), 0.09 * np.cos(2 * np.radians(VANE))
     study = site(tmp_path, columns | {"A": columns["A"] * (1 + swell - np.average(swell, weights=WIND))}, heights_m)

@@ -1,5 +1,7 @@
 """Following a finding's setting brings the result nearer to a known truth. Other files follow the other remedies."""
 
+import tomllib
+
 import made_up
 import measured
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study
+from windlib import Study, finding
 
 V112 = planted.TURBINE
 
@@ -17,10 +19,11 @@ def p50(study):
 
 
 def follow(path, words, truth, result=p50, **given):
-    """The error must be over 2 %, and the remedy must take half of it."""
+    """The error must be over 2 %, and the remedy must take half of it, as printed."""
     study = Study(path, **given)
     (found,) = [each for each in study.findings() if words in each.seen]
-    before, after = (result(each) / truth - 1 for each in (study, Study(path, **given | found.settings)))
+    pasted = {name: tomllib.loads(f"it = {finding.toml(value)}")["it"] for name, value in found.settings.items()}
+    before, after = (result(each) / truth - 1 for each in (study, Study(path, **given | pasted)))
     assert abs(before) > 0.02
     assert abs(after) < abs(before) / 2
 
@@ -239,7 +242,8 @@ def test_a_vane_that_is_off_beside_a_row(tmp_path, turn_deg, since, words):
     far = wind * rng.normal(1, 0.05, len(wind))
     path = made_up.study(tmp_path, far, 'layout = "row.csv"', mast, direction=true_deg)
     vane_deg = true_deg + rng.normal(0, 5, len(wind)) + turn_deg * (wind.index >= since)
-    made_up.write_wind(tmp_path / "mast.csv", wind, direction=vane_deg)
+    made_up.write_wind(tmp_path / "mast.csv", wind, direction=vane_deg, sd=rng.uniform(4, 9, len(wind)))
+    path.write_text(path.read_text() + 'sds = { direction = "sd" }')
     if words:
         follow(path, words, true_mwh)
     else:
@@ -299,3 +303,8 @@ def test_an_only_winters_ice_counts_as_much_as_two_summers(tmp_path):
     assert whole < -0.04
     assert error == pytest.approx(whole, abs=0.01)
     assert all("as with ice" in each.remedy for each in findings if "change of curve" in each.seen)
+
+
+def test_heights_and_names_are_printed_as_keys_that_toml_reads():
+    found = tomllib.loads(f"it = {finding.toml({40.0: ['a'], 58.5: ['b'], 'ws (m/s)': 'sd'})}")
+    assert found == {"it": {"40": ["a"], "58.5": ["b"], "ws (m/s)": "sd"}}

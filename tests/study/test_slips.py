@@ -348,3 +348,22 @@ def test_towers_over_the_only_height_need_a_shear(tmp_path):
 def test_speed_ups_that_hold_the_shear(path, speed_up, count):
     path.with_name("table.csv").write_text(ROW.format("speed_up", *[speed_up] * 3))
     assert sum("divide them by 1.037" in each for each in new_findings(path, layout="table.csv")) == count
+
+
+@pytest.mark.parametrize("hours", ["7:00-7:30 17:00-17:30", "7:30-9:00 16:30-18:00", "23:45-1:00"])
+def test_a_rules_minutes_count_on_hourly_wind(path, hours):
+    path.with_name("table.csv").write_text(f"name,hours\nflicker,{hours}\n")
+    spans = [[pd.Timedelta(f"{edge}:00") for edge in span.split("-")] for span in hours.split()]
+    share = sum((end - start) / pd.Timedelta(days=1) % 1 for start, end in spans)
+    assert Study(path, operating_rules="table.csv").results()["operating_rules_loss"] == pytest.approx(share, abs=0.005)
+
+
+@pytest.mark.parametrize("stalls", [True, False])
+def test_a_stall_regulated_turbine_in_thin_air(path, stalls):
+    speeds = np.arange(3, 26)
+    powers = np.minimum(750 * (speeds / 14) ** 2.5, 750 - 8 * stalls * (speeds - 14)).round()
+    pd.DataFrame({"speed (m/s)": speeds, "power (kW)": powers}).to_csv(path.with_name("old.csv"), index=False)
+    sea, hill = (Study(path, turbine="old.csv", air_density_kg_m3=each) for each in (1.225, 1.0))
+    off = sea.gross.model.mean_mwh / 1.225 / hill.gross.model.mean_mwh - 1
+    assert [each.size for each in hill.findings() if "stall" in each.seen] == [pytest.approx(off, abs=0.003)] * stalls
+    assert not [each for each in sea.findings() if "stall" in each.seen]

@@ -79,7 +79,8 @@ def means_at(climates: pd.DataFrame, places: pd.DataFrame) -> tuple[Array, Array
 
 def lost_between_nodes(climates: pd.DataFrame, places: pd.DataFrame) -> float:
     """The share by which a cubic through a grid's nearest 16 nodes gives these places more wind than a line does."""
-    level = climates[climates["height_m"] == climates["height_m"].iloc[0]]
+    heights_m = climates["height_m"].to_numpy()
+    level = climates[heights_m == heights_m[np.abs(heights_m - places["hub_height"].mean()).argmin()]]
     means_ms, shares = np.split(level.drop(columns=PLACE).to_numpy(), 2, axis=1)
     nodes = level[PLACE].assign(ms=(means_ms * shares).sum(axis=1)).groupby(["x_m", "y_m"])["ms"].mean()
     if nodes.index.levshape[0] * nodes.index.levshape[1] > 2 * len(nodes):

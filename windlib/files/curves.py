@@ -172,8 +172,8 @@ def _from_program(path: Path, density_kg_m3: float) -> Turbine:
             "Export it again, or save the curve as a .csv table of 'speed (m/s)' and 'power (kW)'."
         ) from None
     rotor_m, density, cut_out_ms = stated.rotor_diameter_m, stated.density_kg_m3, stated.cut_out_ms
-    if stated.words is not None:
-        density = next(iter(_densities_kg_m3(f"{stated.words}\n{path.stem.replace('_', ' ')}")), density)
+    if stated.words is not None and len(spoken := set(_spoken_densities_kg_m3(path, stated.words))) == 1:
+        density = spoken.pop()
     if not (0.5 < density < 1.6 and 0 < rotor_m < 500):
         raise WindlibError(
             f"{path.name} gives a rotor of {rotor_m:g} m and an air density of {density:g} kg/m³. Mend them."
@@ -211,15 +211,12 @@ def _speaks_of_standard_air(words: str) -> bool:
     return is_within or bool(re.search(r"(?i)(?<!non.)standard (air|atmos|densit|cond)|\bisa\b", words))
 
 
-def _second_density_kg_m3(path: Path, words: str, used_kg_m3: float) -> float | None:
-    """Another density beside the one that was read, unless the power's own title settles the matter."""
+def _spoken_densities_kg_m3(path: Path, words: str) -> list[float]:
+    """All that a file's words and its name state, but for lines that point elsewhere."""
     text = re.sub(_NO_DENSITY, "", f"{words}\n{path.stem.replace('_', ' ')}")
     lines = " ".join(re.findall(r"(?im)^.*(?:densit|dichte|rho).*$", text))
     stated = [*_densities_kg_m3(text), *map(float, re.findall(r"\b(?:0\.9|1\.[0-3])\d\d?\b", lines))]
-    power = _columns(table.read(*source.only_member(path), ReadOptions()), used_kg_m3)[1]
-    if used_kg_m3 not in stated or _densities_kg_m3(" ".join(power.text)):
-        return None
-    return next((each for each in stated if abs(each - used_kg_m3) > 0.02), None)
+    return stated + [STANDARD_DENSITY_KG_M3] * _speaks_of_standard_air(text)
 
 
 def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
@@ -236,15 +233,18 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
-    if other := _second_density_kg_m3(path, words, density_kg_m3):
-        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {other:g}."
-        yield seen, "Put its own density in the header, like 'power (kW) at 1.06 kg/m3'."
-    else:
+    power = _columns(table.read(*source.only_member(path), ReadOptions()), density_kg_m3)[1]
+    if not _densities_kg_m3(" ".join(power.text)):  # which would settle the matter
         yield from _doubts_of_air(path, words, density_kg_m3)
 
 
 def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tuple[str, str]]:
-    """Hints that a curve which is taken for standard air is for another."""
+    """Hints that a curve is for another density than it is taken for."""
+    spoken = _spoken_densities_kg_m3(path, words)
+    if density_kg_m3 in spoken and (others := [each for each in spoken if abs(each - density_kg_m3) > 0.02]):
+        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {others[0]:g}."
+        yield seen, "State only its own density, or put that in a table's header, like 'power (kW) at 1.06 kg/m3'."
+        return
     if density_kg_m3 != STANDARD_DENSITY_KG_M3 or re.search(r"1[.,]225", words):
         return
     words = re.sub(r"(?i)\bmax\w*\.?( \w+)? (altitude|elevation)", "", words)

@@ -7,6 +7,7 @@ from .. import directions, timegrid
 from ..arrays import Array
 
 STILL_MS = 1.0
+WIDEST_SHADOW_DEG = 70
 
 
 def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
@@ -45,13 +46,32 @@ def shadow(
     return float(lacking.sum() / max(sums["own"].sum(), 1e-9)), 10.0 * lacking.idxmax()
 
 
-def shade(speed_ms: pd.Series, partner_ms: pd.Series, is_shaded: pd.Series, direction_deg: pd.Series) -> pd.Series:
-    """The share of the wind that a cup reads at each step's direction, by the time in which its partner ran too."""
+def shaded_deg(is_shaded: pd.Series, direction_deg: pd.Series) -> int:
+    """How wide the directions are in which a cup was shaded, from the first such step to the last."""
+    during = (is_shaded.cummax() & is_shaded[::-1].cummax() & direction_deg.notna()).to_numpy()
+    return int(10 * (is_shaded[during].groupby(directions.sector(direction_deg[during], 36)).mean() > 0.3).sum())
+
+
+def shade(
+    speed_ms: pd.Series, partner_ms: pd.Series, other_ms: pd.Series, is_shaded: pd.Series, direction_deg: pd.Series
+) -> pd.Series:
+    """The share of the wind that a cup reads at each step without its partner, by the time in which both ran.
+
+    It is 1 if that is too wide for a shadow, or if another height shows that the shadow went with the partner.
+    """
     sectors = pd.Series(directions.sector(direction_deg, 36), speed_ms.index)
     both = pd.DataFrame({"own": speed_ms, "other": partner_ms})[(sectors >= 0) & (partner_ms > 4)].dropna()
     groups, free = both[is_shaded[both.index]].groupby(sectors), both[~is_shaded[both.index]].sum()
     sums = groups.sum()[groups.size() >= 20]
-    return sectors.map(sums["own"] / sums["other"] * free["other"] / max(free["own"], 1e-9)).fillna(1).clip(0.5, 1)
+    found = sectors.map(sums["own"] / sums["other"] * free["other"] / max(free["own"], 1e-9)).fillna(1).clip(0.5, 1)
+    ratios, is_dim = (speed_ms / other_ms).where(other_ms > 4), found < 1
+    paired, alone = (
+        ratios[when & is_dim].mean() / ratios[when & ~is_dim].mean() for when in (partner_ms.notna(), partner_ms.isna())
+    )
+    is_none = (
+        alone - paired > (1 - found[is_dim].mean()) / 2 or shaded_deg(is_shaded, direction_deg) > WIDEST_SHADOW_DEG
+    )
+    return found.where(partner_ms.isna() & speed_ms.notna() & (not is_none), 1)
 
 
 def filled_days(speed_ms: pd.Series, reference_ms: pd.Series) -> pd.DatetimeIndex:

@@ -169,7 +169,7 @@ def measured_c(site: Measurements, settings: Settings) -> pd.Series | None:
 
 
 def temperature_c(site: Measurements, reference: Measurements, settings: Settings, grid: pd.DatetimeIndex) -> Array:
-    """The temperature at the hub: the resampled record's, with the site's mean and, given ten months, its spread."""
+    """The temperature at the hub: the resampled record's, with the site's mean and, given ten months, its extremes."""
     ground_m, hub_m = _elevation(site, reference, settings)[0] or 0.0, settings.hub_height
     far = _at_hub(reference, "temperature", ground_m, hub_m, reference.title == "on-site")
     if far is None or far[grid[0] : grid[-1]].count() * reference.step < (grid[-1] - grid[0]) / 2:
@@ -178,9 +178,12 @@ def temperature_c(site: Measurements, reference: Measurements, settings: Setting
         )
     near = None if site is reference else measured_c(site, settings)
     if near is not None:
-        both = pd.DataFrame({"near": near, "far": far.reindex(near.index.floor(reference.step)).to_numpy()}).dropna()
-        if both.index.month.nunique() >= 10 and both["far"].std() > 0:
-            far = far * np.clip(both["near"].std() / both["far"].std(), 0.5, 2)
+        like = timegrid.average(far, site.step).reindex(near.index.floor(max(site.step, reference.step)))
+        both = pd.DataFrame({"near": near, "far": like.to_numpy()}).dropna()
+        marks = both.quantile([0.02, 0.5, 0.98])
+        if both.index.month.nunique() >= 10 and marks["far"].is_unique:
+            cold, warm = np.clip(np.diff(marks["near"]) / np.diff(marks["far"]), 0.5, 2)
+            far = (off := far - marks.at[0.5, "far"]) * np.where(off < 0, cold, warm)
     if len(lacking := far.index[far.interpolate(limit=timegrid.DAY // reference.step).isna()]):
         known = far.copy()  # a mean would never be cold or hot enough, so long gaps take another year's weather
         for years in sorted(range(-(span := far.index[-1].year - far.index[0].year), span + 1), key=abs):

@@ -73,6 +73,10 @@ class Output:
             raise WindlibError(
                 "A rule by the hour needs hourly wind or finer. Use such a record, or set curtailment_loss."
             )
+        if any(edge % 1 for rule in self.rules for span in rule.hours for edge in span):
+            # An edge may lie within a step, so the days take turns at each part of it.
+            part = (stamps.day_of_year % 12 + 0.5) / 12
+            steps["hour"] = (steps["hour"] + part * (resource.step / timegrid.HOUR)) % 24
         if any(rule.sector for rule in self.rules) and self.plant.rose.direction_deg is None:
             raise WindlibError("A rule by sector needs a direction. Name its column, or set curtailment_loss.")
         if any(rule.needs_temperature for rule in self.rules):

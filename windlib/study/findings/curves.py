@@ -29,6 +29,12 @@ _RATING = (
 )
 
 
+def _stalls(turbine: Turbine) -> bool:
+    """Whether the curve runs on into storms, but stays at its top for under 5 m/s."""
+    at_top = turbine.power(np.arange(0, 30, 0.5)) > 0.99 * turbine.max_kw
+    return not turbine.ends_early and at_top.sum() < 10 and turbine.max_kw < 2000
+
+
 def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Finding]:
     """`can_run_on` says that the setting cut_out_ms would act on this turbine."""
     name, powers_kw, best = f"The curve of {turbine.name}", turbine.powers_kw, turbine.best_power_coefficient
@@ -60,6 +66,13 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         speed_ms = turbine.speeds_ms[0 if rises[0] > 0.12 else rises.argmax()]
         seen = f"{name} seems to lack points under {speed_ms:g} m/s."
         yield Finding("curve", seen, remedy="Give one for each m/s, from the cut-in on.")
+    if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
+        stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)
+        stalled_mwh = stated_mwh * density_kg_m3 / turbine.density_kg_m3  # as in IEC 61400-12-1
+        if abs(size := stalled_mwh / max(wind.mean_energy_mwh(turbine), 1e-9) - 1) > 0.015:
+            seen = f"{name} has no flat top, as if by stall, and then its whole output goes with the density."
+            did = "Its full output is kept, as if the blades pitched."
+            yield Finding("curve", seen, size, did, "If it stalls, give its curve for the site's air.")
     if turbine.rated_speed_ms > 22:
         seen = f"{name} reaches its top only at {turbine.rated_speed_ms:.0f} m/s."
         yield Finding("curve", seen, remedy="Give the speeds' unit in the header, if it is not m/s.")

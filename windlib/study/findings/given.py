@@ -114,10 +114,15 @@ def of_density(resource: Resource) -> Iterator[Finding]:
     if not (given := settings.air_density_kg_m3) or settings.meter:
         return
     unset = settings.model_copy(update={"air_density_kg_m3": None})
-    found = air.at_hub(resource.site, resource.reference, unset, resource.wind.speed_ms.index).density_kg_m3
-    if found is not None:
-        size = resource.sensitivity * ((found.mean() / given) ** (1 / 3) - 1)
-        yield from _contradicted("air_density_kg_m3", given, f"the site's air has {found.mean():.3f} kg/m³", size)
+    known = air.at_hub(resource.site, resource.reference, unset, resource.wind.speed_ms.index)
+    if known.density_kg_m3 is None:
+        return
+    size = resource.sensitivity * (((found := known.density_kg_m3.mean()) / given) ** (1 / 3) - 1)
+    if not (known.is_borrowed or known.doubt):
+        yield from _contradicted("air_density_kg_m3", given, f"the site's air has {found:.3f} kg/m³", size)
+    elif abs(size) > 0.025:
+        seen = f"The study sets air_density_kg_m3 = {given:g}, but the records give {found:.3f} at an unsure elevation."
+        yield Finding("settings", seen, size, "The setting is used.", "To check it, give the site's true elevation_m.")
 
 
 def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:

@@ -109,7 +109,7 @@ def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
             f"it in {'low' if size > 0 else 'high'} shear, so the rest is not typical."
         )
         speeds = {z: names for z, names in site.settings.speeds.items() if z in whole}
-        given = {f"{site.title.replace('-', '_')}.speeds": speeds}
+        given = site.keeping(speeds, site.settings.direction)
         yield Finding("gaps", seen, size, remedy="Fill those gaps, or set {}.", settings=given)
 
 

@@ -1,6 +1,5 @@
 """Chapter 1: findings about the files and their sensors."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
@@ -8,9 +7,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ... import directions, qc, stationarity, timegrid
+from ... import qc, stationarity, timegrid
 from ...finding import Finding
-from ...mast import drift, profile, symptoms
+from ...mast import drift, symptoms
 from ...wind import Wind
 from ...wording import change, percent
 from ..inputs import Inputs
@@ -18,25 +17,15 @@ from ..mast.measurements import Measurements
 from . import gaps
 from .cups import of_cups, of_frost, of_frozen_reference
 from .given import of_periods, of_workbooks
+from .shadows import of_shadows
 from .turbines import of_fleet
-
-
-def _lever(record: Measurements, own_m: float) -> float:
-    """How far the wind at the hub moves with that at one height: as the site's wind, and through the shear."""
-    speeds_ms = record.speeds_ms
-    if record.covered_speeds_ms.shape[1] > 1 and own_m in record.covered_speeds_ms:
-        speeds_ms = record.covered_speeds_ms
-    speeds_ms = speeds_ms.loc[:, speeds_ms.mul(record.speed_ms, axis=0).gt(0).any()]
-    heights = profile.pair(speeds_ms, record.height_m, record.hub_m) if speeds_ms.shape[1] > 1 else [record.height_m]
-    lever = math.log(record.hub_m / record.height_m) / max(math.log(heights[-1] / heights[0]), 0.1)
-    return abs((own_m == record.height_m) + lever * ((own_m == heights[-1]) - (own_m == heights[0])))
 
 
 def _weight(record: Measurements, sensor: str) -> float:
     """The same for one sensor, which shares its height with its partners."""
     own_m = record.heights_m[sensor]
     valid = record.raw["speed"][[name for name, height_m in record.heights_m.items() if height_m == own_m]].notna()
-    return _lever(record, own_m) / max(valid[valid[sensor]].mean().sum(), 1)
+    return record.lever(own_m) / max(valid[valid[sensor]].mean().sum(), 1)
 
 
 def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivity: float) -> Finding:
@@ -77,37 +66,6 @@ def _of_near_pairs(record: Measurements, sensitivity: float) -> Iterator[Finding
                 seen = f"The {record.title} record's sensor {one} reads {change(gap)} against {other} all the time."
                 did = "Both are used, and the way to the hub multiplies that."
                 yield Finding("sensor", seen, size, did, "Check their calibration, and take a wrong one out of speeds.")
-
-
-def _of_shades(role: str, record: Measurements, sensitivity: float) -> Iterator[Finding]:
-    for name, shade in record.shades.items():
-        speed_ms = record.speeds_ms.get(record.heights_m[name], 0 * shade)
-        share = (speed_ms * (1 - shade)).sum() / max(speed_ms.sum(), 1e-9)
-        if (size := sensitivity * share * _lever(record, record.heights_m[name])) > 0.01:
-            seen = f"While its partner is missing, the {record.title} record's {name} is often in the tower's shadow."
-            did = "Its wind is raised then, by the ratio that the two show in that direction."
-            remedy = f'If that is no shadow, add "tower shadow" to {role}.skip_flags.'
-            yield Finding("sensor", seen, size, did, remedy, corrected=True)
-
-
-def _of_wide_shadows(role: str, record: Measurements, sensitivity: float) -> Iterator[Finding]:
-    """Keeping the higher of two sound sensors would raise the wind."""
-    if record.direction_deg is None:
-        return
-    is_shaded, widths_deg = record.flags["speed"] == qc.code("tower shadow"), dict[float, int]()
-    sectors = directions.sector(record.direction_deg, 36)
-    for name, shares in is_shaded[sectors >= 0].groupby(sectors[sectors >= 0]).mean().items():
-        height_m = record.heights_m[str(name)]
-        widths_deg[height_m] = max(widths_deg.get(height_m, 0), 10 * (shares > 0.3).sum())
-    for height_m in (z for z, width_deg in widths_deg.items() if width_deg > 70 and z in record.speeds_ms):
-        names = [name for name in is_shaded if record.heights_m[name] == height_m]
-        all_ms = record.clean["speed"][names].mask(is_shaded[names], record.raw["speed"][names]).mean(axis=1)
-        kept_ms = record.speeds_ms[height_m]
-        size = sensitivity * _lever(record, height_m) * (all_ms[kept_ms.notna()].mean() / kept_ms.mean() - 1)
-        if abs(size) > 0.015:
-            seen = f"A sensor at {height_m:g} m reads low over {widths_deg[height_m]}°, which is wide for a shadow."
-            remedy, skipped = "If the sensors stand apart, set {}.", [*record.settings.skip_flags, "tower shadow"]
-            yield Finding("sensor", seen, size, "Its partner is used there.", remedy, {f"{role}.skip_flags": skipped})
 
 
 def _is_mended(fault: drift.Fault, record: Measurements, levels: pd.Series | None) -> bool:
@@ -205,8 +163,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
                 "The first row of each is used.",
             )
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
-        yield from _of_shades(role, record, sensitivity)
-        yield from _of_wide_shadows(role, record, sensitivity)
+        yield from of_shadows(role, record, sensitivity)
         yield from _made_up(record)
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)

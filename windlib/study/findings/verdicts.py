@@ -7,7 +7,7 @@ from ... import lcoe, losses, uncertainty
 from ...finding import Finding
 from ...wording import change, percent
 from ..cost import Cost
-from . import prices, timing
+from . import capture, prices
 
 
 def _of_units(cost: Cost) -> Iterator[Finding]:
@@ -74,4 +74,4 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
     yield from _of_debt(cost)
     yield from prices.of_prices(cost)
     yield from _of_units(cost)
-    yield from timing.of_prices(cost)
+    yield from capture.of_prices(cost)

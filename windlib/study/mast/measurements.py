@@ -1,13 +1,16 @@
 """One record of a study, with its flags and its clean values."""
 
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import directions, production, qc, suitability, timegrid
-from ...mast import drift, symptoms
+from ...mast import drift, profile, symptoms
 from ...settings import ProductionRecord, WindRecord
 
 
@@ -59,6 +62,30 @@ class Measurements:
         """Whether the wind comes from a reanalysis or another weather model."""
         return "source" in self.readings
 
+    def lever(self, own_m: float) -> float:
+        """How far the wind at the hub moves with that at one height: as the site's wind, and through the shear."""
+        speeds_ms = self.speeds_ms
+        if self.covered_speeds_ms.shape[1] > 1 and own_m in self.covered_speeds_ms:
+            speeds_ms = self.covered_speeds_ms
+        speeds_ms = speeds_ms.loc[:, speeds_ms.mul(self.speed_ms, axis=0).gt(0).any()]
+        heights = profile.pair(speeds_ms, self.height_m, self.hub_m) if speeds_ms.shape[1] > 1 else [self.height_m]
+        lever = math.log(self.hub_m / self.height_m) / max(math.log(heights[-1] / heights[0]), 0.1)
+        return abs((own_m == self.height_m) + lever * ((own_m == heights[-1]) - (own_m == heights[0])))
+
+    def partners(self, sensor: str) -> list[str]:
+        """The other speed sensors at its height."""
+        return [name for name, z in self.heights_m.items() if name != sensor and z == self.heights_m[sensor]]
+
+    def keeping(self, speeds: Mapping[float, Sequence[str]], direction: Sequence[str]) -> dict[str, Any]:
+        """The settings that leave this record with just these sensors."""
+        kept = {*direction, *(name for names in speeds.values() for name in names)}
+        sds = {name: column for name, column in self.settings.sds.items() if name in kept}
+        return {
+            f"{self.title.replace('-', '_')}.{key}": value
+            for key, value in {"speeds": speeds, "direction": direction, "sds": sds}.items()
+            if value != getattr(self.settings, key)
+        }
+
     @cached_property
     def clean(self) -> pd.DataFrame:
         """The sensors without their flagged values."""
@@ -69,11 +96,11 @@ class Measurements:
         """For the cups that a tower shades: the share of the wind that each reads while its partner is missing."""
         speeds_ms, is_shaded, found = self.clean["speed"], self.flags["speed"] == qc.code("tower shadow"), {}
         for name in is_shaded.columns[is_shaded.any()] if self.direction_deg is not None else ():
-            partners = [each for each in speeds_ms if each != name and self.heights_m[each] == self.heights_m[name]]
+            partners = self.partners(name)
             partner_ms = speeds_ms[partners].mean(axis=1)
             own_ms = speeds_ms[name].mask(is_shaded[name], self.raw["speed", name])
-            shade = symptoms.shade(own_ms, partner_ms, is_shaded[name], self.direction_deg)
-            found[name] = shade.where(partner_ms.isna() & speeds_ms[name].notna(), 1)
+            other_ms = speeds_ms.drop(columns=[name, *partners]).mean(axis=1)
+            found[name] = symptoms.shade(own_ms, partner_ms, other_ms, is_shaded[name], self.direction_deg)
         return found
 
     @cached_property
