@@ -144,6 +144,7 @@ def test_pow_starts_at_one_metre_a_second_and_stops_at_its_cut_out(write):
         ("Note", "Normalised from site air density 1.12 kg/m3 to standard 1.225 kg/m3", 1.225, True),
         ("Note", "Standard air. Separate curves exist for 1.06 kg/m3", 1.225, True),
         ("Note", "For air density 1.10 kg/m3 see the other file", 1.225, False),
+        ("Note", "Air density 1.06 kg/m3, see the manual", 1.225, True),
     ],
 )
 def test_pow_states_its_density_in_words(write, old, new, density, is_doubted):

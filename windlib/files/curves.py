@@ -22,12 +22,13 @@ _MAY_BE_A_DENSITY = (
     r"(?i)(?<![\d.,])(0[.,](8[5-9]|9\d)\d?|1[.,](?:[01]\d|3[0-4]|2[5-9])\d?|1[.,][013](?= ?kg)|(9|1[01])\d\d(?= ?g/m))"
     r"(?![.,]?\d| ?(mw|m\b|%))"
 )
-# Versions, ranges, and lines that point elsewhere.
 _OF_ONE_SITE = r"(?i)site.(specific|adjust|correct)|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
 _AT_THE_SITE = (
     r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 )
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
+_OF_OTHER_CURVES = r"(?im)^\W*(for\b[^(\n]*|other\b.*)\bsee\b.*$|\bsee\b.*\bfor\b.*\d.*$"
+# Versions, ranges, and lines that point elsewhere.
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
 
@@ -156,6 +157,7 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
     bare = re.sub(r"(?i)\bp(ower)?(?=[ _][01][.,]\d{2,3}(?! ?mw))", "density", power.name)
     texts = [" ".join(power.text), bare, found.preamble, notes, found.layout, path.stem.replace("_", " ")]
+    texts = [re.sub(_OF_OTHER_CURVES, "", text) for text in texts]
     density = next((each for text in texts for each in _densities_kg_m3(text)), STANDARD_DENSITY_KG_M3)
     return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density)
 
@@ -244,6 +246,11 @@ def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tup
     if density_kg_m3 in spoken and (others := [each for each in spoken if abs(each - density_kg_m3) > 0.02]):
         seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {others[0]:g}."
         yield seen, "State only its own density, or put that in a table's header, like 'power (kW) at 1.06 kg/m3'."
+        return
+    cited = _densities_kg_m3(re.sub(_OF_OTHER_CURVES, "", "\n".join(re.findall(r"(?im)^.*\bsee\b.*$", words))))
+    if density_kg_m3 not in spoken and (others := [each for each in cited if each != STANDARD_DENSITY_KG_M3]):
+        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but its note of {others[0]:g} points elsewhere."
+        yield seen, "Write the curve's own density on a line by itself, like 'density 1.06', and delete that note."
         return
     if density_kg_m3 != STANDARD_DENSITY_KG_M3 or re.search(r"1[.,]225", words):
         return
