@@ -164,6 +164,17 @@ def test_a_lone_cup_in_free_wind_is_not_raised(tmp_path, shadowed):
     assert study.resource.site.speed_ms[~early].mean() == pytest.approx(WIND[~early].mean(), rel=0.002)
 
 
+def test_a_shadow_that_no_other_height_confirms_is_a_doubt(tmp_path):
+    columns, early = cups(heights_m := {"a": 78, "A": 78}), WIND.index < "2001-07"
+    study = site(tmp_path, {"a": columns["a"] * dip(200).where(early, 1), "A": columns["A"].where(early)}, heights_m)
+    (found,) = [each for each in study.findings() if "boom was not moved" in each.did]
+    excess = study.resource.site.speed_ms.mean() / WIND.mean() - 1
+    assert not found.corrected
+    assert found.size == pytest.approx(study.resource.sensitivity * excess, rel=0.3)
+    mended = Study(study.path, **{"on_site.skip_flags": ["tower shadow"]})
+    assert abs(mended.resource.site.speed_ms.mean() / WIND.mean() - 1) < excess / 2
+
+
 def test_a_lone_cups_shadow_with_no_vane_is_sized(tmp_path):
     columns, early = cups(heights_m := {"a": 78, "A": 78}), WIND.index < "2001-07"
     columns |= {"a": columns["a"] * dip(200), "A": (columns["A"] * dip(20)).where(early)}

@@ -17,7 +17,9 @@ def _of_shades(role: str, record: Measurements, sensitivity: float) -> Iterator[
             seen = f"While its partner is missing, the {record.title} record's {name} is often in the tower's shadow."
             did = "Its wind is raised then, by the ratio that the two show in that direction."
             remedy = f'If that is no shadow, add "tower shadow" to {role}.skip_flags.'
-            yield Finding("sensor", seen, size, did, remedy, corrected=True)
+            if not (is_witnessed := len(set(record.heights_m.values())) > 1):
+                did += " No other height shows that the shadow stayed: check that the boom was not moved."
+            yield Finding("sensor", seen, size, did, remedy, corrected=is_witnessed)
 
 
 def _of_unseen_shades(record: Measurements, sensitivity: float) -> Iterator[Finding]:
