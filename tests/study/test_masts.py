@@ -192,6 +192,40 @@ def test_sensors_that_stand_apart_differ_too_widely_for_a_shadow(tmp_path):
     assert Study(study.path, **found.settings).resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.003)
 
 
+@pytest.mark.parametrize(("reason", "count"), [("Icing", 1), ("Service of the device", 0)])
+def test_ice_that_a_heated_cup_hides_is_a_loss(tmp_path, reason, count):
+    is_iced = pd.Series(spells(0.3, 48) & WIND.index.month.isin([12, 1, 2, 3]), WIND.index)
+    edges = WIND.index[is_iced != is_iced.shift(fill_value=False)]
+    pd.DataFrame(zip(edges[::2], [*edges[1::2], ""], strict=False), columns=["start", "stop"]).assign(
+        sensor="b", reason=reason
+    ).to_csv(tmp_path / "log.csv", index=False)
+    study = site(tmp_path, cups(heights_m := {"a": 78, "b": 78}), heights_m, 'exclusions = "log.csv"')
+    power_kw = study.net.turbine.power(WIND)
+    lost = power_kw[is_iced].sum() / power_kw.sum()
+    found = [each for each in study.findings() if "blades ice too" in each.seen]
+    assert [each.size for each in found] == [pytest.approx(lost, abs=0.005)] * count
+    for each in found:
+        mended = Study(study.path, **each.settings)
+        assert mended.results()["net_p50_mwh"] == pytest.approx((1 - lost) * study.results()["net_p50_mwh"], rel=0.01)
+        assert "blades ice too" not in said(mended)
+
+
+def test_cups_that_seize_in_frost_are_a_loss(tmp_path):
+    is_iced = spells(0.3, 48) & (is_cold := WIND.index.month.isin([12, 1, 2, 3]))
+    columns = {"a": cups(CUPS)["a"].mask(is_iced, 0.3), "t (C)": np.where(is_cold, -8, 10) + NOISE}
+    study = site(tmp_path, columns, {"a": 78}, 'temperature = "t (C)"')
+    (found,) = [each for each in study.findings() if "blades ice too" in each.seen]
+    power_kw = study.net.turbine.power(WIND)
+    assert found.size == pytest.approx(power_kw[is_iced].sum() / power_kw.sum(), abs=0.015)
+
+
+def test_a_cup_that_stays_dead_in_the_thaw_is_not_iced(tmp_path):
+    columns = cups(heights_m := {"a": 78, "b": 78})
+    columns |= {"b": columns["b"].mask(WIND.index > "2001-10", 0.3)}
+    columns["t (C)"] = np.where(WIND.index.month.isin([12, 1, 2, 3]), -8, 10) + NOISE
+    assert "blades ice too" not in said(site(tmp_path, columns, heights_m, 'temperature = "t (C)"'))
+
+
 def test_two_cups_in_one_shadow(tmp_path):
     heights_m = CUPS | {"A": 78}
     assert "narrow sector about 200°" in said(

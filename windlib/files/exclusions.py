@@ -65,6 +65,11 @@ def read(path: Path, date_order: str | None) -> pd.DataFrame:
     return periods.assign(sensor=log.texts(sensor) if sensor else "", reason=log.texts(reason) if reason else "")
 
 
+def means_ice(reason: str) -> bool:
+    """Whether a period's reason names ice. 'Frozen' alone is often said of a logger."""
+    return bool(re.search(r"(?<![a-z])(ic(e|ed|ing|y)|rime|frost|eis|vereis\w*|givre|hielo)(?![a-z])", reason.lower()))
+
+
 def likelier_order(path: Path, periods: pd.DataFrame) -> str | None:
     """A date order in which the log's periods are under a third as long as they were read."""
     for order in ("dmy", "mdy"):

@@ -56,9 +56,9 @@ def _left_out(periods: list[str], raw: pd.DataFrame) -> pd.DataFrame:
     return mask
 
 
-def _excluded(path: Path, found: record.Record, raw: pd.DataFrame, order: str | None) -> pd.DataFrame:
-    """The periods of the analyst's file as a mask."""
-    mask = pd.DataFrame(False, raw.index, raw.columns)
+def _excluded(path: Path, found: record.Record, raw: pd.DataFrame, order: str | None) -> tuple[pd.DataFrame, pd.Series]:
+    """The periods of the analyst's file as a mask, and the steps in which it takes a cup for iced."""
+    mask, is_iced = pd.DataFrame(False, raw.index, raw.columns), pd.Series(False, raw.index)
     periods, outside = exclusions.read(path, order or found.date_order), []
     if not order and (other := exclusions.likelier_order(path, periods)):
         found.warnings.append(
@@ -79,6 +79,8 @@ def _excluded(path: Path, found: record.Record, raw: pd.DataFrame, order: str | 
                 (stamp - raw.index[0] + 0.15 * found.step) // found.step for stamp in (stamps.min(), stamps.max())
             )
             mask.iloc[max(first, 0) : last + 1, np.flatnonzero(chosen)] = True
+            if exclusions.means_ice(period["reason"]) and "speed" in raw.columns[chosen].get_level_values(0):
+                is_iced.iloc[max(first, 0) : last + 1] = True
         elif period["stop"] < found.own_clock.min() or period["start"] > found.own_clock.max():
             outside.append(line)
     if outside:
@@ -86,7 +88,7 @@ def _excluded(path: Path, found: record.Record, raw: pd.DataFrame, order: str | 
             f"{path.name} has {counted(len(outside), 'period')} outside the record, first on line {outside[0]}, which "
             "leave nothing out. Check the dates."
         )
-    return mask
+    return mask, is_iced
 
 
 def _grid(found: record.Record) -> pd.DataFrame:
@@ -147,9 +149,10 @@ def _read(given: Source) -> Measurements:
         strangers = fleet.strangers(raw["power"])
         raw = raw.drop(columns=list(strangers), level=1)
         heights_m, skip = dict.fromkeys(raw["speed"], max(settings.speeds)), [*skip, "tower shadow", "icing"]
-    excluded = _left_out(settings.leave_out, raw)
+    excluded, logged_ice = _left_out(settings.leave_out, raw), pd.Series(False, raw.index)
     for log in given.logs:
-        excluded |= _excluded(log, found, raw, settings.date_order)
+        mask, is_iced = _excluded(log, found, raw, settings.date_order)
+        excluded, logged_ice = excluded | mask, logged_ice | is_iced
     flags = qc.flag(raw, heights_m, excluded, skip)
     at_sea_level = any(channel.kind == "pressure" and channel.at_sea_level for channel in found.channels)
     facts = (found.readings, channels, int(found.repeated.sum()), at_sea_level, found.warnings)
@@ -161,6 +164,7 @@ def _read(given: Source) -> Measurements:
         settings,
         *facts,
         strangers=strangers,
+        logged_ice=logged_ice,
         unused=found.unused,
         copies=int((found.repeated & found.rows.reset_index().duplicated().to_numpy()).sum())
         if found.repeated.any()

@@ -46,7 +46,8 @@ def of_frost(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:
         days = "frosty" if known_c else "winter"
         seen = f"On many {days} days the on-site record reads far under the long-term one, as when ice slows cups."
         did = "Those days are used, and lighter icing may cost as much again."
-        yield Finding("sensor", seen, sensitivity * share, did, "List the icing in on_site.leave_out.")
+        remedy = "List the icing in on_site.leave_out, and allow for the blades' own in environmental_loss."
+        yield Finding("sensor", seen, sensitivity * share, did, remedy)
     elif known_c and (size := sensitivity * symptoms.frost_offset(mast.speed_ms, mast.expected_ms, known_c[0])) > 0.025:
         seen = "In frost the on-site record reads low against the long-term one, as with light ice or in stable air."
         yield Finding("sensor", seen, size, "Those days are used.", "List any icing in on_site.leave_out.")

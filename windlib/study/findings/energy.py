@@ -12,7 +12,7 @@ from ...wording import percent
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import given, layouts, stops, timing
+from . import given, ice, layouts, stops, timing
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -110,6 +110,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from stops.of_production(inputs, net)
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
+    yield from ice.of_blades(inputs, net)
     yield from layouts.of_layout(inputs, net)
     yield from _of_rules(inputs, net)
     yield from timing.of_rose(net)

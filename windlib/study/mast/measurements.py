@@ -40,6 +40,7 @@ class Measurements:
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
     expected_ms: pd.Series | None = None
     levels: pd.Series | None = None
+    logged_ice: pd.Series | bool = False  # the steps that the analyst's log leaves out for ice on a cup
     ratios: dict[str, pd.Series] = field(default_factory=dict)
 
     @property
