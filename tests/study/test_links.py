@@ -98,6 +98,21 @@ def test_a_meter_gives_the_long_term_energy_and_deducts_nothing(metered, e82, st
     )
 
 
+@pytest.mark.parametrize(("made", "count"), [(1, 0), (0.4, 1)])
+def test_a_stormy_month_is_no_breakdown(tmp_path, e82, made, count):
+    wind = WIND.copy()
+    wind.loc["2010-02"] *= 1.7  # as February 2020 on the Dutch coast
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    kwh = e82.power(wind)["2009":].resample("MS").sum()
+    kwh.loc["2010-02"] *= made
+    kwh.round().rename("energy").rename_axis("time").to_csv(tmp_path / "meter.csv")
+    text = 'rated_power_kw = 3000\n[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "kWh"\n'
+    (tmp_path / "study.toml").write_text(text + '[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n')
+    site = Study(tmp_path)
+    assert site.resource.metered.months.at[pd.Timestamp("2010-02"), "unusual"]
+    assert " ".join(site.warnings()).count("unusual month: February 2010") == count
+
+
 def test_bad_months_lower_the_forecast_whether_or_not_their_loss_is_logged(metered):
     open_study, kwh = metered
     months = kwh.resample("MS").sum()

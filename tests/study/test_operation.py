@@ -25,6 +25,15 @@ def test_a_mixed_fleets_losses_are_each_turbines_own(name, limit_kw):
     assert found == pytest.approx((free - made).sum().sum(), rel=0.02)
 
 
+@pytest.mark.parametrize(("least_ms", "most_ms", "count"), [(0, 3.4, 0), (11, 14, 1)])
+def test_blank_power_matters_only_in_wind(tmp_path, least_ms, most_ms, count):
+    def blanked(rows):
+        return rows.assign(**{"power (kW)": rows["power (kW)"].mask(rows["ws (m/s)"].between(least_ms, most_ms))})
+
+    findings = planted.Site(tmp_path, "sound farm", 1).rewritten(blanked).run()[1]
+    assert sum("report nothing" in each.seen for each in findings) == count
+
+
 def test_towers_of_two_heights_are_in_the_nacelles_wind_already(tmp_path):
     site = planted.Site(tmp_path, "sound farm", 1)
     (tmp_path / "layout.csv").write_text("x,y,hub_height\n0,0,100\n900,0,100\n0,900,134\n900,900,134\n")

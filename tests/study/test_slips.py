@@ -100,6 +100,7 @@ def test_a_slip_in_a_table(path, setting, text, words):
         ({"curtailment_loss": 0.3}, "very high"),
         ({"rated_power_kw": 2700}, "but its rating is 2,700"),
         ({"turbine": "IEA_Reference_10MW_198", "hub_height": 120}, "peaks at 10,638 kW, but its rating is 10,000"),
+        ({"turbine": "V112/3450", "rotor_diameter_m": 117}, "is for 112 m. The curve is not scaled"),
         ({"n_turbines": 18, "wake_loss": 0}, "almost no wake loss"),
         ({"elevation_m": 0, "latitude": 5, "longitude": 0}, "tropics"),
     ],

@@ -89,6 +89,14 @@ class Metered:
         return self.turbine.power(self._equivalent_ms(self._whole)).resample("MS").mean()
 
     @property
+    def is_stormy(self) -> pd.Series:
+        """Windy months that lie under the line because the output has a top and a cut-out, and are no breakdown."""
+        months = self.months
+        shares = months["power_kw"] / self.by_curve_kw[months.index]
+        is_windy = months["speed_ms"] > 1.2 * months["speed_ms"].mean()
+        return is_windy & (shares / shares[~months["unusual"]].median()).between(0.75, 1.1)
+
+    @property
     def losses(self) -> dict[str, float]:
         """Breakdowns recur, so all months' count. Curtailment is that of the last twelve."""
         return self.losses_in(self.months) | {"curtailment_loss": self.losses_in(self.months[-12:])["curtailment_loss"]}

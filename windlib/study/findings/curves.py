@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from ... import aep, production, timegrid
 from ...farm import fleet
+from ...files import catalogue
 from ...files import curves as curve_files
 from ...finding import Finding
 from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, RATING_TOLERANCE, USUAL_CUT_OUT_MS, Turbine
@@ -194,6 +195,15 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
             yield Finding("curve", seen, None, "The wind is carried to the hub.", "For the running farm, mend one.")
 
 
+def _of_rotor(inputs: Inputs) -> Iterator[Finding]:
+    """The yield goes about with the diameter, but a stated one acts only on the wakes and the checks."""
+    name, given_m = inputs.settings.turbine, inputs.settings.rotor_diameter_m
+    own_m = catalogue.load_turbine(name).rotor_diameter_m if given_m and name in catalogue.entries() else None
+    if given_m and own_m and abs(size := given_m / own_m - 1) > 0.015:
+        seen = f"rotor_diameter_m is {given_m:g}, but the curve of {name} is for {own_m:g} m."
+        yield Finding("curve", seen, size, "The curve is not scaled.", "Name that rotor's own turbine or curve.")
+
+
 def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     settings, turbine = inputs.settings, gross.turbine
     if inputs.operation and settings.turbine == "measured":
@@ -203,6 +213,7 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
         yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
         yield from given.of_cut_out(inputs, gross)
     yield from _of_rating(inputs, turbine)
+    yield from _of_rotor(inputs)
     yield from of_source(turbine, inputs.files().get("turbine", []))
     if turbine.max_kw < settings.hub_height / 5 and not settings.meter:
         seen = f"A turbine of {turbine.max_kw:.3g} kW on a {settings.hub_height:g} m tower is unusual."

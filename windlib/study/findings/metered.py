@@ -110,7 +110,9 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         remedy = "Unless an export limit explains it, check that rated_power_kw times n_turbines is the whole farm's."
         yield Finding("meter", seen, remedy=remedy)
     off = (months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]) / months["power_kw"].mean()
-    if len(odd := months.index[months["unusual"]]) and off[odd].abs().sum() > np.clip(0.01 * len(months), 0.2, 0.5):
+    if len(odd := months.index[months["unusual"] & ~metered.is_stormy]) and off[odd].abs().sum() > np.clip(
+        0.01 * len(months), 0.2, 0.5
+    ):
         listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
         yield Finding(
             "meter",

@@ -185,6 +185,7 @@ def _of_silence(farm: Operation) -> Iterator[Finding]:
     blank = farm.record.raw["power"].isna()
     if farm.record.expected_ms is None:
         blank |= (farm.powers_kw <= 0) & farm.speeds_ms.isna().all(axis=1).to_numpy()[:, None]
+    blank.loc[farm.record.speed_ms.between(0, 3.5, inclusive="neither")] = False  # some logs skip idle turbines
     wind_ms = farm.record.speed_ms.fillna(0 if farm.record.expected_ms is None else farm.record.expected_ms)
     by_curve_kw, counts = farm.curve.power(wind_ms).fillna(0), (blank & expected).sum(axis=1)
     silent = counts.sum() / expected.sum()
