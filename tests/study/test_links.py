@@ -98,10 +98,10 @@ def test_a_meter_gives_the_long_term_energy_and_deducts_nothing(metered, e82, st
     )
 
 
-@pytest.mark.parametrize(("made", "count"), [(1, 0), (0.4, 1)])
-def test_a_stormy_month_is_no_breakdown(tmp_path, e82, made, count):
+@pytest.mark.parametrize(("storm", "made", "counts"), [(1.5, 1, [0, 0]), (1.7, 1, [1, 1]), (1.5, 0.5, [1, 0])])
+def test_a_stormy_month_is_not_to_be_left_out(tmp_path, e82, storm, made, counts):
     wind = WIND.copy()
-    wind.loc["2010-02"] *= 1.7  # as February 2020 on the Dutch coast
+    wind.loc["2010-02"] *= storm
     made_up.write_wind(tmp_path / "wind.csv", wind)
     kwh = e82.power(wind)["2009":].resample("MS").sum()
     kwh.loc["2010-02"] *= made
@@ -110,7 +110,7 @@ def test_a_stormy_month_is_no_breakdown(tmp_path, e82, made, count):
     (tmp_path / "study.toml").write_text(text + '[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n')
     site = Study(tmp_path)
     assert site.resource.metered.months.at[pd.Timestamp("2010-02"), "unusual"]
-    assert " ".join(site.warnings()).count("unusual month: February 2010") == count
+    assert [" ".join(site.warnings()).count(words) for words in ("month: February 2010", "cut-outs")] == counts
 
 
 def test_bad_months_lower_the_forecast_whether_or_not_their_loss_is_logged(metered):

@@ -219,11 +219,13 @@ def test_cups_that_seize_in_frost_are_a_loss(tmp_path):
     assert found.size == pytest.approx(power_kw[is_iced].sum() / power_kw.sum(), abs=0.015)
 
 
-def test_a_cup_that_stays_dead_in_the_thaw_is_not_iced(tmp_path):
+@pytest.mark.parametrize(("end", "keys"), [("2003", ""), ("2002-04", ""), ("2002-04", 'exclusions = "log.csv"')])
+def test_a_broken_cup_is_not_iced(tmp_path, end, keys):
+    (tmp_path / "log.csv").write_text("sensor,start,stop,reason\nb,2001-12-01,2002-03-31,Broken by falling ice\n")
     columns = cups(heights_m := {"a": 78, "b": 78})
-    columns |= {"b": columns["b"].mask(WIND.index > "2001-10", 0.3)}
+    columns |= {"b": columns["b"].mask((WIND.index > "2001-12") & (WIND.index < end), 0.3)}
     columns["t (C)"] = np.where(WIND.index.month.isin([12, 1, 2, 3]), -8, 10) + NOISE
-    assert "blades ice too" not in said(site(tmp_path, columns, heights_m, 'temperature = "t (C)"'))
+    assert "blades ice too" not in said(site(tmp_path, columns, heights_m, f'temperature = "t (C)"\n{keys}'))
 
 
 def test_two_cups_in_one_shadow(tmp_path):

@@ -149,8 +149,6 @@ def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
         ("curve.csv", "", "valid for air densities from 0.95 to 1.30,\n"),
         ("curve.csv", "", "For 1.10 kg/m3 see the other sheet,\n"),
         ("curve.csv", "# For air density 1.10 kg/m3 see the other file\n", ""),
-        ("curve.csv", "# See sheet 2 for density 1.10\n# Density 1.225\n", ""),
-        ("curve.csv", "# Other densities (1.10 kg/m3): see sheet 2\n", ""),
         ("V112_standard_density_v1.0.csv", "", ""),
         ("curve.csv", "# At standard air density\n# 1 m/s bins\n", ""),
         ("curve.csv", "# Air density 1.225 kg/m3, document 1.10\n", ""),
@@ -164,11 +162,21 @@ def test_other_numbers_are_no_density(tmp_path, name, before, after):
     assert (curves.read(tmp_path / name).density_kg_m3, list(curves.doubts(tmp_path / name, 1.225))) == (1.225, [])
 
 
-@pytest.mark.parametrize("note", ["Air density 1.06 kg/m3 (see the manual for details)", "1.06 kg/m3: see sheet 2"])
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Air density 1.06 kg/m3 (see the manual for details)",
+        "1.06 kg/m3: see sheet 2",
+        "See 0053 for source; air density 1.06 kg/m3",
+        "See sheet 2 for density 1.06\nDensity 1.225",
+        "Other densities (1.06 kg/m3): see sheet 2",
+        "For air density 1.06 kg/m3 see doc 0053",
+    ],
+)
 def test_a_density_that_may_be_another_curves_is_doubted(tmp_path, note):
     (path := tmp_path / "curve.csv").write_text(f"{note}\nspeed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n")
     ((seen, _),) = curves.doubts(path, curves.read(path).density_kg_m3)
-    assert "note of 1.06 points elsewhere" in seen
+    assert "1.06 only in a cross-reference" in seen
     path.write_text(path.read_text().replace(note, "density 1.06"))
     assert (curves.read(path).density_kg_m3, list(curves.doubts(path, 1.06))) == (1.06, [])
 

@@ -27,7 +27,7 @@ _AT_THE_SITE = (
     r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 )
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
-_OF_OTHER_CURVES = r"(?im)^\W*(for\b[^(\n]*|other\b.*)\bsee\b.*$|\bsee\b.*\bfor\b.*\d.*$"
+_OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
 # Versions, ranges, and lines that point elsewhere.
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
 _NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
@@ -249,7 +249,7 @@ def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tup
         return
     cited = _densities_kg_m3(re.sub(_OF_OTHER_CURVES, "", "\n".join(re.findall(r"(?im)^.*\bsee\b.*$", words))))
     if density_kg_m3 not in spoken and (others := [each for each in cited if each != STANDARD_DENSITY_KG_M3]):
-        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but its note of {others[0]:g} points elsewhere."
+        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but states {others[0]:g} only in a cross-reference."
         yield seen, "Write the curve's own density on a line by itself, like 'density 1.06', and delete that note."
         return
     if density_kg_m3 != STANDARD_DENSITY_KG_M3 or re.search(r"1[.,]225", words):

@@ -89,12 +89,12 @@ class Metered:
         return self.turbine.power(self._equivalent_ms(self._whole)).resample("MS").mean()
 
     @property
-    def is_stormy(self) -> pd.Series:
-        """Windy months that lie under the line because the output has a top and a cut-out, and are no breakdown."""
+    def storm_shares(self) -> pd.Series:
+        """Each windy month's output as a share of what is usual by the curve, which has a top, unlike the line."""
         months = self.months
         shares = months["power_kw"] / self.by_curve_kw[months.index]
         is_windy = months["speed_ms"] > 1.2 * months["speed_ms"].mean()
-        return is_windy & (shares / shares[~months["unusual"]].median()).between(0.75, 1.1)
+        return (shares / shares[~months["unusual"]].median()).where(is_windy)
 
     @property
     def losses(self) -> dict[str, float]:

@@ -4,22 +4,27 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ... import losses, qc, seasons
+from ... import losses, qc, seasons, timegrid
 from ...finding import Finding
 from ...wording import percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
 from ..net import Net
 
+_LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely broken
+
 
 def _is_iced(record: Measurements) -> pd.Series:
-    """The steps that the flags or the analyst's log put down to ice, and those in which a cup stands still in frost."""
+    """Steps flagged as icing, and short spells that the log puts down to ice or in which a cup stands in frost."""
     codes, air_c = record.flags["speed"], record.mean_of("temperature")
-    is_iced = (codes == qc.code("icing")).any(axis=1) | record.logged_ice
-    if air_c is not None:
-        is_still = codes.isin([qc.code("standstill"), qc.code("dead")]).any(axis=1)
-        spells = (is_still != is_still.shift()).cumsum()
-        is_iced |= is_still & ((air_c <= qc.FREEZING_C).groupby(spells).transform("mean") > 0.8)  # or it is broken
+    is_iced = (codes == qc.code("icing")).any(axis=1)
+    logged = pd.Series(record.logged_ice, codes.index)
+    stills = codes.isin([qc.code("standstill"), qc.code("dead")]) if air_c is not None else codes[[]]
+    for is_out in (logged, *(stills[cup] for cup in stills)):
+        spells = (is_out != is_out.shift()).cumsum()
+        is_short = spells.groupby(spells).transform("size") * record.step <= _LONGEST_ICE
+        in_frost = air_c is None or is_out is logged or (air_c <= qc.FREEZING_C).groupby(spells).transform("mean") > 0.8
+        is_iced |= is_out & is_short & in_frost
     return is_iced
 
 
@@ -37,7 +42,7 @@ def of_blades(inputs: Inputs, net: Net) -> Iterator[Finding]:
         share = seasons.mean(power_kw * is_iced) / max(seasons.mean(power_kw), 1e-9)
     allowed = net.losses[losses.GROUPS["environmental_loss"]].mean
     if (size := 1 - (1 - share) / (1 - allowed)) > 0.025:
-        seen = f"The {record.title} record's cups are iced for {percent(of_time)} of the time, and blades ice too."
+        seen = f"The {record.title} record's cups seem iced for {percent(of_time)} of the time, and blades ice too."
         did = f"The study deducts an environmental loss of {percent(allowed)}."
         remedy = "Have that loss assessed. If the turbines stand all that time, set {}."
         yield Finding("losses", seen, size, did, remedy, {"environmental_loss": round(min(share, 0.99), 3)})
