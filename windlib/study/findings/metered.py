@@ -113,14 +113,15 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     odd = months.index[months["unusual"] & ~metered.storm_shares.between(0.9, 1.1)]
     if len(odd) and off[odd].abs().sum() > np.clip(0.01 * len(months), 0.2, 0.5):
         listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
+        remedy = "List any that will not, such as commissioning or an incomplete month, in meter.leave_out."
+        if metered.storm_shares[odd].between(0.75, 0.9).any():
+            remedy += " Keep any whose shortfall may be a storm's cut-outs."
         yield Finding(
             "meter",
             f"The meter has {counted(len(odd), 'unusual month')}: {listed}.",
             max(metered.losses["availability_loss"], off[odd].sum() / len(months)),
             "Such months are left out of the regression, and any shortfall is a loss, since breakdowns recur.",
-            "List any that will not, such as commissioning or an incomplete month, in meter.leave_out."
-            + " Keep any whose shortfall may be a storm's cut-outs."
-            * bool(metered.storm_shares[odd].between(0.75, 0.9).any()),
+            remedy,
         )
     if (missing := 1 - metered.coverage.mean()) > 0.01:
         seen = f"The meter lacks {percent(missing, 0)} of its readings, most in {metered.coverage.idxmin():%B %Y}."
