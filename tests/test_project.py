@@ -145,6 +145,7 @@ def test_the_example_data_stay_small():
 
 
 @pytest.mark.slow
+@pytest.mark.variant
 def test_the_readmes_first_commands_run_as_written(tmp_path, server):
     """From a place, from a mast and from a meter."""
     (tmp_path / "data").symlink_to(ROOT / "data")

@@ -85,9 +85,10 @@ def coded(values: pd.Series, kind: str) -> Array:
     if kind == "speed":
         second, top = counts.index.sort_values()[-2:]
         codes = [top] if top > 1.3 * second and counts[top] > 3 * counts[second] + 3 else []
+        levels, numbers = counts.index.to_numpy(), counts.to_numpy()
         for value, count in counts[(counts > 0.005 * counts.sum()) & (len(counts) >= 50)].items():
-            near = counts[(counts.index > value / 1.6) & (counts.index < 1.6 * value)].drop(value)
-            if count > 10 * counts.iloc[3] or (value > 5 and count > 3 * max(near, default=0) + 20):
+            near = numbers[(levels > value / 1.6) & (levels < 1.6 * value) & (levels != value)]
+            if count > 10 * numbers[3] or (value > 5 and count > 3 * near.max(initial=0) + 20):
                 codes.append(value)
         return values.isin(codes).to_numpy()
     alone = counts[counts.index > 1.2 * counts.index.sort_values()[-4]]
@@ -110,6 +111,8 @@ def stuck(values: pd.Series, kind: str, wind_ms: pd.Series) -> Array:
         marks = pd.Series((days * np.sqrt(np.arange(2, per_day + 2))).sum(axis=1))  # equal only for equal days
         filled[start : start + days.size] |= np.repeat((marks.map(marks.value_counts()) > 2).to_numpy(), per_day)
         long |= filled & (filled.sum() < values.count() / 2)  # or the whole record is made up, and meant so
+    if not long.any():
+        return long
     zeroed = (values == 0).to_numpy() & (_steps_unchanged(values) * step >= timegrid.DAY) & (kind == "direction")
     return long & (wind_ms > CALM_MS).to_numpy() & (zeroed | ~_coarsely_logged(values, kind))
 

@@ -1,6 +1,7 @@
 """Whether a record's years can be treated alike: tests for a trend, for steps, and for odd seasons and wind roses."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -54,10 +55,15 @@ def _shift_statistic(rows: Array) -> Array:
     return explained / (centred**2).sum(axis=-1, keepdims=True)
 
 
+@cache
+def _shifts_by_chance(count: int) -> Array:
+    return _shift_statistic(np.random.default_rng(0).standard_normal((10_000, count))).max(axis=1)
+
+
 def _best_split(values: Array) -> tuple[int, float]:
     """The first place after the strongest shift, and its p-value from 10,000 simulated steady records."""
     statistic = _shift_statistic(values)
-    by_chance = _shift_statistic(np.random.default_rng(0).standard_normal((10_000, len(values)))).max(axis=1)
+    by_chance = _shifts_by_chance(len(values))
     p_value = (1 + (by_chance >= statistic.max()).sum()) / (1 + len(by_chance))
     return int(statistic.argmax()) + _MIN_SEGMENT_YEARS, float(p_value)
 

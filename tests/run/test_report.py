@@ -206,7 +206,14 @@ def test_the_installed_package_carries_the_default_study(installed, clone, tmp_p
     assert (tmp_path / folder / "results.json").read_text() == (clone / folder / "results.json").read_text()
 
 
-@pytest.fixture(scope="module", params=["default", "detailed farm", "measured record", "single year"])
+@pytest.fixture(
+    scope="module",
+    params=[
+        "default",
+        *(pytest.param(each, marks=pytest.mark.variant) for each in ("detailed farm", "measured record")),
+        "single year",
+    ],
+)
 def report(request, clone, installed, tmp_path_factory):
     folder, study = tmp_path_factory.mktemp("report"), ROOT / "data" / "demo_mast" / "farm.toml"
     if request.param == "default":

@@ -1,5 +1,7 @@
 """Networks of stations with a fault, made from the Irish one."""
 
+from functools import partial
+
 import made_up
 import numpy as np
 import pandas as pd
@@ -12,15 +14,21 @@ SPEEDS, STATIONS = (pd.read_csv(IRELAND / name, index_col=0) for name in ("daily
 SPELL = (SPEEDS.index > "1975-11") & (SPEEDS.index < "1976-03")
 
 
+def open_study(folder, file=SPEEDS[-2500:], stations=STATIONS, sites=STATIONS.loc[["Birr"]], **settings):
+    for name, table in {"file": file, "stations": stations, "sites": sites}.items():
+        table.to_csv(folder / f"{name}.csv")
+        settings[f"network.{name}"] = str(folder / f"{name}.csv")
+    return Study(IRELAND, **{"shear_exponent": 0.2} | settings)
+
+
 @pytest.fixture
 def network(tmp_path):
-    def open_study(file=SPEEDS[-2500:], stations=STATIONS, sites=STATIONS.loc[["Birr"]], **settings):
-        for name, table in {"file": file, "stations": stations, "sites": sites}.items():
-            table.to_csv(tmp_path / f"{name}.csv")
-            settings[f"network.{name}"] = str(tmp_path / f"{name}.csv")
-        return Study(IRELAND, **{"shear_exponent": 0.2} | settings)
+    return partial(open_study, tmp_path)
 
-    return open_study
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    return open_study(tmp_path_factory.mktemp("sound")).findings()
 
 
 def seen(study, words):
@@ -51,9 +59,9 @@ def seen(study, words):
         ("calms were left blank", {"file": SPEEDS.assign(Birr=SPEEDS["Birr"].where(SPEEDS["Birr"] > 3))}),
     ],
 )
-def test_a_fault_is_named(network, words, tables):
+def test_a_fault_is_named(network, sound, words, tables):
     assert len(seen(network(**tables), words)) == 1
-    assert not seen(network(), words)
+    assert not any(words in each.sentence for each in sound)
 
 
 @pytest.mark.parametrize(

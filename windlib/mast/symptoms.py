@@ -18,11 +18,12 @@ def standstill(speed_ms: pd.Series, expected_ms: pd.Series | None) -> Array:
     """
     starts, lengths = timegrid.runs((speed_ms.ffill(limit=3) < STILL_MS).to_numpy())
     hours, mask = lengths * (timegrid.step_of(speed_ms) / timegrid.HOUR), np.zeros(len(speed_ms), dtype=bool)
-    for start, length, span in zip(starts[hours >= 6], lengths[hours >= 6], hours[hours >= 6], strict=True):
+    is_long = (hours >= 6) & (lengths >= 6)
+    for start, length, span in zip(starts[is_long], lengths[is_long], hours[is_long], strict=True):
         spell = slice(start, start + length)
         wind_ms = 0 if expected_ms is None else expected_ms.iloc[spell].mean()
         flat = speed_ms.iloc[spell].std() < 0.1  # a real calm still stirs
-        mask[spell] = length >= 6 and (wind_ms > 5 or (flat and (span >= 72 or (span >= 24 and wind_ms > 3))))
+        mask[spell] = wind_ms > 5 or (flat and (span >= 72 or (span >= 24 and wind_ms > 3)))
     values = speed_ms.to_numpy()
     (starts, lengths), around = timegrid.runs(values < STILL_MS / 2), np.pad(values, 1)
     sudden = np.repeat(np.minimum(around[starts], around[starts + lengths + 1]) > 4, lengths)

@@ -10,7 +10,7 @@ from ..conditions import Conditions
 
 def _of_turbulence(conditions: Conditions) -> Iterator[Finding]:
     for record in conditions.records.values():
-        is_blank = (record.impossible_sds & record.clean["speed"].notna())[record.impossible_sds.columns].mean() > 0.02
+        is_blank = (record.impossible_sds & record.clean["speed"][record.impossible_sds.columns].notna()).mean() > 0.02
         if unused := sorted({f"{record.heights_m[name]:g}" for name in is_blank.index[is_blank]}):
             seen = f"The {record.title} record's standard deviation at {' and '.join(unused)} m is empty or impossible"
             seen += ", at times or always."
