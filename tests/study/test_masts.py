@@ -192,14 +192,19 @@ def test_sensors_that_stand_apart_differ_too_widely_for_a_shadow(tmp_path):
     assert Study(study.path, **found.settings).resource.site.speed_ms.mean() == pytest.approx(WIND.mean(), rel=0.003)
 
 
-@pytest.mark.parametrize(("reason", "count"), [("Icing", 1), ("Service of the device", 0)])
-def test_ice_that_a_heated_cup_hides_is_a_loss(tmp_path, reason, count):
+@pytest.mark.parametrize(
+    ("why", "air_c", "count"),
+    [({"cause": "Icing"}, None, 1), ({"reason": "Service of the device"}, 15, 0), ({}, -8, 1)],
+)
+def test_ice_that_a_heated_cup_hides_is_a_loss(tmp_path, why, air_c, count):
     is_iced = pd.Series(spells(0.3, 48) & WIND.index.month.isin([12, 1, 2, 3]), WIND.index)
     edges = WIND.index[is_iced != is_iced.shift(fill_value=False)]
     pd.DataFrame(zip(edges[::2], [*edges[1::2], ""], strict=False), columns=["start", "stop"]).assign(
-        sensor="b", reason=reason
+        sensor="b", **why
     ).to_csv(tmp_path / "log.csv", index=False)
-    study = site(tmp_path, cups(heights_m := {"a": 78, "b": 78}), heights_m, 'exclusions = "log.csv"')
+    columns = cups(heights_m := {"a": 78, "b": 78}) | {"t (C)": (air_c or 0) + NOISE}
+    keys = 'exclusions = "log.csv"\n' + ('temperature = "t (C)"' if air_c else "")
+    study = site(tmp_path, columns, heights_m, keys)
     power_kw = study.net.turbine.power(WIND)
     lost = power_kw[is_iced].sum() / power_kw.sum()
     found = [each for each in study.findings() if "blades ice too" in each.seen]

@@ -61,7 +61,7 @@ def read(path: Path, date_order: str | None) -> pd.DataFrame:
             f"{log.name}, line {periods.index[backwards][0]}: the period stops before it starts. "
             "Mend it, or set date_order."
         )
-    sensor, reason = log.search(r"sensor|column|channel"), log.search(r"reason|flag|comment|note")
+    sensor, reason = log.search(r"sensor|column|channel"), log.search(r"reason|cause|remark|flag|comment|note")
     return periods.assign(sensor=log.texts(sensor) if sensor else "", reason=log.texts(reason) if reason else "")
 
 

@@ -15,14 +15,14 @@ _LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely 
 
 
 def _is_iced(record: Measurements) -> pd.Series:
-    """Steps flagged as icing, and short spells that the log puts down to ice or in which a cup stands in frost."""
+    """Steps flagged as icing, and short spells that the log puts down to ice or in which a cup is out in frost."""
     codes, air_c = record.flags["speed"], record.mean_of("temperature")
     is_iced = (codes == qc.code("icing")).any(axis=1)
     logged = pd.Series(record.logged_ice, codes.index)
-    stills = codes.isin([qc.code("standstill"), qc.code("dead")]) if air_c is not None else codes[[]]
-    for is_out in (logged, *(stills[cup] for cup in stills)):
+    outs = codes.isin(list(map(qc.code, ("standstill", "dead", "excluded")))) if air_c is not None else codes[[]]
+    for is_out in (logged, *(outs[cup] for cup in outs)):
         spells = (is_out != is_out.shift()).cumsum()
-        is_short = spells.groupby(spells).transform("size") * record.step <= _LONGEST_ICE
+        is_short = timegrid.run_lengths(is_out.to_numpy()) <= _LONGEST_ICE / record.step
         in_frost = air_c is None or is_out is logged or (air_c <= qc.FREEZING_C).groupby(spells).transform("mean") > 0.8
         is_iced |= is_out & is_short & in_frost
     return is_iced
