@@ -8,6 +8,8 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 from scipy import signal, special
 
 ROOT = Path(__file__).parents[1]
@@ -39,10 +41,26 @@ def wind(years, step="h", seed=0, start="2001", scale_ms=9.0, correlation=0.95):
     return pd.Series(scale_ms * np.sqrt(-special.log_ndtr(normal)), index)
 
 
+def write(table, path, index=True):
+    """The table as CSV, ten times as fast as by pandas."""
+    header, table = table.iloc[:0].to_csv(index=index), table.reset_index(drop=not index)
+    times = table.select_dtypes("datetime")
+    is_daily = {name: (each == each.dt.normalize()).all() for name, each in times.items()}
+    columns = [pa.array(each, from_pandas=True) for _, each in table.items()]
+    columns = [
+        each.cast(pa.date32() if is_daily[name] else pa.timestamp("s")) if name in times else each
+        for name, each in zip(table, columns, strict=True)
+    ]
+    with open(path, "wb") as file:
+        file.write(header.encode())
+        options = csv.WriteOptions(include_header=False, quoting_style="none")
+        csv.write_csv(pa.table(columns, list(map(str, table))), file, options)
+
+
 def write_wind(path, speed_ms, **columns):
     direction = np.random.default_rng(1).normal(240, 60, len(speed_ms)).round() % 360
     table = pd.DataFrame({"speed (m/s)": speed_ms.round(2), "direction": direction, **columns})
-    table.rename_axis("time").to_csv(path)
+    write(table.rename_axis("time"), path)
 
 
 def study(folder, speed_ms=None, settings="", record="", **columns):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from windlib import Study, WindlibError, load_turbine, production
+from windlib.study.findings import prices
 
 WIND = made_up.wind(3)
 MONTHLY_MWH = (4 * load_turbine("V112/3450").power(WIND) / 1000).resample("MS").sum()
@@ -116,6 +117,8 @@ def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
         ("spot (USD/MWh)", 1, None),
         ("spot (DKK/MWh)", 1, "the costs are in USD"),
         ("spot (€/MWh)", 1, "the costs are in USD"),
+        ("SpotPriceDKK", 1, "the costs are in USD"),
+        ("spot ($/MWh)", 1, None),
         ("spot", np.where(WIND.index.year == 2002, 3, 1), "ranges from 0.05 to 0.15"),
         ("spot", 1 + WIND.index.day / 100, "stay the same for hours"),
         ("spot", (WIND.index.day != 9) * (1 + WIND.index.hour / 100), "zero for 3 % of whole days"),
@@ -129,6 +132,36 @@ def test_a_meter_that_is_read_every_other_month_is_refused(tmp_path):
 def test_the_currency_and_the_level_of_prices(tmp_path, column, factor, words):
     text = said(Study(priced(tmp_path, pd.Series(50.0 * factor, WIND.index, name=column))), "prices")
     assert words in text if words else not text
+
+
+@pytest.mark.parametrize(
+    ("heading", "currency", "count"),
+    [
+        ("Price ($/MWh)", "EUR", 1),
+        ("Price (Euro/MWh)", "GBP", 1),
+        ("SPOTPRICEEUR", "USD", 1),
+        ("pris_kr", "€", 1),
+        ("SpotPriceEUR", "€", 0),
+        ("Price (AUD$/MWh)", "USD", 1),
+        ("Price ($/MWh)", "CAD", 0),
+        ("European industry price", "USD", 0),
+    ],
+)
+def test_the_spellings_of_a_currency(heading, currency, count):
+    assert len(list(prices._of_heading(heading, "MWh", currency))) == count
+
+
+def test_a_column_of_currencies(tmp_path):
+    path = priced(tmp_path, price := pd.Series(50.0, WIND.index, name="spot"))
+    made_up.write(price.rename_axis("time").to_frame().assign(Currency="EUR"), tmp_path / "prices.csv")
+    assert "'spot EUR', but the costs are in USD" in said(Study(path), "prices")
+
+
+def test_a_hole_in_the_wind_within_the_prices_years(tmp_path):
+    is_dear = WIND.index.year == 2002
+    study = Study(priced(tmp_path, pd.Series(np.where(is_dear, 80.0, 50.0), WIND.index, name="spot"), WIND[~is_dear]))
+    (found,) = (each for each in study.findings() if each.kind == "prices")
+    assert (study.cost.capture, found.settings["price_per_kwh"]) == pytest.approx((0.05, 0.06), rel=0.002)
 
 
 def test_prices_that_are_quoted_late_are_read_and_unread_ones_are_named(tmp_path):

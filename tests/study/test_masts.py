@@ -37,7 +37,7 @@ def site(folder, columns, heights_m, keys='direction = "vane"', settings="", mea
     mast = f'[on_site]\nfile = "mast.csv"\nspeed_unit = "m/s"\nspeeds = {{ {speeds} }}\n{keys}'
     far = WIND * np.exp(0.1 * made_up.persistent(len(WIND), 0.8, np.random.default_rng(3)))
     path = made_up.study(folder, far, settings, mast, direction=VANE)
-    pd.DataFrame(columns | {"vane": VANE}).round(2).rename_axis("time").to_csv(folder / "mast.csv")
+    made_up.write(pd.DataFrame(columns | {"vane": VANE}).round(2).rename_axis("time"), folder / "mast.csv")
     if measures_shear:
         path.write_text(path.read_text().replace("shear_exponent = 0.14", ""))
     return Study(path)
@@ -215,6 +215,31 @@ def test_ice_that_a_heated_cup_hides_is_a_loss(tmp_path, why, air_c, count):
         assert "blades ice too" not in said(mended)
 
 
+@pytest.mark.parametrize(
+    ("way", "is_seasonal", "count"), [("left out", True, 1), ("deleted", True, 1), ("deleted", False, 0)]
+)
+def test_ice_that_was_cleaned_away_with_its_temperature_is_a_loss(tmp_path, way, is_seasonal, count):
+    """A logger that drops as many days in summer has no ice."""
+    is_cold = WIND.index.month.isin([12, 1, 2, 3])
+    is_out, air_c = spells(0.3, 48) & (is_cold | (not is_seasonal)), np.where(is_cold, -8, 10) + NOISE
+    columns = pd.DataFrame({"a": cups(CUPS)["a"], "t (C)": air_c})
+    periods = [f"all, {day.date()}, {day.date()}" for day in WIND.index[is_out].floor("D").unique()]
+    keys = NAMED + (f"\nleave_out = {periods}" if way == "left out" else "")
+    path = site(tmp_path, dict(columns if way == "left out" else columns[~is_out]), {"a": 78}, keys).path
+    if way == "deleted":
+        made_up.write_wind(tmp_path / "wind.csv", WIND * np.exp(0.05 * NOISE), **{"t (C)": (air_c + 4).round(1)})
+    study = Study(path, **{"long_term.temperature": "t (C)"} if way == "deleted" else {})
+    power_kw = study.net.turbine.power(WIND)
+    found = [each.size for each in study.findings() if "blades ice too" in each.seen]
+    assert found == [pytest.approx(power_kw[is_out].sum() / power_kw.sum(), abs=0.015)] * count
+
+
+def test_weeks_of_logged_ice_on_the_only_cup_are_a_loss(tmp_path):
+    (tmp_path / "log.csv").write_text("start,stop,description\n2002-01-01,2002-02-15,Eisansatz\n")
+    columns = {"a": cups(CUPS)["a"], "t (C)": np.where(WIND.index.month < 4, -8, 10) + NOISE}
+    assert "blades ice too" in said(site(tmp_path, columns, {"a": 78}, f'{NAMED}\nexclusions = "log.csv"'))
+
+
 def test_cups_that_seize_in_frost_are_a_loss(tmp_path):
     is_iced = spells(0.3, 48) & (is_cold := WIND.index.month.isin([12, 1, 2, 3]))
     columns = {"a": cups(CUPS)["a"].mask(is_iced, 0.3), "t (C)": np.where(is_cold, -8, 10) + NOISE}
@@ -291,7 +316,7 @@ def test_zeros_for_a_stations_gaps_do_not_lower_a_site(tmp_path):
     home = made_up.ROOT / "data" / "ireland"
     knots = pd.read_csv(home / "daily_knots.csv", index_col=0)
     knots.loc[np.random.default_rng(0).random(len(knots)) < 0.1, "Belmullet"] = 0
-    knots.to_csv(tmp_path / "zeros.csv")
+    made_up.write(knots, tmp_path / "zeros.csv")
     sound, zeros = (Study(home, **given) for given in ({}, {"network.file": str(tmp_path / "zeros.csv")}))
     assert zeros.candidates.hub_speeds_ms.mean().to_numpy() == pytest.approx(
         sound.candidates.hub_speeds_ms.mean().to_numpy(), rel=0.04

@@ -16,7 +16,7 @@ SPELL = (SPEEDS.index > "1975-11") & (SPEEDS.index < "1976-03")
 
 def open_study(folder, file=SPEEDS[-2500:], stations=STATIONS, sites=STATIONS.loc[["Birr"]], **settings):
     for name, table in {"file": file, "stations": stations, "sites": sites}.items():
-        table.to_csv(folder / f"{name}.csv")
+        made_up.write(table, folder / f"{name}.csv")
         settings[f"network.{name}"] = str(folder / f"{name}.csv")
     return Study(IRELAND, **{"shear_exponent": 0.2} | settings)
 
@@ -52,6 +52,7 @@ def seen(study, words):
         ("'forest' is not known", {"stations": STATIONS.assign(terrain="forest")}),
         ("'h_m' is not read", {"stations": STATIONS.assign(h_m=[10, 40] * 6)}),
         ("'land cover' is not read", {"sites": STATIONS.loc[["Birr"]].assign(**{"land cover": "woodland"})}),
+        ("'hub_height' is not read", {"sites": STATIONS.loc[["Birr"]].assign(hub_height=140)}),
         ("'cota' is not read", {"stations": STATIONS.assign(cota=1500)}),
         ("The network lacks", {"file": SPEEDS[-2500:].where(np.arange(2500)[:, None] // 500 != np.arange(12) % 5)}),
         ("elevation in metres", {"stations": STATIONS.assign(elevation=6413)}),
@@ -71,6 +72,8 @@ def test_a_fault_is_named(network, sound, words, tables):
         ("Dublin is far off", np.where(SPELL, 1.609, 1)),
         ("Birr reads zero", np.arange(len(SPEEDS)) % 12 > 0),
         ("Birr moves by", np.where(SPEEDS.index < "1976", 1, 0.69)),
+        ("Belmullet changes by", np.where(SPEEDS.index < "1976", 1, 0.84)),
+        ("Belmullet changes by", np.interp(np.arange(len(SPEEDS)), [len(SPEEDS) - 1900, len(SPEEDS)], [1, 0.8])),
     ],
 )
 def test_a_stations_fault_is_sized_and_blanking_it_helps(network, words, factor):

@@ -69,6 +69,8 @@ def new_findings(path, **given):
         ("layout", ROW.format("rated voltage (V)", 690, 690, 690), None),
         ("layout", "easting,northing\n5800000,500000\n5800500,500000\n", None),
         ("layout", ROW.format("rotor (m)", 82, 82, 82), None),
+        ("layout", ROW.format("rotor (m)", 85, 85, 85), "turbine has 82 m"),
+        ("layout", ROW.format("model", *["Enercon E-82 2.3 MW"] * 3), "turbine has 3000 kW"),
         ("layout", "x,y\n5800000,500000\n5800500,500000\n", "like a northing"),
         ("layout", "x,y\n2600000,500000\n2600500,500000\n", "like a northing"),
         ("layout", "x,y\n4300000,38500000\n4300500,38500000\n", "like a northing"),
@@ -100,7 +102,7 @@ def test_a_slip_in_a_table(path, setting, text, words):
         ({"curtailment_loss": 0.3}, "very high"),
         ({"rated_power_kw": 2700}, "but its rating is 2,700"),
         ({"turbine": "IEA_Reference_10MW_198", "hub_height": 120}, "peaks at 10,638 kW, but its rating is 10,000"),
-        ({"turbine": "V112/3450", "rotor_diameter_m": 117}, "is for 112 m. The curve is not scaled"),
+        ({"turbine": "V112-3450", "rotor_diameter_m": 117}, "is for 112 m. The curve is not scaled"),
         ({"n_turbines": 18, "wake_loss": 0}, "almost no wake loss"),
         ({"elevation_m": 0, "latitude": 5, "longitude": 0}, "tropics"),
     ],
@@ -388,3 +390,20 @@ def test_a_stall_regulated_turbine_in_thin_air(path, stalls):
     off = sea.gross.model.mean_mwh / 1.225 / hill.gross.model.mean_mwh - 1
     assert [each.size for each in hill.findings() if "stall" in each.seen] == [pytest.approx(off, abs=0.003)] * stalls
     assert not [each for each in sea.findings() if "stall" in each.seen]
+
+
+@pytest.mark.parametrize(
+    ("name", "rotor_m", "rated_kw"),
+    [
+        ("Vestas V117-3.45", 117, 3450),
+        ("SG 5.0-145", 145, 5000),
+        ("SWT-3.6-120", 120, 3600),
+        ("GE 2.75-120", 120, 2750),
+        ("Senvion 3.4M114", 114, 3400),
+        ("N149/5.X", 149, None),
+        ("E-82 E4", 82, None),
+        ("type A", None, None),
+    ],
+)
+def test_the_rotor_and_the_rating_in_a_models_name(name, rotor_m, rated_kw):
+    assert curve_findings.in_name(name) == (rotor_m, rated_kw)

@@ -61,13 +61,14 @@ def read(path: Path, date_order: str | None) -> pd.DataFrame:
             f"{log.name}, line {periods.index[backwards][0]}: the period stops before it starts. "
             "Mend it, or set date_order."
         )
-    sensor, reason = log.search(r"sensor|column|channel"), log.search(r"reason|cause|remark|flag|comment|note")
+    sensor, reason = log.search(r"sensor|column|channel"), log.search(r"reason|cause|remark|flag|comment|note|descr")
     return periods.assign(sensor=log.texts(sensor) if sensor else "", reason=log.texts(reason) if reason else "")
 
 
 def means_ice(reason: str) -> bool:
     """Whether a period's reason names ice. 'Frozen' alone is often said of a logger."""
-    return bool(re.search(r"(?<![a-z])(ic(e|ed|ing|y)|rime|frost|eis|vereis\w*|givre|hielo)(?![a-z])", reason.lower()))
+    words = r"ic(e|ed|ing|y)|rime|frost|eis(ansatz)?|vereis\w*|givre|hielo"
+    return bool(re.search(rf"(?<![a-z])(?<!\bno )(?<!\bnot )({words})(?![a-z])", reason.lower()))
 
 
 def likelier_order(path: Path, periods: pd.DataFrame) -> str | None:

@@ -121,7 +121,7 @@ def elevations_m(path: Path) -> pd.Series:
 
 
 def unread(path: Path, are_stations: bool) -> dict[str, str]:
-    """Columns that are not read, but could hold a `height`, an `elevation` or a `terrain` that the table lacks."""
+    """Columns that are not read, but could hold a `height`, a `hub`, an `elevation` or a `terrain`."""
     found = table_of(path, False)[0]
     known = {found.search(pattern) for pattern in (*_NUMBERS.values(), ELEVATION)}
     alike = {}
@@ -130,6 +130,9 @@ def unread(path: Path, are_stations: bool) -> dict[str, str]:
             values = pd.to_numeric(found.texts(name), errors="coerce")
             if values.between(2, 200).all() and (values.duplicated().any() or "height" in name.lower()):
                 alike["height"] = name
+    hub = found.search(r"hub|naben|^height\b(?!.*(sea|asl|msl))")
+    if hub and not are_stations:
+        alike["hub"] = hub
     if name := found.search(ELEVATION):
         if found.texts(name).str.contains(r"\d").any() and not levels_m(found, name).median() < 6000:
             alike["elevation in metres"] = name

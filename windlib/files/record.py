@@ -24,7 +24,11 @@ _ZONE_IN_PREAMBLE = (
 )
 
 _OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|synth\w*|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
-_LABELS = {"station": r"^(stations?|stn)( ?id)?$", "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$"}
+_LABELS = {
+    "station": r"^(stations?|stn)( ?id)?$",
+    "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$",
+    "currency": r"^currency\b",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class Record:
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
     `unused` has the name and the mean of a barometer, a thermometer and a density that were not asked for, and any
-    elevation that the file states. `labels` has the values of any column that gives each row's station or height.
+    elevation that the file states. `labels` has the values of any column of stations, heights or currencies.
     """
 
     name: str

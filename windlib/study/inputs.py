@@ -126,6 +126,15 @@ class Inputs:
         table = self.settings.production
         return _rated(self.operation.curve, table.rated_power_kw, table.rotor_diameter_m)
 
+    def published_turbine(self, density_kg_m3: float | None = None) -> Turbine:
+        """The catalogue's or the file's turbine that the study names, before any other setting acts on it."""
+        name = self.settings.turbine
+        if self._is_file(name):
+            name = str(self.folder / name)
+        elif name not in catalogue.entries() and Path(name).is_file():
+            raise WindlibError(f"turbine: {name} is not beside the study file. Give its path from there.")
+        return catalogue.load_turbine(name, density_kg_m3 or STANDARD_DENSITY_KG_M3, self.settings.curve_power_unit)
+
     def turbine(self, density_kg_m3: float | None = None, other: str = "") -> Turbine:
         """The study's turbine, or an `other` one that its layout names. The density picks among a file's tables."""
         settings = self.settings
@@ -140,13 +149,7 @@ class Inputs:
             return turbine
         if settings.meter:  # a stand-in, until the resource has fitted the farm's own
             return meter.smooth_curve(settings.rated_power_kw or 1, 1.3 * self.site_record.speed_ms.mean())
-        if settings.turbine == "measured":
-            turbine = self.measured_turbine
-        else:
-            name = self.folder / settings.turbine if self._is_file(settings.turbine) else settings.turbine
-            if name == settings.turbine and name not in catalogue.entries() and Path(name).is_file():
-                raise WindlibError(f"turbine: {name} is not beside the study file. Give its path from there.")
-            turbine = catalogue.load_turbine(name, density_kg_m3 or STANDARD_DENSITY_KG_M3, settings.curve_power_unit)
+        turbine = self.measured_turbine if settings.turbine == "measured" else self.published_turbine(density_kg_m3)
         turbine = _rated(turbine, settings.rated_power_kw, settings.rotor_diameter_m)
         rotor_m = turbine.rotor_diameter_m
         curves.check_against_rotor(turbine)
@@ -217,15 +220,16 @@ class Inputs:
         return [rule for path in paths for rule in rules.read(path)]
 
     @cached_property
-    def prices(self) -> tuple[pd.Series, bool, list[str]]:
-        """The price of a kWh on its own grid, whether that is in UTC, and the reader's warnings."""
+    def prices(self) -> tuple[pd.Series, bool, list[str], str]:
+        """The price of a kWh on its own grid, whether that is in UTC, the reader's warnings, and its whole heading."""
         table = self.settings.prices
         assert table
         found = record.read(source.expand(table.file, self.folder), self.completed(table), [("price", table.price)])
         grid = timegrid.regularise(found.rows[~found.repeated], step=found.step).iloc[:, 0]
         grid = grid.mask(grid.abs().isin([999, 9999, 99999]))
         in_utc = not found.readings["time zone"].startswith("not stated")
-        return grid / (1000 if table.price_per == "MWh" else 1), in_utc, found.warnings
+        heading = " ".join(filter(None, dict.fromkeys([*found.channels[0].text, *found.labels.get("currency", [])])))
+        return grid / (1000 if table.price_per == "MWh" else 1), in_utc, found.warnings, heading
 
     def files(self) -> dict[str, list[Path]]:
         """Every data file that the study reads, by the setting that names it."""

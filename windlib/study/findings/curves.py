@@ -11,7 +11,6 @@ from scipy import ndimage
 
 from ... import aep, production, timegrid
 from ...farm import fleet
-from ...files import catalogue
 from ...files import curves as curve_files
 from ...finding import Finding
 from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, RATING_TOLERANCE, USUAL_CUT_OUT_MS, Turbine
@@ -88,11 +87,25 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         )
 
 
-def _higher_rating_kw(turbine: Turbine) -> float | None:
-    """A rating over the curve's top in its name: with a unit, or after the rotor, as in V112-3.45 or V112/3450."""
-    for found in re.finditer(_RATING, turbine.name):
+def _ratings_kw(name: str) -> Iterator[tuple[float, bool]]:
+    """The ratings in a name, and whether each has a unit. Else it follows the rotor, as in V112-3.45 or V112/3450."""
+    for found in re.finditer(_RATING, name):
         value = float(re.sub("[,p]", ".", found[1] or found[2]))
-        if 1.03 < (rating_kw := value * (1000 if value < 30 else 1)) / turbine.max_kw < (np.inf if found[1] else 2):
+        yield value * (1000 if value < 30 else 1), bool(found[1])
+
+
+def in_name(name: str) -> tuple[float | None, float | None]:
+    """The rotor and the rating that a model's name states, as in 'V117-3.45' or 'SG 5.0-145'."""
+    if last := re.search(r"(?<![\d.])(\d{1,2}\.\d\d?) ?(?:MW)?[- M](\d{2,3})\b", name):
+        return float(last[2]), 1000 * float(last[1])
+    first = re.search(r"\b[A-Z]{1,3}[- ]?(\d{2,3})\b", name)
+    return float(first[1]) if first else None, next((rating_kw for rating_kw, _ in _ratings_kw(name)), None)
+
+
+def _higher_rating_kw(turbine: Turbine) -> float | None:
+    """A rating over the curve's top in its name."""
+    for rating_kw, has_unit in _ratings_kw(turbine.name):
+        if 1.03 < rating_kw / turbine.max_kw < (np.inf if has_unit else 2):
             return rating_kw
     return None
 
@@ -197,9 +210,11 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
 
 def _of_rotor(inputs: Inputs) -> Iterator[Finding]:
     """The yield goes about with the diameter, but a stated one acts only on the wakes and the checks."""
-    name, given_m = inputs.settings.turbine, inputs.settings.rotor_diameter_m
-    own_m = catalogue.load_turbine(name).rotor_diameter_m if given_m and name in catalogue.entries() else None
-    if given_m and own_m and abs(size := given_m / own_m - 1) > 0.015:
+    settings, given_m = inputs.settings, inputs.settings.rotor_diameter_m
+    if not given_m or settings.meter or settings.turbine == "measured":
+        return
+    own_m, name = inputs.published_turbine().rotor_diameter_m, settings.turbine
+    if own_m and abs(size := given_m / own_m - 1) > 0.015:
         seen = f"rotor_diameter_m is {given_m:g}, but the curve of {name} is for {own_m:g} m."
         yield Finding("curve", seen, size, "The curve is not scaled.", "Name that rotor's own turbine or curve.")
 

@@ -149,7 +149,7 @@ def of_exponent(resource: Resource, hub_m: float) -> Iterator[Finding]:
     if not 0 <= exponent <= 0.25:
         yield Finding(
             "shear",
-            f"The shear exponent of {exponent:.3f} is outside the usual 0 to 0.2"
+            f"The shear exponent of {exponent:.3f} is outside the usual 0 to 0.25"
             + (", and says that the wind falls with height." if exponent < 0 else "."),
             per_exponent * (exponent - shear.USUAL_EXPONENT),
             remedy="Check the heights, the sensors and the terrain, or set shear_exponent.",

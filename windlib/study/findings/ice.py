@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ... import losses, qc, seasons, timegrid
@@ -14,35 +15,58 @@ from ..net import Net
 _LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely broken
 
 
-def _is_iced(record: Measurements) -> pd.Series:
-    """Steps flagged as icing, and short spells that the log puts down to ice or in which a cup is out in frost."""
-    codes, air_c = record.flags["speed"], record.mean_of("temperature")
-    is_iced = (codes == qc.code("icing")).any(axis=1)
-    logged = pd.Series(record.logged_ice, codes.index)
-    outs = codes.isin(list(map(qc.code, ("standstill", "dead", "excluded")))) if air_c is not None else codes[[]]
-    for is_out in (logged, *(outs[cup] for cup in outs)):
-        spells = (is_out != is_out.shift()).cumsum()
+def _air_c(record: Measurements, reference: Measurements) -> pd.Series:
+    """The site's temperature, also in periods that are left out. Where it has none, the reference's stands in."""
+    codes = qc.of_kind(record.flags, "temperature")
+    own_c = qc.of_kind(record.raw, "temperature").where(codes.isin([0, qc.code("excluded")])).mean(axis=1)
+    if (far_c := reference.mean_of("temperature")) is None:
+        return own_c
+    far_c = far_c.reindex(own_c.index, method="ffill", tolerance=reference.step)
+    return own_c.fillna(far_c + np.nan_to_num((own_c - far_c).mean()))
+
+
+def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
+    """Each step's chance of ice: by its flag, by the log, or since cups are out more in frost than in mild weather."""
+    codes, is_frost, is_mild = record.flags["speed"], air_c <= qc.FREEZING_C, air_c > qc.FREEZING_C
+    is_blind = record.speed_ms.isna()
+
+    def spells(is_out: pd.Series) -> tuple[pd.Series, pd.Series]:
+        """Its short spells, and its frosty ones."""
+        frosty = is_frost.where(air_c.notna()).astype(float).groupby((is_out != is_out.shift()).cumsum())
         is_short = timegrid.run_lengths(is_out.to_numpy()) <= _LONGEST_ICE / record.step
-        in_frost = air_c is None or is_out is logged or (air_c <= qc.FREEZING_C).groupby(spells).transform("mean") > 0.8
-        is_iced |= is_out & is_short & in_frost
-    return is_iced
+        return is_out & is_short, is_out & (frosty.transform("mean") > 0.8)
+
+    is_short, is_frosty = spells(pd.Series(record.logged_ice, codes.index))
+    iced = ((codes == qc.code("icing")).any(axis=1) | is_short | (is_frosty & is_blind)).astype(float)
+    for cup in codes if is_frost.any() else ():
+        is_out = codes[cup].isin(list(map(qc.code, ("standstill", "dead", "excluded"))))
+        is_short, is_frosty = spells(is_out | (is_blind & record.raw["speed", cup].isna()))
+        by_chance = (is_short & ~is_frosty)[is_mild].mean() if is_mild.any() else 0
+        if (in_frost := is_short[is_frost].mean()) > 2 * by_chance:
+            iced = np.maximum(iced, (is_short & is_frosty) * (1 - by_chance / in_frost))
+    return iced
 
 
 def of_blades(inputs: Inputs, net: Net) -> Iterator[Finding]:
     """Sized as if the turbines stood while the cups are iced. A running farm's record holds its own ice."""
     record = inputs.site_record
-    if inputs.settings.meter or inputs.settings.turbine == "measured" or not (is_iced := _is_iced(record)).any():
+    if inputs.settings.meter or inputs.settings.turbine == "measured":
         return
-    is_iced = is_iced.astype(float).where(is_iced | record.speed_ms.notna())
-    share = of_time = seasons.mean(is_iced)
+    if not (iced := _iced(record, _air_c(record, inputs.resampled_record))).any():
+        return
+    iced = iced.where((iced > 0) | record.speed_ms.notna())
+    share = of_time = seasons.mean(iced)
     if record.expected_ms is not None:
         wind_ms = record.speed_ms.fillna(record.expected_ms) * net.resource.to_hub
         power_kw = net.turbine.power(wind_ms)
-        power_kw = power_kw.fillna(power_kw.mean()).where(is_iced.notna())
-        share = seasons.mean(power_kw * is_iced) / max(seasons.mean(power_kw), 1e-9)
+        power_kw = power_kw.fillna(power_kw.mean()).where(iced.notna())
+        share = seasons.mean(power_kw * iced) / max(seasons.mean(power_kw), 1e-9)
     allowed = net.losses[losses.GROUPS["environmental_loss"]].mean
     if (size := 1 - (1 - share) / (1 - allowed)) > 0.025:
-        seen = f"The {record.title} record's cups seem iced for {percent(of_time)} of the time, and blades ice too."
+        seen = (
+            f"The {record.title} record's cups seem iced, or are out in frost, for {percent(of_time)} of the time, "
+            "and blades ice too."
+        )
         did = f"The study deducts an environmental loss of {percent(allowed)}."
         remedy = "Have that loss assessed. If the turbines stand all that time, set {}."
         yield Finding("losses", seen, size, did, remedy, {"environmental_loss": round(min(share, 0.99), 3)})

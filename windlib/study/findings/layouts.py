@@ -104,15 +104,24 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 
 def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
-    """A rotor or a rating, in kW or MW, that all of a layout's rows share."""
-    model = re.search(r"\b[A-Z]{1,3}[- ]?(\d{2,3})\b", text)  # as a rule, that number is the rotor's
-    value = float(model[1]) if model else pd.to_numeric(text, errors="coerce")
-    own = turbine.rotor_diameter_m if model or re.search("(?i)rotor|diam", column) else None
-    if re.search(r"(?i)rat(ed|ing)|power|capac|[km]w\b", column) and not own:
-        own = turbine.rated_kw / (1000 if value < 30 else 1)
-    if own and abs(value / own - 1) > 0.05:
-        seen = f"The layout's '{column}' is {text}, but the study's turbine has {own:.4g}."
-        yield Finding("layout", seen, value / own - 1, "The study's is used.", "Check turbine and its rating.")
+    """A rotor, a rating in kW or MW, or a model's name that all of a layout's rows share."""
+    number = re.fullmatch(r"([\d.]+) ?(?:m|[km]w)?", text.lower().replace(",", "."))
+    if not number:
+        rotor_m, rated_kw = curves.in_name(text)
+    else:
+        value = pd.to_numeric(number[1], errors="coerce")
+        rotor_m = value if re.search("(?i)rotor|diam", column) else None
+        is_rating = re.search(r"(?i)rat(ed|ing)|power|capac|[km]w\b", column) and not rotor_m
+        rated_kw = value * (1000 if value < 30 else 1) if is_rating else None
+    # The yield goes about with the rotor, and with a third of the rating.
+    for given, own, unit, lever in (
+        (rotor_m, turbine.rotor_diameter_m, "m", 1),
+        (rated_kw, turbine.rated_kw, "kW", 0.35),
+    ):
+        if given and own and abs(size := given / own - 1) > 0.025:
+            seen = f"The layout's '{column}' is {text}, but the study's turbine has {own:.5g} {unit}."
+            yield Finding("layout", seen, lever * size, "The study's is used.", "Check turbine and its rating.")
+            return
 
 
 def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from . import atmosphere, gaps
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
+_DRIFT = 0.08  # a smaller change of that ratio is not named
 _ONE_CLIMATE_KM = 15
 _FRONT_KM_H = 35  # how fast slow weather travels
 _RATIO_SD = 0.05  # about what an Irish station's yearly ratio to the others varies by
@@ -68,7 +70,10 @@ def _of_tables(found: Candidates) -> Iterator[str]:
         )
     for role, path in zip(("stations", "sites"), found.paths, strict=True):
         for meaning, column in places.unread(path, role == "stations").items():
-            yield f"The {role}' column '{column}' is not read. If it is their {meaning}, give it so."
+            remedy = f"If it is their {meaning}, give it so."
+            if meaning == "hub":
+                remedy = f"All get hub_height = {found.settings.hub_height:g}: for others, sweep that setting."
+            yield f"The {role}' column '{column}' is not read. {remedy}"
     if (top_m := found.stations["height_m"].max()) > 60:
         yield f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude."
     if found.stations["height_m"].between(32.5, 33).any():
@@ -109,6 +114,20 @@ def _of_spells(found: Candidates) -> Iterator[Finding]:
     if (zeros := (found.speeds_ms[wind_ms > wind_ms.median()] == 0).mean()).max() > 0.02 + 2 * zeros.median():
         seen = f"{zeros.idxmax()} reads zero for {percent(zeros.max(), 0)} of the network's windy time."
         yield _of_station(found, zeros.idxmax(), zeros.max() / _sensitivity(found), seen, "Blank its gaps.")
+
+
+def _of_drifts(found: Candidates, relative: pd.DataFrame) -> list[Finding]:
+    """The station that matters most, of those whose yearly ratio to the others moves to another level."""
+    doubts = []
+    for name, ratios in relative.items():
+        years = ratios.dropna()
+        tests = [each for each in (stationarity.trend(years), *stationarity.steps(years)) if each]
+        early, late = years.iloc[:2].mean(), years.iloc[-2:].mean()
+        if any(each.p_value < stationarity.SIGNIFICANCE for each in tests) and abs(moved := late / early - 1) > _DRIFT:
+            seen = f"From its first years to its last, {name} changes by {change(moved, 0)} against the others."
+            remedy = "Keep the years in which it was exposed like the sites, and blank the others."
+            doubts.append(_of_station(found, name, years.mean() / max(early, late) - 1, seen, remedy))
+    return [each for each in by_size(doubts) if abs(each.size or 0) > 0.025][:1]
 
 
 def _of_neighbours(found: Candidates) -> Iterator[Finding]:
@@ -155,7 +174,7 @@ def _of_stations(found: Candidates) -> Iterator[Finding]:
         off = (relative[name] / relative[name].mean() - 1).abs().max()  # since any year may be the true one
         yield _of_station(found, name, off, seen, "Mend it, or leave it out.")
     else:
-        yield from _of_spells(found)
+        yield from by_size(chain(_of_spells(found), _of_drifts(found, relative)))
 
 
 def _of_places(found: Candidates) -> Iterator[str]:

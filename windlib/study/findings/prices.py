@@ -6,18 +6,30 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ... import seasons, timegrid
+from ...files import units
 from ...finding import Finding
 from ...wording import change, counted, percent
 from ..cost import Cost
 
 _CURRENCIES = "USD|EUR|GBP|DKK|SEK|NOK|ISK|CHF|PLN|CZK|HUF|RON|TRY|CAD|AUD|NZD|BRL|MXN|CLP|ZAR|INR|CNY|JPY|KRW"
-_SIGNS = str.maketrans({"€": " EUR ", "£": " GBP "})
+_OTHER_NAMES = {
+    r"€|\beuros?\b": "EUR",
+    r"£|\bpounds?\b|sterling": "GBP",
+    r"\$|\bdollars?\b": "USD|CAD|AUD|NZD|BRL|MXN|CLP",
+    r"\bkr\b|\bkr[oó]n|\b[øö]re\b": "DKK|SEK|NOK|ISK",
+}
 _SMALL_COINS = r"(?i)(?<![a-z])(cts?|cents?|c|p|pence|[øö]re|c€)\s*(/|per)"
 
 
+def _currencies(text: str) -> set[str]:
+    """Those that a text may mean. A sign may stand for several."""
+    words = units.words(text)
+    signed = {code for name, codes in _OTHER_NAMES.items() if re.search(name, words) for code in codes.split("|")}
+    return set(re.findall(rf"(?:\b|PRICE)({_CURRENCIES})(?:\b|[KM]WH)", words.upper())) or signed
+
+
 def _of_heading(column: str, price_per: str, currency: str) -> Iterator[Finding]:
-    code = re.search(f"(?<![A-Z])({_CURRENCIES})(?![A-Z])", column.upper().translate(_SIGNS))
-    if code and code[0] not in currency.upper().translate(_SIGNS):
+    if (named := _currencies(column)) and not named & _currencies(currency) and currency not in column:
         seen = f"The prices are '{column}', but the costs are in {currency}."
         yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
     unit = re.search("(?i)[km]wh", column)
@@ -70,11 +82,12 @@ def _of_clocks(cost: Cost) -> Iterator[Finding]:
 def _of_level(cost: Cost, price: pd.Series, capture: float) -> Iterator[Finding]:
     """`price` has all the file's hours, and the capture price only those that the wind shares."""
     shared = cost.shared
-    level = seasons.mean(price[shared.index[0] : shared.index[-1]])
+    price = timegrid.average(price, shared.index.to_series().diff().min())
+    level = seasons.mean(price.where(price.index.isin(shared.index)))
     if level > 0 and abs(off := seasons.mean(price) / level - 1) > 0.015:
         seen = (
-            f"The prices share only {shared.index[0]:%B %Y} to {shared.index[-1]:%B %Y} with the wind. Over their "
-            f"whole file, they differ from that time by {change(off, 0)}."
+            f"The wind lacks {percent(1 - price.dropna().index.isin(shared.index).mean(), 0)} of the prices' time. "
+            f"Over their whole file, they differ from the shared time by {change(off, 0)}."
         )
         did, remedy = "Only the shared time counts.", "For the whole file's level, set {}."
         yield Finding("prices", seen, None, did, remedy, {"price_per_kwh": capture * (1 + off)})
@@ -106,7 +119,7 @@ def _of_level(cost: Cost, price: pd.Series, capture: float) -> Iterator[Finding]
 def of_prices(cost: Cost) -> Iterator[Finding]:
     if not (cost.capture and (table := (settings := cost.settings).prices)):
         return
-    price, _, warnings = cost.inputs.prices
+    price, _, warnings, heading = cost.inputs.prices
     yield from (Finding("prices", warning) for warning in warnings)
     if len(months := cost.shared.index.month.unique()) < 12:
         seen = f"The prices and the wind share only {len(months)} calendar months."
@@ -118,6 +131,6 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
             f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
             remedy="Check prices.price_per.",
         )
-    yield from _of_heading(table.price, table.price_per, settings.currency)
+    yield from _of_heading(heading, table.price_per, settings.currency)
     yield from _of_hours(cost)
     yield from _of_level(cost, price, cost.capture)
