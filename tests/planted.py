@@ -56,7 +56,7 @@ class Site:
         self.late = self.campaign.index >= self.campaign.index[round(self.rng.uniform(0.15, 0.85) * len(self.campaign))]
         self.true_mwh, self.keys = 8.76 * TURBINE.power(self.wind).mean() * KEPT, ""
         table = self.farm(fault) if fault in FARM else self.mast(fault)
-        self.reference.round(2).rename_axis("time").to_frame("ws (m/s)").to_csv(folder / "reference.csv")
+        made_up.write(self.reference.round(2).rename_axis("time").to_frame("ws (m/s)"), folder / "reference.csv")
         head = 'turbine = "measured"' if fault in FARM else f'turbine = "{TURBINE.name}"'
         reference = '[long_term]\nfile = "reference.csv"\nspeeds = { 50 = "ws (m/s)" }'
         self.path = folder / "study.toml"
@@ -114,7 +114,7 @@ class Site:
             cups["t (C)"] = density.standard_atmosphere(ground_m)[0] + rng.normal(0, 2, len(cups))
             cups["p (hPa)"] = density.standard_atmosphere(rng.choice([0, ground_m]))[1] + rng.normal(0, 3, len(cups))
             self.keys = 'temperature = "t (C)"\n' + rng.choice(["", 'pressure = "p (hPa)"\n'])
-        cups.round(2).rename_axis("time").to_csv(self.folder / "site.csv")
+        made_up.write(cups.round(2).rename_axis("time"), self.folder / "site.csv")
         names = {z: [name for name in heights if heights[name] == z] for z in heights.values()}
         speeds = ", ".join(f"{z} = {columns}" for z, columns in names.items())
         return f'[on_site]\nfile = "site.csv"\nspeed_unit = "m/s"\nspeeds = {{ {speeds} }}\n'
@@ -155,15 +155,15 @@ class Site:
         elif fault == "not turbines":
             speeds["X"], powers["X"] = self.campaign, powers.sum(axis=1) * rng.choice([np.nan, 0, 0.98])
         rows = pd.DataFrame({"ws (m/s)": speeds.stack(), "power (kW)": powers.stack()}).dropna(how="all")
-        rows.round(2).rename_axis(["time", "name"]).to_csv(self.folder / "site.csv")
+        made_up.write(rows.round(2).rename_axis(["time", "name"]), self.folder / "site.csv")
         return (
             '[production]\nfile = "site.csv"\nspeeds = { 100 = "ws (m/s)" }\npower = "power (kW)"\nturbine = "name"\n'
         )
 
     def rewritten(self, change):
         """This site, with the rows of its record changed."""
-        change(pd.read_csv(self.folder / "site.csv", parse_dates=["time"])).to_csv(
-            self.folder / "site.csv", index=False
+        made_up.write(
+            change(pd.read_csv(self.folder / "site.csv", parse_dates=["time"])), self.folder / "site.csv", index=False
         )
         return self
 

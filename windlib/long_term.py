@@ -37,13 +37,25 @@ def correlation_by_offset(reference_ms: pd.Series, site_ms: pd.Series) -> pd.Ser
     return pd.Series(found).rename_axis("offset_hours")
 
 
+def _correlations(table: pd.DataFrame, series: pd.Series, least: int) -> pd.Series:
+    """As `table.corrwith(series)`, but far faster, and for columns that share at least so many values."""
+    pair = np.stack(np.broadcast_arrays(table.to_numpy(), series.to_numpy()[:, None]))
+    counts = (is_shared := np.isfinite(pair).all(axis=0)).sum(axis=0)
+    pair = np.where(is_shared, pair, 0)
+    pair = (pair - pair.sum(axis=1, keepdims=True) / np.maximum(counts, 1)) * is_shared
+    spread = np.sqrt((pair**2).sum(axis=1).prod(axis=0))
+    return pd.Series(
+        pair.prod(axis=0).sum(axis=0) / np.where((counts >= least) & (spread > 0), spread, np.nan), table.columns
+    )
+
+
 def offsets_by_month(reference_ms: pd.Series, site_ms: pd.Series) -> pd.Series:
     """The hours to add to the site's clock, in the months where that takes away half of the unexplained variance."""
     reference, site = (each.resample("h").mean() for each in (reference_ms, site_ms))
     reach, found = MAX_OFFSET // timegrid.HOUR, {}
     moved = pd.DataFrame({hours: reference.shift(-hours) for hours in range(-reach, reach + 1)})
     for month, speed_ms in site.groupby(pd.Grouper(freq="MS")):
-        both = moved.loc[speed_ms.index].assign(site=speed_ms).corr(min_periods=15 * 24)["site"].drop("site")
+        both = _correlations(moved.loc[speed_ms.index], speed_ms, 15 * 24)
         if both.max() > 0.7 and 1 - both.max() ** 2 < (1 - both[0] ** 2) / 2 and abs(both.idxmax()) > 2:
             found[month] = both.idxmax()
     return pd.Series(found, dtype=float)

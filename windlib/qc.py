@@ -35,7 +35,7 @@ def code(reason: str) -> int:
 
 def of_kind(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     """The sensors of one kind, by name. There may be none."""
-    return table.loc[:, table.columns.get_level_values(0) == kind].droplevel(0, axis=1)
+    return table[kind] if kind in table else pd.DataFrame(index=table.index, columns=table.columns.levels[1][:0])
 
 
 def out_of_range(values: pd.Series, kind: str) -> Array:

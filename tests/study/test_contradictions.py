@@ -168,7 +168,7 @@ def test_stops_in_the_only_winter_count_as_those_of_every_winter(farm):
     rows = rows[(rows.index >= "2019-03") & (rows.index < "2020-12")]
     winter = rows.index.month.isin([12, 1, 2])
     stopped, weighted_kw = winter & (rows.index.day < 13), rows["power (kW)"] * np.where(winter, 2, 1)
-    rows.assign(**{"power (kW)": rows["power (kW)"].mask(stopped, 0)}).to_csv(farm.folder / "one.csv")
+    made_up.write(rows.assign(**{"power (kW)": rows["power (kW)"].mask(stopped, 0)}), farm.folder / "one.csv")
     found = Study(farm.path, **{"production.file": "one.csv"}).inputs.operation.breakdown_loss
     assert found == pytest.approx(weighted_kw[stopped].sum() / weighted_kw.sum(), abs=0.005)
 
@@ -221,8 +221,9 @@ def test_a_meters_error_codes_are_no_energy(tmp_path):
     path = made_up.study(
         tmp_path, wind, "rated_power_kw = 3450", '[meter]\nfile = "m.csv"\nenergy = "e"\nenergy_unit = "kWh"\n'
     )
-    V112.power(wind).mask(np.arange(len(wind)) % 1000 == 0, 999_900).rename_axis("time").to_frame("e").to_csv(
-        tmp_path / "m.csv"
+    made_up.write(
+        V112.power(wind).mask(np.arange(len(wind)) % 1000 == 0, 999_900).rename_axis("time").to_frame("e"),
+        tmp_path / "m.csv",
     )
     assert Study(path).results()["net_p50_mwh"] == pytest.approx(8.76 * V112.power(wind).mean(), rel=0.02)
 
@@ -278,7 +279,7 @@ def test_a_curve_that_is_shifted_and_one_whose_name_gives_its_density(mast):
 def test_several_bad_months_of_a_whole_mast_and_their_remedy(mast, months):
     cups = pd.read_csv(mast.folder / "site.csv", index_col=0, parse_dates=True)
     cups[cups.index.strftime("%Y-%m").isin(months)] *= 0.5
-    cups.to_csv(mast.folder / "spells.csv")
+    made_up.write(cups, mast.folder / "spells.csv")
     error, findings = mast.run(**{"on_site.file": "spells.csv"})
     remedy = saying(findings, f"{len(months)} spells").settings
     assert error < -0.04
@@ -333,7 +334,7 @@ def test_a_log_of_other_years_and_a_reference_given_twice(mast):
 
 def test_a_reference_with_a_daily_cycle_that_the_site_lacks(mast):
     by_day = mast.reference * (1 + 0.1 * np.cos(2 * np.pi * (mast.reference.index.hour - 14) / 24))
-    by_day.round(2).rename_axis("time").to_frame("ws (m/s)").to_csv(mast.folder / "by_day.csv")
+    made_up.write(by_day.round(2).rename_axis("time").to_frame("ws (m/s)"), mast.folder / "by_day.csv")
     (mast.folder / "night.csv").write_text("name,hours\nnight,22-6\n")
     given = {"long_term.file": "by_day.csv"}
     (free, _), (error, findings) = mast.run(**given), mast.run(operating_rules="night.csv", **given)
@@ -346,7 +347,7 @@ def test_prices_in_a_reference_with_a_daily_cycle_that_the_site_lacks(mast, pric
     cycle = pd.Series(np.cos(2 * np.pi * (mast.reference.index.hour - 14) / 24), mast.reference.index)
     table = pd.DataFrame({"ws (m/s)": mast.reference * (1 + 0.15 * cycle), "spot": (price := 60 + 40 * cycle)})
     table.loc[table.index.year >= table.index[0].year + priced_years, "spot"] = np.nan
-    table.round(2).rename_axis("time").to_csv(mast.folder / "market.csv")
+    made_up.write(table.round(2).rename_axis("time"), mast.folder / "market.csv")
     prices = {"file": "market.csv", "price": "spot", "price_per": "MWh"}
     found = saying(mast.run(prices=prices, **{"long_term.file": "market.csv"})[1], "for each kWh against")
     assert 1000 * found.settings["price_per_kwh"] == pytest.approx(
@@ -381,7 +382,7 @@ def test_a_cap_has_ended_only_when_its_season_has_passed_without_it(farm, months
     end = rows.index.max() - pd.DateOffset(months=months_before_end)
     held = (rows.index < end) & (rows.index > end - pd.DateOffset(months=3))
     rows.loc[held, "power (kW)"] = rows["power (kW)"].clip(upper=1800)[held]
-    rows.to_csv(farm.folder / "capped.csv")
+    made_up.write(rows, farm.folder / "capped.csv")
     found = saying(farm.run(**{"production.file": "capped.csv"})[1], "capped until")
     assert found.corrected == is_over == ("a yearly one" not in found.seen)
 
@@ -390,7 +391,7 @@ def test_a_production_column_that_is_named_as_energy(farm):
     rows = pd.read_csv(farm.folder / "site.csv", index_col=0, parse_dates=True)
     halves = pd.concat([rows, rows.set_axis(rows.index + pd.Timedelta("30min"))]).sort_index()
     for table, sizes in ((rows, []), (halves, [0.5])):  # an hour's kWh are its kW
-        table.rename(columns={"power (kW)": "kWh"}).to_csv(farm.folder / "energy.csv")
+        made_up.write(table.rename(columns={"power (kW)": "kWh"}), farm.folder / "energy.csv")
         _, found = farm.run(
             **{"production.file": "energy.csv", "production.power": "kWh", "production.power_unit": "kW"}
         )
@@ -400,7 +401,7 @@ def test_a_production_column_that_is_named_as_energy(farm):
 def test_missing_power_that_is_coded_as_minus_one_and_its_remedy(farm):
     rows = pd.read_csv(farm.folder / "site.csv", index_col=0)
     rows.loc[np.arange(len(rows)) % 1000 < 80, "power (kW)"] = -1
-    rows.to_csv(farm.folder / "coded.csv")
+    made_up.write(rows, farm.folder / "coded.csv")
     error, found = farm.run(**{"production.file": "coded.csv"})
     mended, _ = farm.run(**{"production.file": "coded.csv"}, **saying(found, "like a code").settings)
     assert error < -0.03 < -abs(mended)

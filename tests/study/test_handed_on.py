@@ -24,7 +24,7 @@ def saying(study, words):
 
 
 def of_table(folder, table, speed, keys=""):
-    table.round(2).rename_axis("time").to_csv(folder / "table.csv")
+    made_up.write(table.round(2).rename_axis("time"), folder / "table.csv")
     record = f'[long_term]\nfile = "table.csv"\nspeed_unit = "m/s"\nspeeds = {{ 78 = "{speed}" }}\n{keys}'
     (folder / "study.toml").write_text(f'turbine = "E82-3000"\nhub_height = 78\nblock_days = 5\n{record}')
     return Study(folder / "study.toml")
@@ -75,7 +75,7 @@ def test_years_that_were_filled_in_by_regression(tmp_path):
 def test_a_longer_reference_with_other_years(tmp_path, earlier, count):
     noise = np.exp(0.2 * made_up.persistent(len(WIND), 0.8, np.random.default_rng(3)))
     longer = WIND / WIND.groupby(WIND.index.year).transform("mean") * 7 * np.where(WIND.index.year < 2007, earlier, 1)
-    (longer * noise).round(2).rename("ws (m/s)").rename_axis("time").to_csv(tmp_path / "far.csv")
+    made_up.write((longer * noise).round(2).rename("ws (m/s)").rename_axis("time"), tmp_path / "far.csv")
     path = made_up.study(
         tmp_path, longer["2007":], "", '[references.far]\nfile = "far.csv"\nspeeds = { 50 = "ws (m/s)" }'
     )
@@ -86,11 +86,11 @@ def test_a_longer_reference_with_other_years(tmp_path, earlier, count):
 def test_a_production_record_with_no_winter_and_with_turbines_that_idle_over_zero(tmp_path):
     site = planted.Site(tmp_path, "outages", 1)
     rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
-    rows.assign(**{"power (kW)": rows["power (kW)"].clip(lower=12)}).to_csv(tmp_path / "site.csv")
+    made_up.write(rows.assign(**{"power (kW)": rows["power (kW)"].clip(lower=12)}), tmp_path / "site.csv")
     error, findings = site.run()
     assert abs(error) < 0.02
     assert not any("ice or heat" in each.seen for each in findings)
-    rows[rows.index.month.isin(range(3, 12))].to_csv(tmp_path / "site.csv")
+    made_up.write(rows[rows.index.month.isin(range(3, 12))], tmp_path / "site.csv")
     assert saying(Study(site.path), "rest on 9 calendar months")
 
 

@@ -60,7 +60,7 @@ def farm(tmp_path_factory):
     def open_study(change, start):
         powers = change(speeds[start:].apply(V112.power) * rng.normal(1, 0.003, speeds[start:].shape))
         rows = pd.DataFrame({"ws (m/s)": speeds[start:].stack(), "power (kW)": powers.stack()}).dropna()
-        rows.round(2).rename_axis(["time", "name"]).to_csv(folder / "site.csv")
+        made_up.write(rows.round(2).rename_axis(["time", "name"]), folder / "site.csv")
         return Study(folder)
 
     return open_study

@@ -188,7 +188,7 @@ def test_a_sector_that_was_filtered_out_shows_in_the_masts_own_rose(tmp_path, bl
     path = study(tmp_path, station(1)).path
     mast = pd.read_csv(tmp_path / "mast.csv")
     mast.loc[mast["direction"].between(180, 220), blank] = np.nan
-    mast.to_csv(tmp_path / "mast.csv", index=False)
+    made_up.write(mast, tmp_path / "mast.csv", index=False)
     path.write_text(path.read_text().replace('direction = "direction"', ""))
     findings = Study(path, **{"on_site.direction": "direction"}).findings()
     assert sum("little wind from about 200°" in each.seen for each in findings) == count

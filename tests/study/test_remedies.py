@@ -197,7 +197,7 @@ def test_shear_that_grows_with_the_wind(tmp_path):
     site.wind, site.campaign = 0.7 * site.wind, 0.7 * site.campaign
     site.true_mwh, exponents = 8.76 * planted.TURBINE.power(site.wind).mean() * planted.KEPT, 0.025 * site.campaign
     cups = pd.DataFrame({f"ws{z}": site.campaign * (z / 100) ** exponents.clip(upper=0.3) for z in (50, 70)})
-    cups.round(2).rename_axis("time").to_csv(tmp_path / "site.csv")
+    made_up.write(cups.round(2).rename_axis("time"), tmp_path / "site.csv")
     given = {"on_site.speeds": {50: "ws50", 70: "ws70"}}
     error, findings = site.run(**given)
     (found,) = [each for each in findings if "winds that set the yield" in each.seen]
@@ -213,7 +213,7 @@ def test_turbines_that_have_aged(tmp_path):
     powers = speeds.mul(kept, axis=0).apply(V112.power)
     truth = site.true_mwh * V112.power(site.wind * kept["2020"].mean()).mean() / V112.power(site.wind).mean()
     rows = pd.DataFrame({"ws (m/s)": speeds.stack(), "power (kW)": powers.stack()})
-    rows.round(2).rename_axis(["time", "name"]).to_csv(tmp_path / "site.csv")
+    made_up.write(rows.round(2).rename_axis(["time", "name"]), tmp_path / "site.csv")
     follow(site.path, "as if they had aged", truth, performance_loss=0)
 
 

@@ -27,7 +27,7 @@ def mast(tmp_path_factory):
 def two_heights(mast, change=None, settings=(), **given):
     cups = pd.read_csv(mast.folder / "site.csv", index_col=0, parse_dates=True)
     cups["vane"] = np.arange(len(cups)) * 7.0 % 360
-    (change(cups) if change else cups).to_csv(mast.folder / "two.csv")
+    made_up.write(change(cups) if change else cups, mast.folder / "two.csv")
     record = {"file": "two.csv", "speeds": {100: "north", 70: "middle"}, "direction": "vane"}
     keys = {f"on_site.{key}": each for key, each in (record | given).items()}
     return Study(mast.path, hub_height=140, **keys, **dict(settings))
@@ -108,7 +108,7 @@ def test_summer_stops_at_the_end_of_an_only_year_are_not_taken_for_the_whole_yea
     farm = planted.Site(tmp_path, "sound farm", 1)
     rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)["2019-09":"2020-08"]
     stopped = rows.index.month.isin([6, 7, 8]) & (rows.index.hour < 8)
-    rows.assign(**{"power (kW)": rows["power (kW)"].mask(stopped, 0)}).to_csv(tmp_path / "site.csv")
+    made_up.write(rows.assign(**{"power (kW)": rows["power (kW)"].mask(stopped, 0)}), tmp_path / "site.csv")
     site = Study(farm.path)
     true_loss = rows["power (kW)"][stopped].sum() / rows["power (kW)"].sum()
     assert site.results()["curtailment_loss"] == pytest.approx(true_loss, abs=0.005)
@@ -150,7 +150,7 @@ def test_days_that_were_filled_with_one_profile_or_interpolated(tmp_path):
 
 def test_a_named_turbine_against_what_the_running_ones_make(tmp_path):
     farm = planted.Site(tmp_path, "sound farm", 1)
-    farm.cup(100).round(2).rename_axis("time").to_frame("ws (m/s)").to_csv(tmp_path / "mast.csv")
+    made_up.write(farm.cup(100).round(2).rename_axis("time").to_frame("ws (m/s)"), tmp_path / "mast.csv")
     given = {"on_site": {"file": "mast.csv", "speeds": {100: "ws (m/s)"}}, "wake_loss": 0}
     assert not seen(Study(farm.path, turbine=V112.name, **given), "running turbines make")
     error, findings = farm.run(turbine="V126/3450", **given)
@@ -171,7 +171,7 @@ def test_a_small_turbine_that_misses_a_storm_does_not_raise_the_rating(tmp_path)
     rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
     small = rows["name"] == "T0"
     rows["power (kW)"] = rows["power (kW)"].mask(small, 0.5 * rows["power (kW)"].where(rows["ws (m/s)"] < 17))
-    rows.to_csv(tmp_path / "site.csv")
+    made_up.write(rows, tmp_path / "site.csv")
     site = Study(farm.path)
     assert site.net.rated_kw == pytest.approx(3.5 * 3450, rel=0.015)
     powers = site.inputs.operation.powers_kw
@@ -183,7 +183,7 @@ def test_an_outage_that_is_left_out_or_lies_in_the_first_year_only(tmp_path):
     rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
     down = rows.index < "2019-02-15"
     true_loss = rows["power (kW)"][down].sum() / rows["power (kW)"].sum()
-    rows.assign(**{"power (kW)": rows["power (kW)"].mask(down, 0)}).to_csv(tmp_path / "site.csv")
+    made_up.write(rows.assign(**{"power (kW)": rows["power (kW)"].mask(down, 0)}), tmp_path / "site.csv")
     assert seen(Study(farm.path), "0.0 % of the energy in the last year")
     (found,) = seen(Study(farm.path, **{"production.leave_out": ["all, 2019-01-01, 2019-02-14"]}), "often stop")
     assert found.size == pytest.approx(true_loss, abs=0.005)
@@ -238,7 +238,7 @@ def test_air_sensors_in_another_unit_or_adrift(tmp_path, change, words):
 def test_a_farms_total_that_is_counted_for_each_turbine(tmp_path):
     farm = planted.Site(tmp_path, "sound farm", 1)
     rows = pd.read_csv(tmp_path / "site.csv").groupby("time").agg({"ws (m/s)": "mean", "power (kW)": "sum"})
-    rows.to_csv(tmp_path / "site.csv")
+    made_up.write(rows, tmp_path / "site.csv")
     farm.path.write_text(farm.path.read_text().replace('turbine = "name"', ""))
     assert not seen(Study(farm.path), "one series")
     assert seen(Study(farm.path, n_turbines=4), "counts 4 times")
@@ -248,7 +248,9 @@ def test_smaller_turbines_that_are_gone_are_not_in_the_curve(tmp_path):
     farm = planted.Site(tmp_path, "sound farm", 1)
     rows = pd.read_csv(tmp_path / "site.csv", index_col=0, parse_dates=True)
     old = rows[rows["name"] == "T0"][:"2019-02"].assign(name="old")
-    pd.concat([rows, old.assign(**{"power (kW)": (0.4 * old["power (kW)"]).round()})]).to_csv(tmp_path / "site.csv")
+    made_up.write(
+        pd.concat([rows, old.assign(**{"power (kW)": (0.4 * old["power (kW)"]).round()})]), tmp_path / "site.csv"
+    )
     error, findings = farm.run()
     assert (abs(error) < 0.02, [each.kind for each in findings]) == (True, ["fleet"])
     assert Study(farm.path).net.rated_kw == pytest.approx(4 * 3450, rel=0.01)
@@ -372,7 +374,7 @@ def test_a_farms_export_as_one_series_holds_its_losses(tmp_path):
     running = np.transpose([~farm.spells(0.03, 24) for _ in range(4)]).ravel()
     rows["power (kW)"] *= 0.98 * running
     rows = rows.groupby("time").agg({"ws (m/s)": "mean", "power (kW)": "sum"})
-    rows.rename(columns={"power (kW)": "export (kW)"}).to_csv(tmp_path / "site.csv")
+    made_up.write(rows.rename(columns={"power (kW)": "export (kW)"}), tmp_path / "site.csv")
     farm.path.write_text(farm.path.read_text().replace('turbine = "name"', "").replace("power (kW)", "export (kW)"))
     error, findings = farm.run()
     (found,) = [each for each in findings if "a whole farm's" in each.seen]
