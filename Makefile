@@ -20,7 +20,7 @@ sweep: $(call needs,$(if $(SCHEDULER),cluster,base))
 		$(if $(SCHEDULER),--scheduler $(call quoted,$(SCHEDULER)))
 
 test: $(call needs,test)
-	$(BIN)python -m pytest -n 2 --dist loadfile $(TESTS)
+	$(BIN)python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: $(call needs,test)
 	$(BIN)ruff check .

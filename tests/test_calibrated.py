@@ -6,7 +6,7 @@ from benchmarks import calibration
 from scipy import signal, special, stats
 
 import windlib
-from windlib import backtest, calibrated
+from windlib import aep, backtest, calibrated
 from windlib.wind import Wind
 
 
@@ -94,7 +94,8 @@ def test_scores_by_hand():
 
 
 @pytest.mark.slow
-def test_p90_holds_on_measured_records(reference):
+def test_p90_holds_on_measured_records(reference, monkeypatch):
+    monkeypatch.setattr(aep, "METHODS", ("mc", "calibrated"))  # the third is the slowest, and is not scored here
     records = list(calibration.records(reference / "records"))
     scores = backtest.score(pd.concat(calibration.predict(backtest.leave_one_out, g, y[-20:]) for _, g, y in records))
     assert len(records) == 14
