@@ -98,7 +98,7 @@ def test_a_meter_gives_the_long_term_energy_and_deducts_nothing(metered, e82, st
     )
 
 
-@pytest.mark.parametrize(("storm", "made", "counts"), [(1.5, 1, [0, 0]), (1.7, 1, [1, 1]), (1.5, 0.5, [1, 0])])
+@pytest.mark.parametrize(("storm", "made", "counts"), [(1.5, 1, [0, 0]), (1.7, 1, [0, 0]), (1.5, 0.75, [1, 1])])
 def test_a_stormy_month_is_not_to_be_left_out(tmp_path, e82, storm, made, counts):
     wind = WIND.copy()
     wind.loc["2010-02"] *= storm
@@ -109,7 +109,8 @@ def test_a_stormy_month_is_not_to_be_left_out(tmp_path, e82, storm, made, counts
     text = 'rated_power_kw = 3000\n[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "kWh"\n'
     (tmp_path / "study.toml").write_text(text + '[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n')
     site = Study(tmp_path)
-    assert site.resource.metered.months.at[pd.Timestamp("2010-02"), "unusual"]
+    lost = kwh.loc["2010-02"].sum() * (1 / made - 1)
+    assert site.resource.metered.losses["availability_loss"] == pytest.approx(lost / (kwh.sum() + lost), abs=0.01)
     assert [" ".join(site.warnings()).count(words) for words in ("month: February 2010", "cut-outs")] == counts
 
 

@@ -15,19 +15,41 @@ from ..wind import Wind
 
 MIN_MONTHS = 6
 _UNUSUAL_SDS = 3.0
+_CUT_OUT = 3.1  # times the wind of half power, as 25 m/s is of 8
 _SPEEDS = np.arange(0, 40.25, 0.25)
 
 
-def unusual(months: pd.DataFrame) -> pd.Series:
-    """The months over three robust standard deviations, and a tenth of the mean, off Siegel's robust line.
+def expected_kw(power_kw: pd.Series, speed_ms: pd.Series, rated_kw: float) -> pd.Series:
+    """Each month's usual power: Siegel's robust line on what a smooth curve makes of the month's hours.
 
-    A windy season is not unusual: a month that lies over the line in most years, or in its only one with a neighbour.
-    It may have up to 1.5 times the line's power, and 3 times with a neighbour.
+    A line on the mean speed has no top, so a stormy month would fall short of it, like one with a breakdown.
+    """
+    from scipy import optimize, stats
+
+    speed_ms = speed_ms[power_kw.index[0] : power_kw.index[-1] + pd.offsets.MonthBegin()]
+
+    def by_curve_kw(half_ms: float) -> pd.Series:
+        running = 1 / (1 + (speed_ms / (_CUT_OUT * half_ms)) ** 12)  # blurred, as the wind is a distant one
+        return (running * smooth_curve(rated_kw, half_ms).power(speed_ms)).resample("MS").mean()[power_kw.index]
+
+    half_ms = optimize.minimize_scalar(
+        lambda half_ms: (by_curve_kw(half_ms) - power_kw).abs().sum(),
+        bounds=speed_ms.mean() * np.array([0.5, 3]),
+        options={"xatol": 0.02},
+    ).x
+    line = stats.siegelslopes(power_kw, curve_kw := by_curve_kw(half_ms))
+    return line.intercept + line.slope * curve_kw
+
+
+def unusual(months: pd.DataFrame) -> pd.Series:
+    """The months over three robust standard deviations, and a tenth of the mean, off their `expected_kw`.
+
+    A windy season is not unusual: a month that lies over it in most years, or in its only one with a neighbour.
+    It may have up to 1.5 times that power, and 3 times with a neighbour.
     """
     from scipy import stats
 
-    line = stats.siegelslopes(months["power_kw"], months["speed_ms"])
-    misses = months["power_kw"] - line.intercept - line.slope * months["speed_ms"]
+    misses = months["power_kw"] - months["expected_kw"]
     limit = max(_UNUSUAL_SDS * stats.median_abs_deviation(misses, scale="normal"), 0.1 * months["power_kw"].mean())
     booked_kw = months["power_kw"] - months.get("energy", months["power_kw"])
     excess_kw = misses - (booked_kw - booked_kw.median()).clip(lower=0)  # a yearly settlement is no season

@@ -45,6 +45,7 @@ class Metered:
                 f"The meter and the long-term record share {len(months)} whole months, and {meter.MIN_MONTHS} are "
                 "needed. Check their dates."
             )
+        months["expected_kw"] = meter.expected_kw(months["power_kw"], self._equivalent_ms(whole), self.rated_kw)
         self.months = months.assign(unusual=meter.unusual(months))
         self.usual = self.months[~self.months["unusual"]]
         if not 0.02 < (share := self.usual["power_kw"].mean() / self.rated_kw) < 0.8:
@@ -52,7 +53,8 @@ class Metered:
                 f"The meter shows {100 * share:.3g} % of the rated {self.rated_kw:,g} kW on average. Check "
                 "energy_unit, and that rated_power_kw times any n_turbines is the whole farm's."
             )
-        self.slope, self.offset = meter.line(self.usual)
+        usual_kw = months["power_kw"].mask(self.months["unusual"], months["expected_kw"])
+        self.slope, self.offset = meter.line(months.assign(power_kw=usual_kw))
         if not self.slope > 0:
             raise WindlibError(
                 "The metered energy does not rise with the long-term wind. Check the dates and the place."
@@ -89,22 +91,14 @@ class Metered:
         return self.turbine.power(self._equivalent_ms(self._whole)).resample("MS").mean()
 
     @property
-    def storm_shares(self) -> pd.Series:
-        """Each windy month's output as a share of what is usual by the curve, which has a top, unlike the line."""
-        months = self.months
-        shares = months["power_kw"] / self.by_curve_kw[months.index]
-        is_windy = months["speed_ms"] > 1.2 * months["speed_ms"].mean()
-        return (shares / shares[~months["unusual"]].median()).where(is_windy)
-
-    @property
     def losses(self) -> dict[str, float]:
         """Breakdowns recur, so all months' count. Curtailment is that of the last twelve."""
         return self.losses_in(self.months) | {"curtailment_loss": self.losses_in(self.months[-12:])["curtailment_loss"]}
 
     def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
-        """What the unusual months fell short of the line is a loss, like the lost energy. Seasons count evenly."""
+        """What the unusual months fell short is a loss, like the lost energy. Seasons count evenly."""
         days = months.index.days_in_month.to_numpy() / np.bincount(months.index.month)[months.index.month]
-        off_kw = (self.offset + self.slope * months["speed_ms"] - months["power_kw"]) * months["unusual"]
+        off_kw = (months["expected_kw"] - months["power_kw"]) * months["unusual"]
         short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
         possible = (months["power_kw"] + short_kw) @ days
         lost, curtailed = (months["lost_energy"] + short_kw) @ days, months["curtailed_energy"] @ days

@@ -49,7 +49,7 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
 def _of_bookings(metered: Metered) -> Iterator[Finding]:
     """Figures that belong to longer periods than their months."""
     months = metered.months
-    excess_kw = months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]
+    excess_kw = months["power_kw"] - months["expected_kw"]
     booked_kw = months["power_kw"] - months["energy"]
     lumps_kw = np.minimum(excess_kw, booked_kw)[months["unusual"] & (excess_kw > 0)]
     if (size := lumps_kw.sum() / months["power_kw"].sum()) > 0.015:
@@ -109,18 +109,18 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         )
         remedy = "Unless an export limit explains it, check that rated_power_kw times n_turbines is the whole farm's."
         yield Finding("meter", seen, remedy=remedy)
-    off = (months["power_kw"] - metered.offset - metered.slope * months["speed_ms"]) / months["power_kw"].mean()
-    odd = months.index[months["unusual"] & ~metered.storm_shares.between(0.9, 1.1)]
+    off = (months["power_kw"] - months["expected_kw"]) / months["power_kw"].mean()
+    odd = months.index[months["unusual"]]
     if len(odd) and off[odd].abs().sum() > np.clip(0.01 * len(months), 0.2, 0.5):
         listed = ", ".join(odd[:4].strftime("%B %Y")) + (" and more" if len(odd) > 4 else "")
         remedy = "List any that will not, such as commissioning or an incomplete month, in meter.leave_out."
-        if metered.storm_shares[odd].between(0.75, 0.9).any():
+        if (months["speed_ms"] > 1.2 * months["speed_ms"].mean())[odd].any():
             remedy += " Keep any whose shortfall may be a storm's cut-outs."
         yield Finding(
             "meter",
             f"The meter has {counted(len(odd), 'unusual month')}: {listed}.",
             max(metered.losses["availability_loss"], off[odd].sum() / len(months)),
-            "Such months are left out of the regression, and any shortfall is a loss, since breakdowns recur.",
+            "The regression takes their usual output, and any shortfall is a loss, since breakdowns recur.",
             remedy,
         )
     if (missing := 1 - metered.coverage.mean()) > 0.01:
@@ -215,8 +215,9 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
 
 
 def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
-    """A step and a drift look alike, so both may be found."""
+    """A step and a drift look alike, so both may be found, unless the step fits better."""
     kept = meter.levels(metered.months, metered.slope, metered.offset)
+    years, ageing_per_year = ((kept.index - kept.index[0]).days / 365.25).to_numpy(), settings.ageing_per_year
     if (step := meter.step(metered.months, metered.by_curve_kw)) and abs(step[1]) > 0.05:
         since, later = step[0], (metered.months.index >= step[0]).mean()
         change_of = (1 + step[1]) / (1 + later * step[1]) - 1
@@ -227,7 +228,8 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
         yield Finding(
             "meter", seen, change_of, "Both states are used.", remedy, _without_months_before(since, metered, settings)
         )
-    years, ageing_per_year = ((kept.index - kept.index[0]).days / 365.25).to_numpy(), settings.ageing_per_year
+        if abs(np.corrcoef(kept, kept.index >= since)[0, 1]) > abs(np.corrcoef(kept, years)[0, 1]):
+            return
     if len(kept) >= 24 and (trend := stationarity.trend((kept / (1 - ageing_per_year) ** years).set_axis(years))):
         per_year = trend.change_per_decade / 10 - ageing_per_year
         if trend.p_value < 0.002 and abs(size := (per_year + ageing_per_year) * metered.age_years) > 0.025:
