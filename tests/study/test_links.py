@@ -114,6 +114,29 @@ def test_a_stormy_month_is_not_to_be_left_out(tmp_path, e82, storm, made, counts
     assert [" ".join(site.warnings()).count(words) for words in ("month: February 2010", "cut-outs")] == counts
 
 
+@pytest.mark.parametrize("factor", [0.88, 1.12])
+def test_a_booked_export_limit_is_carried_most_of_the_way_to_the_long_term_wind(tmp_path, e82, factor):
+    free_kw = e82.power(wind := WIND * np.where(WIND.index.year == 2010, factor, 1))
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    kwh = pd.DataFrame({"energy": free_kw.clip(upper=1500), "held": (free_kw - 1500).clip(lower=0)})
+    made_up.write(kwh["2009":].resample("MS").sum().rename_axis("time"), tmp_path / "meter.csv")
+    text = 'rated_power_kw = 3000\n[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "kWh"\n'
+    text += 'curtailed_energy = "held"\n[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n'
+    (tmp_path / "study.toml").write_text(text)
+    true, last = (each["held"].sum() / each.sum(axis=None) for each in (kwh, kwh.loc["2010"]))
+    assert abs(last - true) > 0.03
+    assert abs(Study(tmp_path).resource.metered.losses["curtailment_loss"] - true) < abs(last - true) / 2
+
+
+def test_an_old_meter_is_aged_to_the_present(metered, e82):
+    open_study, _ = metered
+    months = e82.power(WIND)["2003":"2004"].resample("MS").sum()
+    (found,) = [each for each in open_study(months, degradation_per_year=0.01).findings() if "aged" in each.seen]
+    assert found.size == pytest.approx(1 - 0.99**6, abs=0.002)
+    assert found.settings["performance_loss"] == pytest.approx(1 - 0.99**7.5, abs=0.002)
+    assert "aged" not in " ".join(open_study(months, degradation_per_year=0.01, **found.settings).warnings())
+
+
 def test_bad_months_lower_the_forecast_whether_or_not_their_loss_is_logged(metered):
     open_study, kwh = metered
     months = kwh.resample("MS").sum()

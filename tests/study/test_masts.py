@@ -234,6 +234,17 @@ def test_ice_that_was_cleaned_away_with_its_temperature_is_a_loss(tmp_path, way,
     assert found == [pytest.approx(power_kw[is_out].sum() / power_kw.sum(), abs=0.015)] * count
 
 
+@pytest.mark.parametrize("is_whole_row", [False, True])
+def test_ice_that_was_blanked_beside_a_heated_cup_or_deleted_between_frosty_rows(tmp_path, is_whole_row):
+    is_out = spells(0.3, 48) & (is_cold := WIND.index.month.isin([12, 1, 2, 3]))
+    rows = pd.DataFrame(cups(heights_m := {"a": 78, "b": 78}) | {"t (C)": np.where(is_cold, -8, 10) + NOISE})
+    rows = rows[~is_out] if is_whole_row else rows.assign(b=rows["b"].mask(is_out))
+    study = site(tmp_path, dict(rows), heights_m, NAMED)
+    (found,) = [each for each in study.findings() if "blades ice too" in each.seen]
+    power_kw = study.net.turbine.power(WIND)
+    assert found.size == pytest.approx(power_kw[is_out].sum() / power_kw.sum(), abs=0.015)
+
+
 def test_weeks_of_logged_ice_on_the_only_cup_are_a_loss(tmp_path):
     (tmp_path / "log.csv").write_text("start,stop,description\n2002-01-01,2002-02-15,Eisansatz\n")
     columns = {"a": cups(CUPS)["a"], "t (C)": np.where(WIND.index.month < 4, -8, 10) + NOISE}

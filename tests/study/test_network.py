@@ -72,8 +72,9 @@ def test_a_fault_is_named(network, sound, words, tables):
         ("Dublin is far off", np.where(SPELL, 1.609, 1)),
         ("Birr reads zero", np.arange(len(SPEEDS)) % 12 > 0),
         ("Birr moves by", np.where(SPEEDS.index < "1976", 1, 0.69)),
-        ("Belmullet changes by", np.where(SPEEDS.index < "1976", 1, 0.84)),
-        ("Belmullet changes by", np.interp(np.arange(len(SPEEDS)), [len(SPEEDS) - 1900, len(SPEEDS)], [1, 0.8])),
+        ("Belmullet reads", np.where((SPEEDS.index > "1974") & (SPEEDS.index < "1977"), 0.82, 1)),
+        ("Belmullet reads", np.where(SPEEDS.index < "1976", 1, 0.84)),
+        ("Belmullet reads", np.interp(np.arange(len(SPEEDS)), [len(SPEEDS) - 1900, len(SPEEDS)], [1, 0.8])),
     ],
 )
 def test_a_stations_fault_is_sized_and_blanking_it_helps(network, words, factor):

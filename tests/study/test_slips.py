@@ -393,17 +393,20 @@ def test_a_stall_regulated_turbine_in_thin_air(path, stalls):
 
 
 @pytest.mark.parametrize(
-    ("name", "rotor_m", "rated_kw"),
+    ("column", "text", "size"),
     [
-        ("Vestas V117-3.45", 117, 3450),
-        ("SG 5.0-145", 145, 5000),
-        ("SWT-3.6-120", 120, 3600),
-        ("GE 2.75-120", 120, 2750),
-        ("Senvion 3.4M114", 114, 3400),
-        ("N149/5.X", 149, None),
-        ("E-82 E4", 82, None),
-        ("type A", None, None),
+        ("model", "Vestas V117-3.45", 117 / 112 - 1),
+        ("model", "VestasV126", 126 / 112 - 1),
+        ("model", "v126_3.45MW", 126 / 112 - 1),
+        ("model", "SG 5.0-145", 145 / 112 - 1),
+        ("model", "Senvion 3.0M114", 0.35 * (3000 / 3450 - 1)),
+        ("model", "V112-3.0 MW", 0.35 * (3000 / 3450 - 1)),
+        ("model", "V112-3.45 MW 50/60 Hz, HH 94", None),
+        ("Rotor diameter (ft)", "367", None),
+        ("Type", "WTG 01", None),
+        ("Coordinate type", "UTM 56", None),
+        ("Sound power", "105", None),
     ],
 )
-def test_the_rotor_and_the_rating_in_a_models_name(name, rotor_m, rated_kw):
-    assert curve_findings.in_name(name) == (rotor_m, rated_kw)
+def test_what_a_layout_states_of_the_turbine(column, text, size):
+    assert [each.size for each in layouts._of_machine(column, text, V112)] == ([pytest.approx(size)] if size else [])

@@ -69,6 +69,15 @@ def line(months: pd.DataFrame) -> tuple[float, float]:
     return float(slope), float(offset_kw)
 
 
+def curtailment_factor(months: pd.DataFrame, long_term_ms: float) -> float:
+    """The curtailed share in the long-term wind, over that in these months'. It is 1 unless it follows the wind."""
+    shares, speeds_ms = months["curtailed_energy"] / months["power_kw"].clip(lower=1e-9), months["speed_ms"]
+    if len(months) < 12 or shares.std() < 1e-6 or shares.corr(speeds_ms) < 0.5:  # 5 % of unrelated years reach 0.5
+        return 1.0
+    gain = np.polyfit(speeds_ms, shares, 1)[0] * (long_term_ms - speeds_ms.mean())
+    return float(np.clip(1 + gain * months["power_kw"].sum() / months["curtailed_energy"].sum(), 0.5, 1.5))
+
+
 def _waves(months: pd.DatetimeIndex) -> Array:
     return np.column_stack([wave(2 * np.pi * months.month / 12) for wave in (np.sin, np.cos)])
 

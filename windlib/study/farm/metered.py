@@ -92,8 +92,10 @@ class Metered:
 
     @property
     def losses(self) -> dict[str, float]:
-        """Breakdowns recur, so all months' count. Curtailment is that of the last twelve."""
-        return self.losses_in(self.months) | {"curtailment_loss": self.losses_in(self.months[-12:])["curtailment_loss"]}
+        """Breakdowns recur, so all months' count. Curtailment is that of the last twelve, in the long-term wind."""
+        last = self.months[-12:]
+        share = self.losses_in(last)["curtailment_loss"] * meter.curtailment_factor(last, self.long_term_ms)
+        return self.losses_in(self.months) | {"curtailment_loss": share}
 
     def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
         """What the unusual months fell short is a loss, like the lost energy. Seasons count evenly."""

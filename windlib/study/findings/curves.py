@@ -87,24 +87,16 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         )
 
 
-def _ratings_kw(name: str) -> Iterator[tuple[float, bool]]:
+def ratings_kw(name: str) -> Iterator[tuple[float, bool]]:
     """The ratings in a name, and whether each has a unit. Else it follows the rotor, as in V112-3.45 or V112/3450."""
     for found in re.finditer(_RATING, name):
         value = float(re.sub("[,p]", ".", found[1] or found[2]))
         yield value * (1000 if value < 30 else 1), bool(found[1])
 
 
-def in_name(name: str) -> tuple[float | None, float | None]:
-    """The rotor and the rating that a model's name states, as in 'V117-3.45' or 'SG 5.0-145'."""
-    if last := re.search(r"(?<![\d.])(\d{1,2}\.\d\d?) ?(?:MW)?[- M](\d{2,3})\b", name):
-        return float(last[2]), 1000 * float(last[1])
-    first = re.search(r"\b[A-Z]{1,3}[- ]?(\d{2,3})\b", name)
-    return float(first[1]) if first else None, next((rating_kw for rating_kw, _ in _ratings_kw(name)), None)
-
-
 def _higher_rating_kw(turbine: Turbine) -> float | None:
     """A rating over the curve's top in its name."""
-    for rating_kw, has_unit in _ratings_kw(turbine.name):
+    for rating_kw, has_unit in ratings_kw(turbine.name):
         if 1.03 < rating_kw / turbine.max_kw < (np.inf if has_unit else 2):
             return rating_kw
     return None

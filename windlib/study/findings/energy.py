@@ -32,6 +32,19 @@ def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("defaults", seen, 1 - left, remedy="Set your own, or {}.", settings={"default_losses": "typical"})
 
 
+def _of_age(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    """A running farm's lifetime starts where its record ends, but a later long-term record shows that time is past."""
+    if "performance_loss" not in net.measured_losses:
+        return
+    index = metered.months.index if (metered := net.resource.metered) else inputs.records["production"].raw.index
+    now, aged = inputs.resampled_record.raw.index[-1], net.measured_losses["performance_loss"]
+    total = 1 - (1 - net.degradation_per_year) ** ((now - index.mean()).days / 365.25 + 0.5)
+    if (now - index[-1]).days > 700 and (size := (total - aged) / (1 - aged)) > 0.025:
+        seen = f"The farm's record ends in {index[-1].year} and the long-term one in {now.year}, so it has aged since."
+        did, remedy = "The lifetime starts at the former.", "For the years to come, give a later record, or set {}."
+        yield Finding("losses", seen, size, did, remedy, {"performance_loss": round(total, 3)})
+
+
 def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if any(rule.hours for rule in inputs.rules) and not inputs.settings.local_timezone:
         yield Finding(
@@ -110,6 +123,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from stops.of_production(inputs, net)
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
+    yield from _of_age(inputs, net)
     yield from ice.of_blades(inputs, net)
     yield from layouts.of_layout(inputs, net)
     yield from _of_rules(inputs, net)

@@ -16,13 +16,14 @@ _LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely 
 
 
 def _air_c(record: Measurements, reference: Measurements) -> pd.Series:
-    """The site's temperature, also in periods that are left out. Where it has none, the reference's stands in."""
+    """The site's temperature, also in periods that are left out. A gap has the reference's, or its own edges'."""
     codes = qc.of_kind(record.flags, "temperature")
     own_c = qc.of_kind(record.raw, "temperature").where(codes.isin([0, qc.code("excluded")])).mean(axis=1)
-    if (far_c := reference.mean_of("temperature")) is None:
-        return own_c
-    far_c = far_c.reindex(own_c.index, method="ffill", tolerance=reference.step)
-    return own_c.fillna(far_c + np.nan_to_num((own_c - far_c).mean()))
+    if (far_c := reference.mean_of("temperature")) is not None:
+        far_c = far_c.reindex(own_c.index, method="ffill", tolerance=reference.step)
+        own_c = own_c.fillna(far_c + np.nan_to_num((own_c - far_c).mean()))
+    is_short = timegrid.run_lengths(own_c.isna().to_numpy()) <= _LONGEST_ICE / record.step
+    return own_c.fillna(own_c.interpolate(limit_area="inside").where(is_short))
 
 
 def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
@@ -40,7 +41,10 @@ def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
     iced = ((codes == qc.code("icing")).any(axis=1) | is_short | (is_frosty & is_blind)).astype(float)
     for cup in codes if is_frost.any() else ():
         is_out = codes[cup].isin(list(map(qc.code, ("standstill", "dead", "excluded"))))
-        is_short, is_frosty = spells(is_out | (is_blind & record.raw["speed", cup].isna()))
+        as_high = [name for name in codes if record.heights_m[name] >= record.heights_m[cup]]
+        # A lidar loses its top gates in clean air, which is no sign of ice.
+        can_see = is_blind | record.raw["speed"][as_high].notna().any(axis=1)
+        is_short, is_frosty = spells(is_out | (can_see & record.raw["speed", cup].isna()))
         by_chance = (is_short & ~is_frosty)[is_mild].mean() if is_mild.any() else 0
         if (in_frost := is_short[is_frost].mean()) > 2 * by_chance:
             iced = np.maximum(iced, (is_short & is_frosty) * (1 - by_chance / in_frost))

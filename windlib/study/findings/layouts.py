@@ -103,24 +103,33 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("layout", seen, remedy="Name one.")
 
 
+def _stated(column: str, text: str) -> tuple[list[float], list[float]]:
+    """The rotors in m and the ratings in kW that a cell may state, by itself or in a name like 'SG 5.0-145'."""
+    if re.search(r"(?i)sound|noise|coord|crs|zone", column):
+        return [], []
+    if not (number := re.fullmatch(r"(\d+\.?\d*) ?(?:m|ft|[km]w)?", text.lower().replace(",", "."))):
+        rotors_m = re.findall(r"(?i)(?<![\d.,])\d{2,3}(?![.,]?\d|(?:/\d\d)? ?(?:hz|kw))", text)
+        first_mw = re.findall(r"(?<![\d.])(\d\d?\.\d\d?)[- M]\d{2,3}\b", text)
+        ratings_kw = [1000 * float(each) for each in first_mw] + [each for each, _ in curves.ratings_kw(text)]
+        return list(map(float, rotors_m)), ratings_kw
+    value = float(number[1])
+    if re.search("(?i)rotor|diam", column):
+        return [value * (0.3048 if re.search(r"(?i)ft\b|feet", f"{column} {text}") else 1)], []
+    is_rating = re.search(r"(?i)rat(ed|ing)|power|capac|[km]w\b", column)
+    return [], [value * (1000 if value < 30 else 1)] if is_rating else []
+
+
 def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
-    """A rotor, a rating in kW or MW, or a model's name that all of a layout's rows share."""
-    number = re.fullmatch(r"([\d.]+) ?(?:m|[km]w)?", text.lower().replace(",", "."))
-    if not number:
-        rotor_m, rated_kw = curves.in_name(text)
-    else:
-        value = pd.to_numeric(number[1], errors="coerce")
-        rotor_m = value if re.search("(?i)rotor|diam", column) else None
-        is_rating = re.search(r"(?i)rat(ed|ing)|power|capac|[km]w\b", column) and not rotor_m
-        rated_kw = value * (1000 if value < 30 else 1) if is_rating else None
-    # The yield goes about with the rotor, and with a third of the rating.
-    for given, own, unit, lever in (
-        (rotor_m, turbine.rotor_diameter_m, "m", 1),
-        (rated_kw, turbine.rated_kw, "kW", 0.35),
+    """What all of a layout's rows state. The yield goes about with the rotor, and with a third of the rating."""
+    rotors_m, ratings_kw = _stated(column, text)
+    for stated, own, unit, lever, most in (
+        (rotors_m, turbine.rotor_diameter_m, "m", 1, 2.2),
+        (ratings_kw, turbine.rated_kw, "kW", 0.35, 20),
     ):
-        if given and own and abs(size := given / own - 1) > 0.025:
+        offs = [each / own - 1 for each in stated if own and 1 / most < each / own < most]  # or it is no such figure
+        if abs(off := min(offs, key=abs, default=0)) > 0.025:
             seen = f"The layout's '{column}' is {text}, but the study's turbine has {own:.5g} {unit}."
-            yield Finding("layout", seen, lever * size, "The study's is used.", "Check turbine and its rating.")
+            yield Finding("layout", seen, lever * off, "The study's is used.", "Check turbine and its rating.")
             return
 
 

@@ -117,16 +117,22 @@ def _of_spells(found: Candidates) -> Iterator[Finding]:
 
 
 def _of_drifts(found: Candidates, relative: pd.DataFrame) -> list[Finding]:
-    """The station that matters most, of those whose yearly ratio to the others moves to another level."""
-    doubts = []
-    for name, ratios in relative.items():
-        years = ratios.dropna()
-        tests = [each for each in (stationarity.trend(years), *stationarity.steps(years)) if each]
-        early, late = years.iloc[:2].mean(), years.iloc[-2:].mean()
-        if any(each.p_value < stationarity.SIGNIFICANCE for each in tests) and abs(moved := late / early - 1) > _DRIFT:
-            seen = f"From its first years to its last, {name} changes by {change(moved, 0)} against the others."
+    """The station that matters most, of those whose yearly ratio to the others moves steadily or unusually far."""
+    levels, doubts = relative.rolling(2).mean(), []
+    moved = levels.max() / levels.min() - 1
+    for name in moved.index[moved > _DRIFT]:
+        years, low, high = relative[name].dropna(), levels[name].idxmin(), levels[name].idxmax()
+        is_steady = any(
+            each and each.p_value < 0.05 for each in (stationarity.trend(years), *stationarity.steps(years))
+        )
+        if is_steady or moved[name] > 1.6 * moved.median():
+            seen = (
+                f"Against the other stations, {name} reads {percent(moved[name], 0)} more in {high - 1}–{high} than "
+                f"in {low - 1}–{low}."
+            )
+            off = max(years.mean() / levels[name][[low, high]] - 1, key=abs)  # since either level may be the true one
             remedy = "Keep the years in which it was exposed like the sites, and blank the others."
-            doubts.append(_of_station(found, name, years.mean() / max(early, late) - 1, seen, remedy))
+            doubts.append(_of_station(found, name, off, seen, remedy))
     return [each for each in by_size(doubts) if abs(each.size or 0) > 0.025][:1]
 
 

@@ -12,24 +12,33 @@ from ...wording import change, counted, percent
 from ..cost import Cost
 
 _CURRENCIES = "USD|EUR|GBP|DKK|SEK|NOK|ISK|CHF|PLN|CZK|HUF|RON|TRY|CAD|AUD|NZD|BRL|MXN|CLP|ZAR|INR|CNY|JPY|KRW"
-_OTHER_NAMES = {
+_OTHER_NAMES = {  # the first that fits counts
     r"€|\beuros?\b": "EUR",
     r"£|\bpounds?\b|sterling": "GBP",
-    r"\$|\bdollars?\b": "USD|CAD|AUD|NZD|BRL|MXN|CLP",
-    r"\bkr\b|\bkr[oó]n|\b[øö]re\b": "DKK|SEK|NOK|ISK",
+    r"\bus ?\$": "USD",
+    r"\b(a|au)\$": "AUD",
+    r"\b(c|ca|can)\$": "CAD",
+    r"\bnz\$": "NZD",
+    r"\br\$": "BRL",
+    r"(?<![a-z])\$|\bdollars?\b": "USD|CAD|AUD|NZD|BRL|MXN|CLP",
+    r"\bkr\b|\bkron|\b[øo]re\b": "DKK|SEK|NOK|ISK",
+    r"\bzł": "PLN",
+    r"\bkc\b": "CZK",
+    r"\blei\b": "RON",
 }
 _SMALL_COINS = r"(?i)(?<![a-z])(cts?|cents?|c|p|pence|[øö]re|c€)\s*(/|per)"
 
 
-def _currencies(text: str) -> set[str]:
-    """Those that a text may mean. A sign may stand for several."""
+def currencies(text: str) -> set[str]:
+    """Those that a text may mean. A sign may stand for several, and a short word before '/MWh' for itself."""
     words = units.words(text)
-    signed = {code for name, codes in _OTHER_NAMES.items() if re.search(name, words) for code in codes.split("|")}
-    return set(re.findall(rf"(?:\b|PRICE)({_CURRENCIES})(?:\b|[KM]WH)", words.upper())) or signed
+    signed = (codes.split("|") for name, codes in _OTHER_NAMES.items() if re.search(name, words))
+    other = [] if re.search(_SMALL_COINS, text) else re.findall(r"(?<![^\s(\[_])([^\s(\[_]{1,3})/[kKM]Wh", text)
+    return set(re.findall(rf"(?:\b|PRICE)({_CURRENCIES})(?:\b|[KM]WH)", words.upper()) or next(signed, other))
 
 
 def _of_heading(column: str, price_per: str, currency: str) -> Iterator[Finding]:
-    if (named := _currencies(column)) and not named & _currencies(currency) and currency not in column:
+    if (named := currencies(column)) and not named & currencies(currency) and currency not in column:
         seen = f"The prices are '{column}', but the costs are in {currency}."
         yield Finding("prices", seen, None, "Nothing is converted.", "Give both in one currency, and set currency.")
     unit = re.search("(?i)[km]wh", column)
@@ -125,11 +134,11 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
         seen = f"The prices and the wind share only {len(months)} calendar months."
         yield Finding("prices", seen, remedy="Give a whole year of prices.")
     yield from _of_clocks(cost)
-    if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 1:
+    if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 0.25:
         yield Finding(
             "prices",
             f"The capture price of {cost.capture:.3g} a kWh is unlikely.",
-            remedy="Check prices.price_per.",
+            remedy="Check prices.price_per, and their currency.",
         )
     yield from _of_heading(heading, table.price_per, settings.currency)
     yield from _of_hours(cost)

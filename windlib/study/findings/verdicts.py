@@ -53,8 +53,10 @@ def _of_debt(cost: Cost) -> Iterator[Finding]:
 def of_cost(cost: Cost) -> Iterator[Finding]:
     settings, given = cost.settings, cost.settings.model_fields_set
     if (
-        unset := [name for name in ("capex_per_kw", "opex_per_kwh") if name not in given]
-    ) and settings.currency != "USD":
+        (unset := [name for name in ("capex_per_kw", "opex_per_kwh") if name not in given])
+        and prices.currencies(settings.currency) != {"USD"}
+        and settings.currency != "$"
+    ):
         seen = f"The currency is {settings.currency}, but the default {' and '.join(unset)} is in US dollars."
         yield Finding("cost", seen, remedy="Set it.")
     if settings.opex_per_kw_year and "opex_per_kwh" in unset:
