@@ -114,3 +114,15 @@ def efficiency(shares: Iterable[float]) -> float:
 def ageing(degradation_per_year: float, n_years: int) -> Array:
     """What is left of a new turbine's output in each year of operation. The first year loses nothing."""
     return (1 - degradation_per_year) ** np.arange(n_years)
+
+
+def kept_by_year(lost: Array, possible: Array) -> Array:
+    """What a loss leaves of each run of twelve months, over what it leaves on average. It needs two years of months.
+
+    The runs wrap round, so that each month counts alike, and are spread by Bessel's factor for so few years.
+    """
+    if (years := len(lost) / 12) < 1.9:
+        return np.ones(1)
+    runs = (np.arange(len(lost))[:, None] + np.arange(12)) % len(lost)
+    kept = 1 - lost[runs].sum(axis=1) / np.maximum(possible[runs].sum(axis=1), 1e-9)
+    return np.maximum(1 + (kept / kept.mean() - 1) * (years / (years - 1)) ** 0.5, 0)

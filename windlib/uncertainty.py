@@ -1,6 +1,6 @@
 """Net energy over simulated lifetimes: the weather, every lasting error and every loss in one model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -21,7 +21,8 @@ class Farm:
     """All that decides a farm's net energy.
 
     `response` is the site's gross energy at each of SPEED_FACTORS, as a share. `speed_sds` holds the lasting
-    errors of the wind speed, and `curve_sd` that of the power curve, as shares.
+    errors of the wind speed, and `curve_sd` that of the power curve, as shares. `kept_by_year` holds factors
+    about 1 for a farm's good and bad years of breakdowns.
     """
 
     weather: calibrated.Model
@@ -31,6 +32,7 @@ class Farm:
     losses: Mapping[str, Loss]
     n_turbines: int = 1
     degradation_per_year: float = 0.0
+    kept_by_year: Sequence[float] = ()
 
     @property
     def sensitivity(self) -> float:
@@ -42,7 +44,8 @@ class Farm:
 def simulate(farm: Farm, n_lifetimes: int, n_years: int, seed: int) -> Array:
     """The farm's net MWh in each year (columns) of each lifetime (rows).
 
-    A lasting error or a loss is drawn once for a lifetime, from a stream of its own, and the weather each year.
+    A lasting error or a loss is drawn once for a lifetime, from a stream of its own. The weather and the year's
+    breakdowns are drawn each year.
     """
     energy = calibrated.simulate(farm.weather, n_lifetimes, n_years, stream(seed, "lifetimes"))
     speed_factor = np.ones(n_lifetimes)
@@ -52,6 +55,8 @@ def simulate(farm: Farm, n_lifetimes: int, n_years: int, seed: int) -> Array:
     energy *= (np.interp(speed_factor, SPEED_FACTORS, farm.response) * curve_factor)[:, None]
     for name, loss in farm.losses.items():
         energy *= 1 - loss.draw(n_lifetimes, stream(seed, name))[:, None]
+    if len(farm.kept_by_year):
+        energy *= stream(seed, "bad years").choice(farm.kept_by_year, (n_years, n_lifetimes)).T
     np.minimum(energy, farm.weather.max_mwh, out=energy)
     energy *= farm.n_turbines * ageing(farm.degradation_per_year, n_years)
     return energy
@@ -78,6 +83,7 @@ def budget(farm: Farm, horizon_years: int) -> pd.Series:
             **{name: abs(farm.sensitivity) * sd for name, sd in farm.speed_sds.items()},
             "power curve": farm.curve_sd,
             **{name: loss.spread / (1 - loss.mode) for name, loss in farm.losses.items() if loss.sd},
+            **({"bad years": np.std(farm.kept_by_year) / horizon_years**0.5} if len(farm.kept_by_year) else {}),
         }
     )
 

@@ -7,10 +7,14 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from windlib import Study, WindlibError, losses
+from windlib import Study, WindlibError, losses, uncertainty
 from windlib.run import cli
 
 WIND = made_up.wind(10)
+LIMITED = (
+    'rated_power_kw = 3000\n[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "kWh"\n'
+    'curtailed_energy = "held"\n[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n'
+)
 
 
 def rms(values):
@@ -120,12 +124,47 @@ def test_a_booked_export_limit_is_carried_most_of_the_way_to_the_long_term_wind(
     made_up.write_wind(tmp_path / "wind.csv", wind)
     kwh = pd.DataFrame({"energy": free_kw.clip(upper=1500), "held": (free_kw - 1500).clip(lower=0)})
     made_up.write(kwh["2009":].resample("MS").sum().rename_axis("time"), tmp_path / "meter.csv")
-    text = 'rated_power_kw = 3000\n[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "kWh"\n'
-    text += 'curtailed_energy = "held"\n[long_term]\nfile = "wind.csv"\nspeeds = { 50 = "speed (m/s)" }\n'
-    (tmp_path / "study.toml").write_text(text)
+    (tmp_path / "study.toml").write_text(LIMITED)
     true, last = (each["held"].sum() / each.sum(axis=None) for each in (kwh, kwh.loc["2010"]))
     assert abs(last - true) > 0.03
     assert abs(Study(tmp_path).resource.metered.losses["curtailment_loss"] - true) < abs(last - true) / 2
+
+
+def test_a_windy_autumn_under_an_export_limit_is_no_new_curtailment(tmp_path, e82):
+    free_kw = e82.power(wind := WIND * np.where(WIND.index >= "2010-10", 1.25, 1))
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    kwh = pd.DataFrame({"energy": free_kw.clip(upper=1500), "held": (free_kw - 1500).clip(lower=0)})
+    made_up.write(kwh["2010":].resample("MS").sum().rename_axis("time"), tmp_path / "meter.csv")
+    (tmp_path / "study.toml").write_text(LIMITED)
+    assert "last three months" not in " ".join(Study(tmp_path).warnings())
+
+
+def test_a_metered_year_whose_hours_are_spread_otherwise(tmp_path, e82):
+    """The same mean wind, but steadier. A line on the monthly means alone is over 5 % off."""
+    wind = WIND.mask(WIND.index.year == 2010, 0.6 * WIND + 0.4 * WIND.resample("MS").transform("mean"))
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    kwh = pd.DataFrame({"energy": e82.power(wind), "held": 0})
+    made_up.write(kwh["2010":].resample("MS").sum().rename_axis("time"), tmp_path / "meter.csv")
+    (tmp_path / "study.toml").write_text(LIMITED)
+    found, true_kw = Study(tmp_path).resource.metered, kwh["energy"].mean()
+    assert abs((found.offset + found.slope * found.long_term_ms) / true_kw - 1) > 0.05
+    assert found.mean_mwh / 8.76 == pytest.approx(true_kw, rel=0.03)
+
+
+@pytest.mark.parametrize("is_booked", [True, False])
+def test_a_farms_bad_years_are_in_its_p90(metered, e82, is_booked):
+    """The truth pairs each year's wind with each year's breakdowns, and takes the study's lasting errors."""
+    open_study, _ = metered
+    free = e82.power(WIND).resample("MS").sum()
+    lost = free * (free.index.year.isin([2003, 2008]) & free.index.month.isin([2, 3, 4]))
+    columns = {"meter.lost_energy": "lost"} if is_booked else {}
+    study = open_study(pd.DataFrame({"energy": free - lost, "lost": lost}), n_lifetimes=20_000, **columns)
+    kept = 1 - lost.resample("YS").sum() / free.resample("YS").sum()
+    sound = Study(study.path, availability_loss=0, **columns).net
+    true_mwh = np.quantile(np.outer(sound.lifetimes_mwh[:, 0], kept), 0.1)
+    assert sound.p_values.at["1 year", "P90"] * kept.mean() > 1.08 * true_mwh
+    assert study.net.p_values.at["1 year", "P90"] == pytest.approx(true_mwh, rel=0.03)
+    assert uncertainty.budget(study.net.farm, 1)["bad years"] == pytest.approx(kept.std() / kept.mean(), rel=0.1)
 
 
 def test_an_old_meter_is_aged_to_the_present(metered, e82):

@@ -245,6 +245,12 @@ def test_ice_that_was_blanked_beside_a_heated_cup_or_deleted_between_frosty_rows
     assert found.size == pytest.approx(power_kw[is_out].sum() / power_kw.sum(), abs=0.015)
 
 
+def test_a_logger_that_fails_once_in_winter_is_no_ice(tmp_path):
+    rows = pd.DataFrame({"a": cups(CUPS)["a"], "t (C)": np.where(WIND.index.month < 4, -8, 10) + NOISE})
+    is_out = (WIND.index.month == 1) & (WIND.index.day > 10) & (WIND.index.day < 24)
+    assert "blades ice too" not in said(site(tmp_path, dict(rows[~is_out]), {"a": 78}, NAMED))
+
+
 def test_weeks_of_logged_ice_on_the_only_cup_are_a_loss(tmp_path):
     (tmp_path / "log.csv").write_text("start,stop,description\n2002-01-01,2002-02-15,Eisansatz\n")
     columns = {"a": cups(CUPS)["a"], "t (C)": np.where(WIND.index.month < 4, -8, 10) + NOISE}

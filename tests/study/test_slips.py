@@ -405,6 +405,7 @@ def test_a_stall_regulated_turbine_in_thin_air(path, stalls):
         ("Rotor diameter (ft)", "367", None),
         ("Type", "WTG 01", None),
         ("Coordinate type", "UTM 56", None),
+        ("Transformer rating kVA", "4000", None),
         ("Sound power", "105", None),
     ],
 )

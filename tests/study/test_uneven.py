@@ -6,7 +6,7 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, density, directions
+from windlib import Study, density, directions, uncertainty
 from windlib.farm import meter
 from windlib.study.findings import gaps
 
@@ -123,3 +123,13 @@ def test_thin_air_loses_to_wakes_what_less_wind_does(tmp_path):
     thin = Study(made_up.study(tmp_path / "thin", wind, f"{farm}air_density_kg_m3 = 0.9"))
     weak = Study(made_up.study(tmp_path / "weak", wind * (0.9 / 1.225) ** (1 / 3), farm))
     assert thin.net.wake_loss[0] == pytest.approx(weak.net.wake_loss[0], rel=0.02)
+
+
+def test_wakes_make_a_farm_more_sensitive_to_the_wind(tmp_path):
+    (tmp_path / "layout.csv").write_text("x,y\n" + "".join(f"{350 * (i % 4)},{350 * (i // 4)}\n" for i in range(16)))
+    wind = made_up.wind(1)
+    calm, usual = (Study(made_up.study(tmp_path, wind * k, 'layout = "layout.csv"')).net.farm for k in (0.75, 1))
+    true = calm.weather.mean_mwh * (1 - calm.losses["turbine interaction"].mean)
+    true /= usual.weather.mean_mwh * (1 - usual.losses["turbine interaction"].mean)
+    assert calm.weather.mean_mwh / usual.weather.mean_mwh > 1.03 * true
+    assert np.interp(0.75, uncertainty.SPEED_FACTORS, usual.response) == pytest.approx(true, rel=0.01)

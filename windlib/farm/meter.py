@@ -3,6 +3,7 @@
 A table of months has the mean `speed_ms` of the reference and the `power_kw` that the meter shows.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,26 +20,29 @@ _CUT_OUT = 3.1  # times the wind of half power, as 25 m/s is of 8
 _SPEEDS = np.arange(0, 40.25, 0.25)
 
 
-def expected_kw(power_kw: pd.Series, speed_ms: pd.Series, rated_kw: float) -> pd.Series:
-    """Each month's usual power: Siegel's robust line on what a smooth curve makes of the month's hours.
+def usual_curve(power_kw: pd.Series, speed_ms: pd.Series, rated_kw: float) -> Callable[[pd.Series], pd.Series]:
+    """The usual power by the hour's wind: a smooth curve, scaled to the months by Siegel's robust line.
 
     A line on the mean speed has no top, so a stormy month would fall short of it, like one with a breakdown.
     """
     from scipy import optimize, stats
 
-    speed_ms = speed_ms[power_kw.index[0] : power_kw.index[-1] + pd.offsets.MonthBegin()]
+    metered_ms = speed_ms[power_kw.index[0] : power_kw.index[-1] + pd.offsets.MonthBegin()]
 
-    def by_curve_kw(half_ms: float) -> pd.Series:
+    def curve_kw(speed_ms: pd.Series, half_ms: float) -> pd.Series:
         running = 1 / (1 + (speed_ms / (_CUT_OUT * half_ms)) ** 12)  # blurred, as the wind is a distant one
-        return (running * smooth_curve(rated_kw, half_ms).power(speed_ms)).resample("MS").mean()[power_kw.index]
+        return running * smooth_curve(rated_kw, half_ms).power(speed_ms)
+
+    def months_kw(half_ms: float) -> pd.Series:
+        return curve_kw(metered_ms, half_ms).resample("MS").mean()[power_kw.index]
 
     half_ms = optimize.minimize_scalar(
-        lambda half_ms: (by_curve_kw(half_ms) - power_kw).abs().sum(),
-        bounds=speed_ms.mean() * np.array([0.5, 3]),
+        lambda half_ms: (months_kw(half_ms) - power_kw).abs().sum(),
+        bounds=metered_ms.mean() * np.array([0.5, 3]),
         options={"xatol": 0.02},
     ).x
-    line = stats.siegelslopes(power_kw, curve_kw := by_curve_kw(half_ms))
-    return line.intercept + line.slope * curve_kw
+    line = stats.siegelslopes(power_kw, months_kw(half_ms))
+    return lambda speed_ms: line.intercept + line.slope * curve_kw(speed_ms, half_ms)
 
 
 def unusual(months: pd.DataFrame) -> pd.Series:
@@ -62,6 +66,13 @@ def unusual(months: pd.DataFrame) -> pd.Series:
     return (misses < -limit) | ((misses > limit) & ~is_season) | (months["power_kw"] <= 0)
 
 
+def lost_kw(months: pd.DataFrame) -> tuple[Array, Array]:
+    """Each month's loss to breakdowns, which is booked or an unusual shortfall, and the power that was possible."""
+    off_kw = (months["expected_kw"] - months["power_kw"]) * months["unusual"]
+    short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
+    return (months["lost_energy"] + short_kw).to_numpy(), (months["power_kw"] + short_kw).to_numpy()
+
+
 def line(months: pd.DataFrame) -> tuple[float, float]:
     """The slope and the offset of power on speed, with each calendar month counted once."""
     counts = np.bincount(months.index.month)[months.index.month]
@@ -69,12 +80,19 @@ def line(months: pd.DataFrame) -> tuple[float, float]:
     return float(slope), float(offset_kw)
 
 
-def curtailment_factor(months: pd.DataFrame, long_term_ms: float) -> float:
-    """The curtailed share in the long-term wind, over that in these months'. It is 1 unless it follows the wind."""
+def curtailment_slope(months: pd.DataFrame) -> float:
+    """The curtailed share for each m/s of a month's wind, as under an export limit. It is 0 unless that is clear."""
     shares, speeds_ms = months["curtailed_energy"] / months["power_kw"].clip(lower=1e-9), months["speed_ms"]
-    if len(months) < 12 or shares.std() < 1e-6 or shares.corr(speeds_ms) < 0.5:  # 5 % of unrelated years reach 0.5
+    if len(months) < 9 or shares.std() < 1e-6 or shares.corr(speeds_ms) < 0.5:  # 5 % of unrelated years reach 0.5
+        return 0.0
+    return float(np.polyfit(speeds_ms, shares, 1)[0])
+
+
+def curtailment_factor(months: pd.DataFrame, long_term_ms: float) -> float:
+    """The curtailed share in the long-term wind, over that in these months'."""
+    if len(months) < 12 or not (slope := curtailment_slope(months)):
         return 1.0
-    gain = np.polyfit(speeds_ms, shares, 1)[0] * (long_term_ms - speeds_ms.mean())
+    gain = slope * (long_term_ms - months["speed_ms"].mean())
     return float(np.clip(1 + gain * months["power_kw"].sum() / months["curtailed_energy"].sum(), 0.5, 1.5))
 
 

@@ -115,11 +115,24 @@ class Net:
         return found | self.measured_losses | {"wake_loss": self.wake_loss[0]}
 
     @cached_property
+    def kept_by_year(self) -> Array:
+        """A running farm's good and bad years, unless the study sets its availability."""
+        if "availability_loss" not in self.measured_losses:
+            return np.ones(0)
+        farm = self.resource.metered or self.inputs.operation
+        assert farm
+        kept = losses.kept_by_year(*farm.breakdowns_by_month)
+        return kept if kept.std() > 1e-4 else np.ones(0)
+
+    @cached_property
     def _flat_losses(self) -> dict[str, losses.Loss]:
         wake, values = self.wake_loss[0], self.loss_settings
         found = {group: losses.parse(values[name]) for name, group in losses.GROUPS.items()}
         if not isinstance(wake, str):
             found[losses.GROUPS["wake_loss"]] = losses.Loss(wake, wake * self.settings.wake_uncertainty)
+        if len(kept := self.kept_by_year):  # so few years leave their mean in doubt too
+            mean = found["availability"].mean
+            found["availability"] = losses.Loss(mean, (1 - mean) * float(kept.std()) / (len(kept) / 12) ** 0.5)
         return found
 
     def _even_wakes(self, loss: float) -> Array | None:
@@ -194,6 +207,7 @@ class Net:
         found |= {uncertainties.TITLES[name]: basis for name, (_, basis) in self.speed_uncertainties.items()}
         found["power curve"] = SET if "power_curve_uncertainty" in given else ASSUMED
         found |= {group: SET if name in given else ASSUMED for name, group in losses.GROUPS.items()}
+        found |= dict.fromkeys(("availability", "bad years") if len(self.kept_by_year) else (), HERE)
         return found | (
             {}
             if isinstance(self.wake_loss[0], str)
@@ -208,9 +222,8 @@ class Net:
             )
         speed_sds = {uncertainties.TITLES[name]: sd for name, (sd, _) in self.speed_uncertainties.items()}
         weather, response = self.gross.model, self.wind.response(self.turbine, uncertainty.SPEED_FACTORS)
-        if (
-            self.plant.is_detailed or self.settings.has_hourly_limits
-        ):  # such a farm follows the wind in a way of its own
+        # Wakes, speed-ups and limits make a farm follow the wind otherwise than one turbine does.
+        if self.wakes_are_modelled or self.plant.is_detailed or self.settings.has_hourly_limits:
             wind, curve = self.output.as_one_turbine
             response, (low, high) = (wind.response(curve, each) for each in (uncertainty.SPEED_FACTORS, [0.99, 1.01]))
             size, swing = (
@@ -221,9 +234,9 @@ class Net:
             weather = replace(
                 weather, mean_mwh=size * weather.mean_mwh, sd_mwh=size * min(swing, 2) * weather.sd_mwh, max_mwh=top_mwh
             )
-        curve_sd = self.settings.power_curve_uncertainty
+        curve_sd, kept = self.settings.power_curve_uncertainty, self.kept_by_year.tolist()
         return uncertainty.Farm(
-            weather, response, speed_sds, curve_sd, self.losses, self.n_turbines, self.degradation_per_year
+            weather, response, speed_sds, curve_sd, self.losses, self.n_turbines, self.degradation_per_year, kept
         )
 
     @cached_property

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ... import seasons
+from ...arrays import Array
 from ...errors import WindlibError
 from ...farm import meter
 from ...mast import references
@@ -45,7 +46,8 @@ class Metered:
                 f"The meter and the long-term record share {len(months)} whole months, and {meter.MIN_MONTHS} are "
                 "needed. Check their dates."
             )
-        months["expected_kw"] = meter.expected_kw(months["power_kw"], self._equivalent_ms(whole), self.rated_kw)
+        self._usual_kw = meter.usual_curve(months["power_kw"], self._equivalent_ms(whole), self.rated_kw)
+        months["expected_kw"] = self._usual_kw(self._equivalent_ms(whole)).resample("MS").mean()
         self.months = months.assign(unusual=meter.unusual(months))
         self.usual = self.months[~self.months["unusual"]]
         if not 0.02 < (share := self.usual["power_kw"].mean() / self.rated_kw) < 0.8:
@@ -72,10 +74,17 @@ class Metered:
     def long_term_ms(self) -> float:
         return seasons.mean(self._equivalent_ms(self.wind))
 
+    @cached_property
+    def shape_kw(self) -> float:
+        """What a line on the mean wind misses, where the long-term hours are spread otherwise than the metered ones."""
+        slope, offset_kw = meter.line(self.months.assign(power_kw=self.months["expected_kw"]))
+        return seasons.mean(self._usual_kw(self._equivalent_ms(self.wind))) - offset_kw - slope * self.long_term_ms
+
     @property
     def mean_mwh(self) -> float:
         """The farm's long-term energy in a year of usual months, with any lost and curtailed energy put back."""
-        return self._adopted_mwh or (self.offset + self.slope * self.long_term_ms) * seasons.HOURS_PER_YEAR / 1000
+        mean_kw = self.offset + self.slope * self.long_term_ms + self.shape_kw
+        return self._adopted_mwh or mean_kw * seasons.HOURS_PER_YEAR / 1000
 
     @cached_property
     def turbine(self) -> Turbine:
@@ -100,14 +109,15 @@ class Metered:
     def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
         """What the unusual months fell short is a loss, like the lost energy. Seasons count evenly."""
         days = months.index.days_in_month.to_numpy() / np.bincount(months.index.month)[months.index.month]
-        off_kw = (months["expected_kw"] - months["power_kw"]) * months["unusual"]
-        short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
-        possible = (months["power_kw"] + short_kw) @ days
-        lost, curtailed = (months["lost_energy"] + short_kw) @ days, months["curtailed_energy"] @ days
+        lost, possible, curtailed = (each @ days for each in (*meter.lost_kw(months), months["curtailed_energy"]))
         return {
             "availability_loss": float(lost / max(possible, 1e-9)),
             "curtailment_loss": float(curtailed / max(possible - lost, 1e-9)),
         }
+
+    @property
+    def breakdowns_by_month(self) -> tuple[Array, Array]:
+        return meter.lost_kw(self.months)
 
     @property
     def booked_share(self) -> float:

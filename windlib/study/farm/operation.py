@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import production, qc, timegrid
+from ...arrays import Array
 from ...farm import downtime, fleet
 from ...mast import drift
 from ...turbine import Turbine
@@ -77,6 +78,12 @@ class Operation:
     def breakdown_loss(self) -> float:
         """The share that breakdowns take of what the regular stops leave."""
         return self.share("breakdowns") / max(1 - self.share("regular stops"), 1e-9)
+
+    @property
+    def breakdowns_by_month(self) -> tuple[Array, Array]:
+        """The energy that they took in each month with data, and what was possible."""
+        months = self.losses_mwh.groupby("month").sum().query("possible > 0")
+        return months["breakdowns"].to_numpy(), (months["possible"] - months["regular stops"]).to_numpy()
 
     @property
     def excluded(self) -> pd.DataFrame:

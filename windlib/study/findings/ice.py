@@ -13,6 +13,7 @@ from ..mast.measurements import Measurements
 from ..net import Net
 
 _LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely broken
+_FEWEST_SPELLS = 4  # with the thermometer out too, fewer are as likely a logger's
 
 
 def _air_c(record: Measurements, reference: Measurements) -> pd.Series:
@@ -30,6 +31,7 @@ def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
     """Each step's chance of ice: by its flag, by the log, or since cups are out more in frost than in mild weather."""
     codes, is_frost, is_mild = record.flags["speed"], air_c <= qc.FREEZING_C, air_c > qc.FREEZING_C
     is_blind = record.speed_ms.isna()
+    is_silent = is_blind & qc.of_kind(record.clean, "temperature").isna().all(axis=1)
 
     def spells(is_out: pd.Series) -> tuple[pd.Series, pd.Series]:
         """Its short spells, and its frosty ones."""
@@ -45,6 +47,9 @@ def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
         # A lidar loses its top gates in clean air, which is no sign of ice.
         can_see = is_blind | record.raw["speed"][as_high].notna().any(axis=1)
         is_short, is_frosty = spells(is_out | (can_see & record.raw["speed", cup].isna()))
+        silenced = is_frosty & is_silent
+        if (silenced & ~silenced.shift(fill_value=False)).sum() < _FEWEST_SPELLS:
+            is_short &= ~silenced
         by_chance = (is_short & ~is_frosty)[is_mild].mean() if is_mild.any() else 0
         if (in_frost := is_short[is_frost].mean()) > 2 * by_chance:
             iced = np.maximum(iced, (is_short & is_frosty) * (1 - by_chance / in_frost))
@@ -72,5 +77,5 @@ def of_blades(inputs: Inputs, net: Net) -> Iterator[Finding]:
             "and blades ice too."
         )
         did = f"The study deducts an environmental loss of {percent(allowed)}."
-        remedy = "Have that loss assessed. If the turbines stand all that time, set {}."
+        remedy = "Unless the logger was at fault, have that loss assessed. If the turbines stand all that time, set {}."
         yield Finding("losses", seen, size, did, remedy, {"environmental_loss": round(min(share, 0.99), 3)})

@@ -105,7 +105,7 @@ def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 def _stated(column: str, text: str) -> tuple[list[float], list[float]]:
     """The rotors in m and the ratings in kW that a cell may state, by itself or in a name like 'SG 5.0-145'."""
-    if re.search(r"(?i)sound|noise|coord|crs|zone", column):
+    if re.search(r"(?i)sound|noise|coord|crs|zone|transf|trafo|[km]va|cable", column):
         return [], []
     if not (number := re.fullmatch(r"(\d+\.?\d*) ?(?:m|ft|[km]w)?", text.lower().replace(",", "."))):
         rotors_m = re.findall(r"(?i)(?<![\d.,])\d{2,3}(?![.,]?\d|(?:/\d\d)? ?(?:hz|kw))", text)

@@ -171,9 +171,12 @@ def _without_months_before(day: pd.Timestamp, metered: Metered, settings: Settin
 
 
 def _of_last_curtailment(metered: Metered, settings: Settings) -> Iterator[Finding]:
-    """The last three months all lie to one side of the last twelve, and of the same months a year before."""
+    """In like wind, the last three months all lie to one side of the last twelve, and of those a year before."""
     shares = metered.months["curtailed_energy"] / metered.months["power_kw"]
-    used, last = metered.losses["curtailment_loss"], shares[-3:]
+    by_wind = meter.curtailment_slope(metered.months[-12:-3]) * (metered.months["speed_ms"] - metered.long_term_ms)
+    used = metered.losses["curtailment_loss"]
+    shares -= (shares - used).clip(by_wind.clip(upper=0), by_wind.clip(lower=0))  # no more than there is to explain
+    last = shares[-3:]
     before = shares.reindex(last.index - pd.DateOffset(years=1)).mean()
     moved = abs(last.mean() - used) > 0.02 and (last.min() > used or last.max() < used)
     if "curtailment_loss" not in settings.model_fields_set and moved and not abs(last.mean() - before) < 0.025:

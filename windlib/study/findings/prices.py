@@ -20,20 +20,26 @@ _OTHER_NAMES = {  # the first that fits counts
     r"\b(c|ca|can)\$": "CAD",
     r"\bnz\$": "NZD",
     r"\br\$": "BRL",
-    r"(?<![a-z])\$|\bdollars?\b": "USD|CAD|AUD|NZD|BRL|MXN|CLP",
+    r"(?<![a-z])\$|\bdollars?\b": "USD|CAD|AUD|NZD|BRL|MXN|CLP|ARS|COP|UYU|TWD",
     r"\bkr\b|\bkron|\b[øo]re\b": "DKK|SEK|NOK|ISK",
     r"\bzł": "PLN",
     r"\bkc\b": "CZK",
     r"\blei\b": "RON",
+    r"\btl\b|₺": "TRY",
+    r"\bft\b": "HUF",
+    r"\brs\b|₹": "INR|PKR|LKR",
+    r"\br ?/": "ZAR",
+    r"¥|\b(rmb|yuan|yen)\b": "CNY|JPY",
 }
+_ANY_CODE = r"(?<![A-Za-z])([A-Z]{3}|[^\x00-\x7f]{1,3})/[kKM]Wh"
 _SMALL_COINS = r"(?i)(?<![a-z])(cts?|cents?|c|p|pence|[øö]re|c€)\s*(/|per)"
 
 
 def currencies(text: str) -> set[str]:
-    """Those that a text may mean. A sign may stand for several, and a short word before '/MWh' for itself."""
+    """Those that a text may mean. A sign may stand for several, and a code before '/MWh' for itself."""
     words = units.words(text)
     signed = (codes.split("|") for name, codes in _OTHER_NAMES.items() if re.search(name, words))
-    other = [] if re.search(_SMALL_COINS, text) else re.findall(r"(?<![^\s(\[_])([^\s(\[_]{1,3})/[kKM]Wh", text)
+    other = [] if re.search(_SMALL_COINS, text) else re.findall(_ANY_CODE, text)
     return set(re.findall(rf"(?:\b|PRICE)({_CURRENCIES})(?:\b|[KM]WH)", words.upper()) or next(signed, other))
 
 
