@@ -155,3 +155,9 @@ def test_the_readmes_first_commands_run_as_written(tmp_path, server):
     assert (
         "only a first look" in (tmp_path / "build" / "my_place_report" / "report.html").read_text().partition("<nav")[0]
     )
+
+
+def test_the_readme_repeats_the_links_as_they_were_measured():
+    rows = re.findall(r"\| [\d.]+ % \| [\d.]+ % \| \d+ % \|", (ROOT / "README.md").read_text().replace("*", ""))
+    assert len(rows) >= 5
+    assert [row for row in rows if row not in (ROOT / "docs" / "validation.md").read_text()] == []

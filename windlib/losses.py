@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .arrays import Array
 from .errors import WindlibError
@@ -116,13 +117,19 @@ def ageing(degradation_per_year: float, n_years: int) -> Array:
     return (1 - degradation_per_year) ** np.arange(n_years)
 
 
-def kept_by_year(lost: Array, possible: Array) -> Array:
-    """What a loss leaves of each run of twelve months, over what it leaves on average. It needs two years of months.
+def kept_by_year(months: pd.DataFrame) -> Array:
+    """The share of the `possible` energy that was `kept` in each run of twelve months, over its mean.
 
-    The runs wrap round, so that each month counts alike, and are spread by Bessel's factor for so few years.
+    The runs wrap round whole years, so that each has every season once. They are spread by Bessel's factor, and
+    under two years give none.
     """
-    if (years := len(lost) / 12) < 1.9:
-        return np.ones(1)
-    runs = (np.arange(len(lost))[:, None] + np.arange(12)) % len(lost)
-    kept = 1 - lost[runs].sum(axis=1) / np.maximum(possible[runs].sum(axis=1), 1e-9)
-    return np.maximum(1 + (kept / kept.mean() - 1) * (years / (years - 1)) ** 0.5, 0)
+    months = months.asfreq("MS", fill_value=0.0)
+    if (years := len(months) // 12) < 2:
+        return np.ones(0)
+    runs = (np.arange(12 * years)[:, None] + np.arange(12)) % (12 * years)
+    runs = np.vstack([runs, runs + len(months) % 12])
+    kept, possible = (months[name].to_numpy()[runs] for name in ("kept", "possible"))
+    if not (is_known := (possible > 0).sum(axis=1) >= 9).any():
+        return np.ones(0)
+    shares = kept[is_known].sum(axis=1) / possible[is_known].sum(axis=1)
+    return np.maximum(1 + (shares / shares.mean() - 1) * (years / (years - 1)) ** 0.5, 0)

@@ -164,7 +164,34 @@ def test_a_farms_bad_years_are_in_its_p90(metered, e82, is_booked):
     true_mwh = np.quantile(np.outer(sound.lifetimes_mwh[:, 0], kept), 0.1)
     assert sound.p_values.at["1 year", "P90"] * kept.mean() > 1.08 * true_mwh
     assert study.net.p_values.at["1 year", "P90"] == pytest.approx(true_mwh, rel=0.03)
+    same = Study(study.path, availability_loss=study.net.losses["availability"].mean, n_lifetimes=20_000, **columns)
+    assert same.net.p_values.at["1 year", "P90"] == pytest.approx(true_mwh, rel=0.03)
     assert uncertainty.budget(study.net.farm, 1)["bad years"] == pytest.approx(kept.std() / kept.mean(), rel=0.1)
+
+
+def test_a_loss_that_comes_each_winter_makes_no_bad_year():
+    months = pd.date_range("2020", periods=30, freq="MS")
+    table = pd.DataFrame({"kept": np.where(months.month < 3, 0.5, 1), "possible": 1.0}, months)
+    assert losses.kept_by_year(table) == pytest.approx(1)
+
+
+def test_breakdowns_in_too_short_a_record_for_their_spread(metered):
+    open_study, kwh = metered
+    free = kwh["2010":].resample("MS").sum()
+    lost = free * free.index.month.isin([2, 3])
+    table, column = pd.DataFrame({"energy": free - lost, "lost": lost}), {"meter.lost_energy": "lost"}
+    assert "as certain" in " ".join(open_study(table, **column).warnings())
+    spread = open_study(table, availability_loss="normal(mean=0.16, sd=0.08)", **column)
+    assert "as certain" not in " ".join(spread.warnings())
+
+
+def test_a_new_curtailment_in_a_windy_autumn_is_not_put_down_to_the_wind(tmp_path, e82):
+    free_kw = e82.power(wind := WIND * np.where(WIND.index >= "2010-07", 1.2, 1))
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    kwh = pd.DataFrame({"energy": free_kw - (held := 0.12 * free_kw * (WIND.index >= "2010-07")), "held": held})
+    made_up.write(kwh["2010":].resample("MS").sum().rename_axis("time"), tmp_path / "meter.csv")
+    (tmp_path / "study.toml").write_text(LIMITED)
+    assert {"curtailment_loss": 0.12} in [each.settings for each in Study(tmp_path).findings(3)]
 
 
 def test_an_old_meter_is_aged_to_the_present(metered, e82):

@@ -66,13 +66,6 @@ def unusual(months: pd.DataFrame) -> pd.Series:
     return (misses < -limit) | ((misses > limit) & ~is_season) | (months["power_kw"] <= 0)
 
 
-def lost_kw(months: pd.DataFrame) -> tuple[Array, Array]:
-    """Each month's loss to breakdowns, which is booked or an unusual shortfall, and the power that was possible."""
-    off_kw = (months["expected_kw"] - months["power_kw"]) * months["unusual"]
-    short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
-    return (months["lost_energy"] + short_kw).to_numpy(), (months["power_kw"] + short_kw).to_numpy()
-
-
 def line(months: pd.DataFrame) -> tuple[float, float]:
     """The slope and the offset of power on speed, with each calendar month counted once."""
     counts = np.bincount(months.index.month)[months.index.month]
@@ -81,9 +74,16 @@ def line(months: pd.DataFrame) -> tuple[float, float]:
 
 
 def curtailment_slope(months: pd.DataFrame) -> float:
-    """The curtailed share for each m/s of a month's wind, as under an export limit. It is 0 unless that is clear."""
+    """The curtailed share for each m/s of a month's wind, as under an export limit.
+
+    It is 0 unless the wind explains that share beyond chance, and better than a step in time does.
+    """
     shares, speeds_ms = months["curtailed_energy"] / months["power_kw"].clip(lower=1e-9), months["speed_ms"]
-    if len(months) < 9 or shares.std() < 1e-6 or shares.corr(speeds_ms) < 0.5:  # 5 % of unrelated years reach 0.5
+    if len(months) < 9 or shares.std() < 1e-6:
+        return 0.0
+    by_step = np.abs(np.corrcoef(shares, np.tri(len(months))[:-1])[0, 1:]).max()
+    may_be_new = by_step > 0.85 or shares.min() < 0.1 * shares.max()  # a tight limit takes some of every month
+    if shares.corr(speeds_ms) < max(0.5, by_step * may_be_new):  # 5 % of unrelated years reach 0.5
         return 0.0
     return float(np.polyfit(speeds_ms, shares, 1)[0])
 

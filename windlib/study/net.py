@@ -10,7 +10,8 @@ from .. import losses, seasons, uncertainty, wakes
 from ..arrays import Array
 from ..errors import WindlibError
 from . import uncertainties
-from .farm.operation import LEAST_AVAILABILITY_LOSS
+from .farm.metered import Metered
+from .farm.operation import LEAST_AVAILABILITY_LOSS, Operation
 from .farm.output import Output
 from .farm.plant import Plant
 from .gross import Gross
@@ -114,15 +115,20 @@ class Net:
                 found["curtailment_loss"] = self.settings.curtailment_loss
         return found | self.measured_losses | {"wake_loss": self.wake_loss[0]}
 
+    @property
+    def running_farm(self) -> Metered | Operation | None:
+        """The farm whose own records give the losses."""
+        return self.resource.metered or (self.inputs.operation if self.settings.turbine == "measured" else None)
+
     @cached_property
     def kept_by_year(self) -> Array:
-        """A running farm's good and bad years, unless the study sets its availability."""
-        if "availability_loss" not in self.measured_losses:
+        """A running farm's good and bad years. They shrink with an availability loss that is set under its own."""
+        if not (farm := self.running_farm):
             return np.ones(0)
-        farm = self.resource.metered or self.inputs.operation
-        assert farm
-        kept = losses.kept_by_year(*farm.breakdowns_by_month)
-        return kept if kept.std() > 1e-4 else np.ones(0)
+        used = losses.parse(self.loss_settings["availability_loss"]).mean
+        scale = used / farm.breakdown_loss if used < farm.breakdown_loss else 1
+        kept = 1 + (losses.kept_by_year(farm.kept_by_month) - 1) * scale
+        return kept if len(kept) and kept.std() > 1e-4 else np.ones(0)
 
     @cached_property
     def _flat_losses(self) -> dict[str, losses.Loss]:
@@ -130,9 +136,9 @@ class Net:
         found = {group: losses.parse(values[name]) for name, group in losses.GROUPS.items()}
         if not isinstance(wake, str):
             found[losses.GROUPS["wake_loss"]] = losses.Loss(wake, wake * self.settings.wake_uncertainty)
-        if len(kept := self.kept_by_year):  # so few years leave their mean in doubt too
-            mean = found["availability"].mean
-            found["availability"] = losses.Loss(mean, (1 - mean) * float(kept.std()) / (len(kept) / 12) ** 0.5)
+        if (farm := self.running_farm) and len(self.kept_by_year) and not (loss := found["availability"]).sd:
+            error = float(self.kept_by_year.std()) / (len(farm.kept_by_month) / 12) ** 0.5  # of so few years' mean
+            found["availability"] = losses.Loss(loss.mode, (1 - loss.mode) * error)
         return found
 
     def _even_wakes(self, loss: float) -> Array | None:
@@ -207,7 +213,9 @@ class Net:
         found |= {uncertainties.TITLES[name]: basis for name, (_, basis) in self.speed_uncertainties.items()}
         found["power curve"] = SET if "power_curve_uncertainty" in given else ASSUMED
         found |= {group: SET if name in given else ASSUMED for name, group in losses.GROUPS.items()}
-        found |= dict.fromkeys(("availability", "bad years") if len(self.kept_by_year) else (), HERE)
+        if len(self.kept_by_year):
+            found["bad years"] = HERE
+            found["availability"] = SET if isinstance(self.loss_settings["availability_loss"], str) else HERE
         return found | (
             {}
             if isinstance(self.wake_loss[0], str)

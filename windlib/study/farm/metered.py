@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ... import seasons
-from ...arrays import Array
 from ...errors import WindlibError
 from ...farm import meter
 from ...mast import references
@@ -24,7 +23,7 @@ class Metered:
     ) -> None:
         assert settings.meter and settings.rated_power_kw
         self.wind, self._adopted_mwh, self._density = wind, adopted_mwh, whole.mean_density_kg_m3
-        self._whole = whole
+        self._whole, self._ageing_per_year = whole, settings.ageing_per_year
         self.n_turbines = settings.n_turbines or 1
         self.rated_kw = settings.rated_power_kw * self.n_turbines
         months = readings_kw.reindex(columns=["energy", "lost_energy", "curtailed_energy"], fill_value=0.0)
@@ -109,15 +108,27 @@ class Metered:
     def losses_in(self, months: pd.DataFrame) -> dict[str, float]:
         """What the unusual months fell short is a loss, like the lost energy. Seasons count evenly."""
         days = months.index.days_in_month.to_numpy() / np.bincount(months.index.month)[months.index.month]
-        lost, possible, curtailed = (each @ days for each in (*meter.lost_kw(months), months["curtailed_energy"]))
+        off_kw = (months["expected_kw"] - months["power_kw"]) * months["unusual"]
+        short_kw = (off_kw + off_kw.shift(-1, fill_value=0).clip(upper=0)).clip(lower=0)  # unless it was booked late
+        possible = (months["power_kw"] + short_kw) @ days
+        lost, curtailed = (months["lost_energy"] + short_kw) @ days, months["curtailed_energy"] @ days
         return {
             "availability_loss": float(lost / max(possible, 1e-9)),
             "curtailment_loss": float(curtailed / max(possible - lost, 1e-9)),
         }
 
     @property
-    def breakdowns_by_month(self) -> tuple[Array, Array]:
-        return meter.lost_kw(self.months)
+    def breakdown_loss(self) -> float:
+        return self.losses["availability_loss"]
+
+    @property
+    def kept_by_month(self) -> pd.DataFrame:
+        """The output against the usual one in that wind and at that age, since most meters do not book every stop."""
+        months = self.months
+        aged = (1 - self._ageing_per_year) ** ((months.index - months.index.mean()).days / 365.25).to_numpy()
+        return pd.DataFrame(
+            {"kept": months["power_kw"] - months["lost_energy"], "possible": aged * months["expected_kw"]}
+        )
 
     @property
     def booked_share(self) -> float:

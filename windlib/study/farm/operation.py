@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ... import production, qc, timegrid
-from ...arrays import Array
 from ...farm import downtime, fleet
 from ...mast import drift
 from ...turbine import Turbine
@@ -80,10 +79,11 @@ class Operation:
         return self.share("breakdowns") / max(1 - self.share("regular stops"), 1e-9)
 
     @property
-    def breakdowns_by_month(self) -> tuple[Array, Array]:
-        """The energy that they took in each month with data, and what was possible."""
+    def kept_by_month(self) -> pd.DataFrame:
+        """The energy that regular stops left `possible` in each month with data, and what breakdowns left of it."""
         months = self.losses_mwh.groupby("month").sum().query("possible > 0")
-        return months["breakdowns"].to_numpy(), (months["possible"] - months["regular stops"]).to_numpy()
+        possible = months["possible"] - months["regular stops"]
+        return pd.DataFrame({"kept": possible - months["breakdowns"], "possible": possible})
 
     @property
     def excluded(self) -> pd.DataFrame:

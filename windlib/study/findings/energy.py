@@ -45,6 +45,17 @@ def _of_age(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("losses", seen, size, did, remedy, {"performance_loss": round(total, 3)})
 
 
+def _of_few_years(net: Net) -> Iterator[Finding]:
+    """Large breakdowns in a record that is too short to show how they vary."""
+    farm, loss = net.running_farm, net.losses["availability"]
+    if not farm or loss.sd or len(losses.kept_by_year(farm.kept_by_month)):
+        return
+    if (share := min(loss.mean, farm.breakdown_loss)) > 0.06:
+        seen = f"Under two years of the farm's record cannot show how its {percent(share)} of breakdowns varies."
+        remedy = "Give more years, or a distribution for availability_loss."
+        yield Finding("losses", seen, None, "The P90 takes that loss as certain.", remedy)
+
+
 def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if any(rule.hours for rule in inputs.rules) and not inputs.settings.local_timezone:
         yield Finding(
@@ -124,6 +135,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
     yield from _of_age(inputs, net)
+    yield from _of_few_years(net)
     yield from ice.of_blades(inputs, net)
     yield from layouts.of_layout(inputs, net)
     yield from _of_rules(inputs, net)

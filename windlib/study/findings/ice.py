@@ -13,7 +13,7 @@ from ..mast.measurements import Measurements
 from ..net import Net
 
 _LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely broken
-_FEWEST_SPELLS = 4  # with the thermometer out too, fewer are as likely a logger's
+_FEWEST_SPELLS = 4  # with every sensor out, fewer are as likely a logger's
 
 
 def _air_c(record: Measurements, reference: Measurements) -> pd.Series:
@@ -31,7 +31,7 @@ def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
     """Each step's chance of ice: by its flag, by the log, or since cups are out more in frost than in mild weather."""
     codes, is_frost, is_mild = record.flags["speed"], air_c <= qc.FREEZING_C, air_c > qc.FREEZING_C
     is_blind = record.speed_ms.isna()
-    is_silent = is_blind & qc.of_kind(record.clean, "temperature").isna().all(axis=1)
+    is_silent = (record.raw.isna() | (record.flags == qc.code("excluded"))).all(axis=1)
 
     def spells(is_out: pd.Series) -> tuple[pd.Series, pd.Series]:
         """Its short spells, and its frosty ones."""
