@@ -169,6 +169,22 @@ def test_a_farms_bad_years_are_in_its_p90(metered, e82, is_booked):
     assert uncertainty.budget(study.net.farm, 1)["bad years"] == pytest.approx(kept.std() / kept.mean(), rel=0.1)
 
 
+def test_bad_years_that_are_not_booked_outlast_a_small_loss_that_is_set_aside(metered, e82):
+    open_study, _ = metered
+    free = e82.power(WIND).resample("MS").sum()
+    kept = pd.Series(np.where(free.index.year % 2, 0.85, 1), free.index)
+    table = pd.DataFrame({"energy": 0.998 * free * kept, "lost": 0.002 * free * kept})
+    net = open_study(table, availability_loss=0, **{"meter.lost_energy": "lost"}).net
+    runs = kept.rolling(12).mean()
+    assert net.kept_by_year.std() == pytest.approx(runs.std() / runs.mean(), rel=0.15)
+
+
+def test_a_month_that_was_booked_twice_makes_no_good_or_bad_year(metered):
+    open_study, kwh = metered
+    months = kwh.resample("MS").sum()
+    assert uncertainty.budget(open_study(months * (1 + (months.index == "2010-05"))).net.farm, 1)["bad years"] < 0.01
+
+
 def test_a_loss_that_comes_each_winter_makes_no_bad_year():
     months = pd.date_range("2020", periods=30, freq="MS")
     table = pd.DataFrame({"kept": np.where(months.month < 3, 0.5, 1), "possible": 1.0}, months)

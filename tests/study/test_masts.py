@@ -245,10 +245,12 @@ def test_ice_that_was_blanked_beside_a_heated_cup_or_deleted_between_frosty_rows
     assert found.size == pytest.approx(power_kw[is_out].sum() / power_kw.sum(), abs=0.015)
 
 
-def test_a_logger_that_fails_once_in_winter_is_no_ice(tmp_path):
+@pytest.mark.parametrize("written", [np.nan, 0.0])
+def test_a_logger_that_fails_once_in_winter_is_no_ice(tmp_path, written):
     rows = pd.DataFrame({"a": cups(CUPS)["a"], "t (C)": np.where(WIND.index.month < 4, -8, 10) + NOISE})
     is_out = (WIND.index.month == 1) & (WIND.index.day > 10) & (WIND.index.day < 24)
-    assert "blades ice too" not in said(site(tmp_path, dict(rows[~is_out]), {"a": 78}, NAMED))
+    rows[is_out] = written
+    assert "blades ice too" not in said(site(tmp_path, dict(rows), {"a": 78}, NAMED))
 
 
 def test_weeks_of_logged_ice_on_the_only_cup_are_a_loss(tmp_path):

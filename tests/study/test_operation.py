@@ -479,3 +479,16 @@ def test_one_stop_in_a_months_first_days_is_not_regular(farm):
         return powers[:"2020-12-01"]
 
     assert farm(change, "2019").inputs.operation.curtailment_loss == 0
+
+
+@pytest.mark.parametrize("turbine", ["measured", "V112/3450"])
+def test_a_long_repair_makes_a_bad_year_with_any_curve(farm, turbine):
+    def change(powers):
+        powers.loc["2018-02":"2018-08", "A"] = 0
+        return powers
+
+    study = Study(farm(change, "2017").path, turbine=turbine, availability_loss=0.1)
+    free_kw = V112.power(study.inputs.operation.speeds_ms["B"])
+    lost = free_kw["2018-02":"2018-08"].sum() / 2 / free_kw["2018"].sum()
+    assert study.net.kept_by_year.min() / study.net.kept_by_year.max() == pytest.approx(1 - lost, abs=0.05)
+    assert lost > 0.2

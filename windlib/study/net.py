@@ -117,18 +117,17 @@ class Net:
 
     @property
     def running_farm(self) -> Metered | Operation | None:
-        """The farm whose own records give the losses."""
-        return self.resource.metered or (self.inputs.operation if self.settings.turbine == "measured" else None)
+        return self.resource.metered or self.inputs.operation
 
     @cached_property
     def kept_by_year(self) -> Array:
         """A running farm's good and bad years. They shrink with an availability loss that is set under its own."""
-        if not (farm := self.running_farm):
+        if not (farm := self.running_farm) or not len(kept := losses.kept_by_year(farm.kept_by_month)):
             return np.ones(0)
-        used = losses.parse(self.loss_settings["availability_loss"]).mean
-        scale = used / farm.breakdown_loss if used < farm.breakdown_loss else 1
-        kept = 1 + (losses.kept_by_year(farm.kept_by_month) - 1) * scale
-        return kept if len(kept) and kept.std() > 1e-4 else np.ones(0)
+        removed = max(farm.breakdown_loss - losses.parse(self.loss_settings["availability_loss"]).mean, 0)
+        whole = max(farm.breakdown_loss, 1 - 1 / kept.max(), 1e-9)  # a meter's best year shows what it does not book
+        kept = 1 + (kept - 1) * (1 - removed / whole)
+        return kept if kept.std() > 1e-4 else np.ones(0)
 
     @cached_property
     def _flat_losses(self) -> dict[str, losses.Loss]:

@@ -126,9 +126,10 @@ class Metered:
         """The output against the usual one in that wind and at that age, since most meters do not book every stop."""
         months = self.months
         aged = (1 - self._ageing_per_year) ** ((months.index - months.index.mean()).days / 365.25).to_numpy()
-        return pd.DataFrame(
-            {"kept": months["power_kw"] - months["lost_energy"], "possible": aged * months["expected_kw"]}
-        )
+        over_kw = months["power_kw"] - months["expected_kw"]
+        late_kw = -over_kw.shift(fill_value=0).clip(upper=0)  # any other unusual excess is an error of the books
+        power_kw = months["power_kw"] - (over_kw - late_kw).clip(lower=0) * months["unusual"]
+        return pd.DataFrame({"kept": power_kw - months["lost_energy"], "possible": aged * months["expected_kw"]})
 
     @property
     def booked_share(self) -> float:

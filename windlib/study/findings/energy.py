@@ -50,7 +50,8 @@ def _of_few_years(net: Net) -> Iterator[Finding]:
     farm, loss = net.running_farm, net.losses["availability"]
     if not farm or loss.sd or len(losses.kept_by_year(farm.kept_by_month)):
         return
-    if (share := min(loss.mean, farm.breakdown_loss)) > 0.06:
+    has_bad_month = farm.kept_by_month.eval("kept < 0.75 * possible").any()
+    if has_bad_month and (share := min(loss.mean, farm.breakdown_loss)) > 0.035:
         seen = f"Under two years of the farm's record cannot show how its {percent(share)} of breakdowns varies."
         remedy = "Give more years, or a distribution for availability_loss."
         yield Finding("losses", seen, None, "The P90 takes that loss as certain.", remedy)

@@ -13,7 +13,7 @@ from ..mast.measurements import Measurements
 from ..net import Net
 
 _LONGEST_ICE = 14 * timegrid.DAY  # a cup that is out for longer is more likely broken
-_FEWEST_SPELLS = 4  # with every sensor out, fewer are as likely a logger's
+_FEWEST_SPELLS = 4  # with the other sensors out too, fewer are as likely a logger's
 
 
 def _air_c(record: Measurements, reference: Measurements) -> pd.Series:
@@ -32,6 +32,8 @@ def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
     codes, is_frost, is_mild = record.flags["speed"], air_c <= qc.FREEZING_C, air_c > qc.FREEZING_C
     is_blind = record.speed_ms.isna()
     is_silent = (record.raw.isna() | (record.flags == qc.code("excluded"))).all(axis=1)
+    if (own_c := record.mean_of("temperature")) is not None:
+        is_silent |= is_blind & own_c.isna()
 
     def spells(is_out: pd.Series) -> tuple[pd.Series, pd.Series]:
         """Its short spells, and its frosty ones."""
