@@ -190,3 +190,19 @@ def test_broken_turbine_files_are_refused(write, name, text, cause):
 def test_the_awkward_curves(reference, name):
     turbine = load_turbine(reference / "awkward" / name)
     assert (*turbine.power([8, 25, 25.5]), turbine.rotor_diameter_m) == (700, 2000, 0, 82)
+
+
+@pytest.mark.parametrize(
+    ("title", "column", "words"),
+    [
+        ("Power curve at standard air density\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
+        ("Normalised to sea-level air density\nSite average air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
+        ("", ",Air density (kg/m3)", "for each row"),
+    ],
+)
+def test_a_standard_curve_that_mentions_the_sites_air(write, title, column, words):
+    rows = [
+        f"{speed},{min(3 * speed**3, 3000)}" + f",{1.04 + speed / 500:.3f}" * bool(column) for speed in range(3, 26)
+    ]
+    path = write(f"{title}speed (m/s),power (kW){column}\n" + "\n".join(rows), "curve.csv")
+    assert [words in seen for seen, _ in curves.doubts(path, load_turbine(path).density_kg_m3)] == [True]

@@ -489,6 +489,23 @@ def test_a_long_repair_makes_a_bad_year_with_any_curve(farm, turbine):
 
     study = Study(farm(change, "2017").path, turbine=turbine, availability_loss=0.1)
     free_kw = V112.power(study.inputs.operation.speeds_ms["B"])
-    lost = free_kw["2018-02":"2018-08"].sum() / 2 / free_kw["2018"].sum()
-    assert study.net.kept_by_year.min() / study.net.kept_by_year.max() == pytest.approx(1 - lost, abs=0.05)
-    assert lost > 0.2
+    calmest_year_kw = free_kw.resample("MS").sum().rolling(12).sum()["2018-08":"2019-01"].min()
+    lost_kw = free_kw["2018-02":"2018-08"].sum() / 2
+    worst, mean = lost_kw / calmest_year_kw, lost_kw / free_kw.sum()
+    assert np.ptp(study.net.kept_by_year) == pytest.approx(worst / (1 - mean) * (4 / 3) ** 0.5, rel=0.05)
+
+
+def test_an_old_farms_repairs_are_not_those_of_larger_turbines(farm):
+    def change(powers):
+        powers.loc["2018-02":"2018-08", "A"] = 0
+        return powers / 4
+
+    assert not len(Study(farm(change, "2017").path, turbine="V112/3450").net.kept_by_year)
+
+
+def test_blank_power_is_named_with_a_published_curve_too(farm):
+    def change(powers):
+        powers.loc["2020-02":"2020-08", "A"] = np.nan
+        return powers
+
+    assert "report nothing" in " ".join(Study(farm(change, "2019").path, turbine="V112/3450").warnings())

@@ -14,7 +14,9 @@ from .channels import Channel
 from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
-_LIKE_A_DENSITY = r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])(\d{3,4}|1_\d)_?k?gm"
+_LIKE_A_DENSITY = (
+    r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d|(?<= )1,[01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])(\d{3,4}|1_\d)_?k?gm"
+)
 _LIKE_A_DENSITY += (
     r"|(rho|\bad|_ad|dens\w*?)[_ -]?(9\d|1[01]\d)|(?<![\dv_])_1[_,][01]\d(?!\d?_?mw)|(?<=\d_)1[_,][01]\d$"
 )
@@ -22,11 +24,13 @@ _MAY_BE_A_DENSITY = (
     r"(?i)(?<![\d.,])(0[.,](8[5-9]|9\d)\d?|1[.,](?:[01]\d|3[0-4]|2[5-9])\d?|1[.,][013](?= ?kg)|(9|1[01])\d\d(?= ?g/m))"
     r"(?![.,]?\d| ?(mw|m\b|%))"
 )
+_DENSITY_COLUMN = r"^(air |luft)?(density|dichte)|^rho\b"
 _OF_ONE_SITE = r"(?i)site.(specific|adjust|correct)|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
 _AT_THE_SITE = (
     r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 )
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
+_FOR_STANDARD_AIR = r"(?i)(curve|power|normali[sz]ed) (at|for|to) (the )?(isa )?(standard|sea.level)"
 _OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
 # Versions, ranges, and lines that point elsewhere.
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
@@ -147,7 +151,7 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     thrust = found.search(r"^c ?t\b|thrust.?co|schubbeiwert")
     closing = found.cells.apply(lambda cells: found.texts(cells.name))[~points].apply(" ".join, axis=1)
     notes = " ".join(line for line in ([] if points.all() else closing) if re.match(r"(?i)\W*(air )?density", line))
-    if column := found.search(r"^(air |luft)?(density|dichte)|^rho\b"):
+    if column := found.search(_DENSITY_COLUMN):
         notes += f" density {found.texts(column)[points].iloc[0]}"
     # Without any closing notes, or columns whose units say nothing of these.
     found.cells = found.cells.loc[points, found.cells.columns.isin([speed.name, power.name, thrust])]
@@ -235,14 +239,21 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
-    power = _columns(table.read(*source.only_member(path), ReadOptions()), density_kg_m3)[1]
-    if not _densities_kg_m3(" ".join(power.text)):  # which would settle the matter
+    found = table.read(*source.only_member(path), ReadOptions())
+    if _densities_kg_m3(" ".join(_columns(found, density_kg_m3)[1].text)):  # which settles the matter
+        return
+    if (column := found.search(_DENSITY_COLUMN)) and found.cells[column].nunique() > 3:
+        seen = f"{path.name} has a density for each row, and is taken for {density_kg_m3:g} kg/m³."
+        yield seen, "Put the one that it was normalised to in its header, like 'power (kW) at 1.225 kg/m3'."
+    else:
         yield from _doubts_of_air(path, words, density_kg_m3)
 
 
 def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """Hints that a curve is for another density than it is taken for."""
     spoken = _spoken_densities_kg_m3(path, words)
+    if re.search(_FOR_STANDARD_AIR, words) and abs(density_kg_m3 - STANDARD_DENSITY_KG_M3) > 0.02:
+        spoken += [density_kg_m3, STANDARD_DENSITY_KG_M3]
     if density_kg_m3 in spoken and (others := [each for each in spoken if abs(each - density_kg_m3) > 0.02]):
         seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {others[0]:g}."
         yield seen, "State only its own density, or put that in a table's header, like 'power (kW) at 1.06 kg/m3'."

@@ -117,7 +117,11 @@ class Net:
 
     @property
     def running_farm(self) -> Metered | Operation | None:
-        return self.resource.metered or self.inputs.operation
+        """The farm whose record is the study's own: not an old one that other turbines will replace."""
+        if farm := self.inputs.operation:
+            is_alike = self.settings.turbine == "measured" or 0.7 < farm.curve.max_kw / self.turbine.max_kw < 1.4
+            return self.resource.metered or (farm if is_alike else None)
+        return self.resource.metered
 
     @cached_property
     def kept_by_year(self) -> Array:

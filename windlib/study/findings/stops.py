@@ -51,9 +51,10 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
             did = f"The study deducts {percent(used + by_hour)}."
             given = {name: round(share - by_hour, 3)}
             yield Finding("stops", seen, share - used - by_hour, did, "Unless that has ended, set {}.", given)
+    if net.running_farm:
+        yield from _of_silence(farm)
     if inputs.settings.turbine == "measured":
         yield from _of_changing_stops(farm, net)
-        yield from _of_silence(farm)
         count = farm.powers_kw.dropna(how="all").index.month.nunique()
         if count < 11 and "environmental_loss" not in inputs.settings.model_fields_set:
             seen = (
@@ -191,7 +192,7 @@ def _of_silence(farm: Operation) -> Iterator[Finding]:
     silent = counts.sum() / expected.sum()
     if (size := max(silent, by_curve_kw @ counts / max(by_curve_kw @ expected.sum(axis=1), 1e-9))) > 0.03:
         seen = f"The turbines report nothing for {percent(silent, 0)} of the time, and may have stood still then."
-        remedy = "Compare with the meter, and set availability_loss."
+        remedy = "Compare with the meter. Write zeros where they stood: availability_loss would mend only the P50."
         yield Finding("stops", seen, size, "That time counts as normal operation.", remedy)
 
 
