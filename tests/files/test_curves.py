@@ -197,7 +197,12 @@ def test_the_awkward_curves(reference, name):
     [
         ("Power curve at standard air density\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
         ("Normalised to sea-level air density\nSite average air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
+        ("Standard power curve\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
+        ("Sea level power curve\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
+        ("Power curve for standard operating mode\nSite air density: 1.06 kg/m3\n", "", ""),
+        ("Curve for 1400 m above sea level\nAir density: 1.06 kg/m3\n", "", ""),
         ("", ",Air density (kg/m3)", "for each row"),
+        ("Normalised to 1.225 kg/m3\n", ",Air density (kg/m3)", ""),
     ],
 )
 def test_a_standard_curve_that_mentions_the_sites_air(write, title, column, words):
@@ -205,4 +210,4 @@ def test_a_standard_curve_that_mentions_the_sites_air(write, title, column, word
         f"{speed},{min(3 * speed**3, 3000)}" + f",{1.04 + speed / 500:.3f}" * bool(column) for speed in range(3, 26)
     ]
     path = write(f"{title}speed (m/s),power (kW){column}\n" + "\n".join(rows), "curve.csv")
-    assert [words in seen for seen, _ in curves.doubts(path, load_turbine(path).density_kg_m3)] == [True]
+    assert [words in seen for seen, _ in curves.doubts(path, load_turbine(path).density_kg_m3)] == [True] * bool(words)

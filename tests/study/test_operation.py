@@ -500,7 +500,20 @@ def test_an_old_farms_repairs_are_not_those_of_larger_turbines(farm):
         powers.loc["2018-02":"2018-08", "A"] = 0
         return powers / 4
 
-    assert not len(Study(farm(change, "2017").path, turbine="V112/3450").net.kept_by_year)
+    study = Study(farm(change, "2017").path, turbine="V112/3450")
+    assert not len(study.net.kept_by_year)
+    assert "another farm's" in " ".join(study.warnings())
+
+
+def test_feeders_that_are_sums_of_the_studys_turbines_keep_their_bad_years(farm):
+    def change(powers):
+        powers.loc["2018-02":"2018-08", "A"] = 0
+        return powers
+
+    given = {"turbine": "V112/3450", "availability_loss": 0.1}
+    single = Study(farm(change, "2017").path, **given).net.kept_by_year
+    sums = Study(farm(lambda powers: 3 * change(powers), "2017").path, n_turbines=6, **given).net.kept_by_year
+    assert sums == pytest.approx(single, abs=0.005)
 
 
 def test_blank_power_is_named_with_a_published_curve_too(farm):

@@ -30,7 +30,7 @@ _AT_THE_SITE = (
     r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 )
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
-_FOR_STANDARD_AIR = r"(?i)(curve|power|normali[sz]ed) (at|for|to) (the )?(isa )?(standard|sea.level)"
+_FOR_STANDARD_AIR = r"(?i)(?<!non.)(?<!not )(?<!from )standard(?! (op|mode|turb|dev|blade|tower))|(?<!above )sea.level"
 _OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
 # Versions, ranges, and lines that point elsewhere.
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
@@ -242,7 +242,9 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     found = table.read(*source.only_member(path), ReadOptions())
     if _densities_kg_m3(" ".join(_columns(found, density_kg_m3)[1].text)):  # which settles the matter
         return
-    if (column := found.search(_DENSITY_COLUMN)) and found.cells[column].nunique() > 3:
+    column = found.search(_DENSITY_COLUMN)
+    by_row = {each for cell in (found.texts(column) if column else ()) for each in _densities_kg_m3(f"density {cell}")}
+    if len(by_row) > 1 and density_kg_m3 in by_row:
         seen = f"{path.name} has a density for each row, and is taken for {density_kg_m3:g} kg/m³."
         yield seen, "Put the one that it was normalised to in its header, like 'power (kW) at 1.225 kg/m3'."
     else:
@@ -252,7 +254,8 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
 def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """Hints that a curve is for another density than it is taken for."""
     spoken = _spoken_densities_kg_m3(path, words)
-    if re.search(_FOR_STANDARD_AIR, words) and abs(density_kg_m3 - STANDARD_DENSITY_KG_M3) > 0.02:
+    is_for_site = re.search(r"(?i)site.(specific|adjust|correct)", words)
+    if re.search(_FOR_STANDARD_AIR, words) and not is_for_site and abs(density_kg_m3 - STANDARD_DENSITY_KG_M3) > 0.02:
         spoken += [density_kg_m3, STANDARD_DENSITY_KG_M3]
     if density_kg_m3 in spoken and (others := [each for each in spoken if abs(each - density_kg_m3) > 0.02]):
         seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {others[0]:g}."

@@ -115,13 +115,21 @@ class Net:
                 found["curtailment_loss"] = self.settings.curtailment_loss
         return found | self.measured_losses | {"wake_loss": self.wake_loss[0]}
 
+    @cached_property
+    def turbines_per_series(self) -> float | None:
+        """How many of the study's turbines each name in the production record stands for. None if they are others."""
+        if not (farm := self.inputs.operation):
+            return None
+        if self.settings.turbine == "measured":
+            return 1
+        size = farm.curve.max_kw / np.mean([machine.max_kw for machine in self.plant.own["machine"]])
+        counts = [each for each in (1, max(self.n_turbines / farm.n_turbines, 1)) if 0.6 < size / each < 1.4]
+        return min(counts, key=lambda each: abs(np.log(size / each)), default=None)
+
     @property
     def running_farm(self) -> Metered | Operation | None:
         """The farm whose record is the study's own: not an old one that other turbines will replace."""
-        if farm := self.inputs.operation:
-            is_alike = self.settings.turbine == "measured" or 0.7 < farm.curve.max_kw / self.turbine.max_kw < 1.4
-            return self.resource.metered or (farm if is_alike else None)
-        return self.resource.metered
+        return self.resource.metered or (self.inputs.operation if self.turbines_per_series else None)
 
     @cached_property
     def kept_by_year(self) -> Array:

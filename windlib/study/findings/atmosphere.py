@@ -106,7 +106,7 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
             worth(found.rise_m),
             "It is carried to the site's elevation.",
             "If the pressure is right, mend elevation_m.",
-            corrected=True,
+            corrected=found.doubt == "reduced",  # otherwise either may be the wrong one
         )
     alone = resource.site.title == "long-term" and resource.site.mean_of("temperature") is not None
     if alone and found.doubt == "reduced" and (cooled_k := density.LAPSE_K_M * found.rise_m) > 4:

@@ -29,6 +29,11 @@ def of_late_stops(kind: str, shares: pd.Series, used: float) -> Iterator[Finding
 def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if not (farm := inputs.operation):
         return
+    if not net.running_farm:
+        seen = f"The production record reaches {farm.curve.max_kw:,.0f} kW, unlike the study's turbines or their sum."
+        did = "It is taken for another farm's, whose stops and bad years do not count."
+        yield Finding("stops", seen, None, did, "If it is this farm's, check turbine and n_turbines.")
+        return
     by_turbine = farm.losses_mwh["breakdowns"].groupby("turbine").sum()
     what = f"Breakdowns and other irregular stops, most of all at {by_turbine.idxmax()},"
     measured = {"availability_loss": (farm.breakdown_loss, what, LEAST_AVAILABILITY_LOSS)}
@@ -51,8 +56,7 @@ def of_stops(inputs: Inputs, net: Net) -> Iterator[Finding]:
             did = f"The study deducts {percent(used + by_hour)}."
             given = {name: round(share - by_hour, 3)}
             yield Finding("stops", seen, share - used - by_hour, did, "Unless that has ended, set {}.", given)
-    if net.running_farm:
-        yield from _of_silence(farm)
+    yield from _of_silence(farm)
     if inputs.settings.turbine == "measured":
         yield from _of_changing_stops(farm, net)
         count = farm.powers_kw.dropna(how="all").index.month.nunique()
@@ -199,7 +203,12 @@ def _of_silence(farm: Operation) -> Iterator[Finding]:
 def of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
     """What the running turbines make, against what the study's curve makes of the mast's wind on the same days."""
     farm, resource = inputs.operation, net.resource
-    if not farm or inputs.from_nacelles or inputs.settings.turbine == "measured" or net.n_turbines != farm.n_turbines:
+    if (
+        not farm
+        or inputs.from_nacelles
+        or inputs.settings.turbine == "measured"
+        or not (count := net.turbines_per_series)
+    ):
         return
     running_kw = farm.free_kw.mask(production.stopped(farm.speeds_ms, farm.powers_kw)).mean(axis=1)
     by_curve_kw = net.turbine.power(resource.site.speed_ms * resource.to_hub, net.wind.mean_density_kg_m3)
@@ -207,7 +216,10 @@ def of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
         [timegrid.average(each, timegrid.DAY) for each in (running_kw, by_curve_kw)], axis=1, sort=True
     ).dropna()
     left = losses.efficiency(net.losses[losses.GROUPS[name]].mean for name in ("wake_loss", "performance_loss"))
-    made_kw, expected_kw = days.mean() * [1, left * net.plant.relative["energy"].mean()]
-    if len(days) >= 90 and abs(size := made_kw / expected_kw - 1) > 0.04:
+    made_kw, expected_kw = days.mean() * [1, count * left * net.plant.relative["energy"].mean()]
+    is_part = count * farm.n_turbines < net.n_turbines  # which may have had fewer wakes
+    most = 1.04 / (1 - is_part * net.losses[losses.GROUPS["wake_loss"]].mean) - 1
+    if len(days) >= 90 and not -0.04 <= (size := made_kw / expected_kw - 1) <= most:
         seen = f"The running turbines make {change(size, 0)} against what the study gives them in the mast's wind."
-        yield Finding("curve", seen, size, remedy="Check the turbine, or set {}.", settings={"turbine": "measured"})
+        given = {"turbine": "measured"} | ({"n_turbines": farm.n_turbines} if count > 1 else {})
+        yield Finding("curve", seen, size, remedy="Check the turbine, or set {}.", settings=given)
