@@ -512,8 +512,9 @@ def test_feeders_that_are_sums_of_the_studys_turbines_keep_their_bad_years(farm)
 
     given = {"turbine": "V112/3450", "availability_loss": 0.1}
     single = Study(farm(change, "2017").path, **given).net.kept_by_year
-    sums = Study(farm(lambda powers: 3 * change(powers), "2017").path, n_turbines=6, **given).net.kept_by_year
-    assert sums == pytest.approx(single, abs=0.005)
+    sums = Study(farm(lambda powers: 3 * change(powers), "2017").path, n_turbines=6, **given)
+    assert sums.net.kept_by_year == pytest.approx(single, abs=0.005)
+    assert "a single one's stops do not show" in " ".join(sums.warnings())
 
 
 def test_blank_power_is_named_with_a_published_curve_too(farm):
@@ -522,3 +523,35 @@ def test_blank_power_is_named_with_a_published_curve_too(farm):
         return powers
 
     assert "report nothing" in " ".join(Study(farm(change, "2019").path, turbine="V112/3450").warnings())
+
+
+@pytest.mark.parametrize(
+    ("since", "factor", "count", "words"),
+    [
+        ("2018", 1.0, 2, ""),
+        ("2020", 1.0, 2, ""),
+        ("2018", 0.92, 2, "% against"),
+        ("2020", 0.94, 2, "% in the last year"),
+        ("2020-07", 0.9, 2, "% in the last six months"),
+        ("2018", 1.0, 1, "but 2 run"),
+    ],
+)
+def test_a_farm_that_was_built_after_its_masts_campaign(tmp_path, since, factor, count, words):
+    wind = made_up.wind(10, start="2011")
+    made_up.write_wind(tmp_path / "wind.csv", wind)
+    made_up.write_wind(tmp_path / "mast.csv", wind["2012":"2013"])
+    power_kw = V112.power((late := wind["2018":]) * np.where(late.index >= since, factor, 1))
+    if factor == 1:  # a cap is another finding's
+        power_kw[since:] = power_kw[since:].clip(upper=2500 if since == "2020" else None)
+    rows = pd.concat(pd.DataFrame({"ws (m/s)": late, "power (kW)": power_kw, "name": name}) for name in "AB")
+    made_up.write(rows.round(2).rename_axis("time"), tmp_path / "site.csv")
+    (tmp_path / "study.toml").write_text(
+        f'turbine = "V112/3450"\nhub_height = 100\nwake_loss = 0\nn_turbines = {count}\nblock_days = 5\n'
+        '[long_term]\nfile = "wind.csv"\nspeeds = { 100 = "speed (m/s)" }\n'
+        '[on_site]\nfile = "mast.csv"\nspeeds = { 100 = "speed (m/s)" }\n'
+        '[production]\nfile = "site.csv"\nspeeds = { 100 = "ws (m/s)" }\npower = "power (kW)"\nturbine = "name"\n'
+    )
+    found = [each for each in Study(tmp_path).findings(7) if "run" in each.seen]
+    assert [words in each.seen for each in found] == [True] * bool(words)
+    if factor < 1:
+        assert found[0].size == pytest.approx(power_kw[since:].sum() / V112.power(late[since:]).sum() - 1, abs=0.015)

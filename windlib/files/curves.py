@@ -30,7 +30,8 @@ _AT_THE_SITE = (
     r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 )
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
-_FOR_STANDARD_AIR = r"(?i)(?<!non.)(?<!not )(?<!from )standard(?! (op|mode|turb|dev|blade|tower))|(?<!above )sea.level"
+_FOR_STANDARD_AIR = r"(?i)(?<!non.)(?<!not )(?<!from )standard(?!\W+(op|mode|turb|dev|blade|tower|iec|en\b))"
+_FOR_STANDARD_AIR += r"|(?<!above )sea.level"
 _OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
 # Versions, ranges, and lines that point elsewhere.
 _NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
@@ -254,7 +255,7 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
 def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     """Hints that a curve is for another density than it is taken for."""
     spoken = _spoken_densities_kg_m3(path, words)
-    is_for_site = re.search(r"(?i)site.(specific|adjust|correct)", words)
+    is_for_site = re.search(r"(?i)(?<!not )(?<!be )site.(specific(?! (air|dens))|adjust|correct)", words)
     if re.search(_FOR_STANDARD_AIR, words) and not is_for_site and abs(density_kg_m3 - STANDARD_DENSITY_KG_M3) > 0.02:
         spoken += [density_kg_m3, STANDARD_DENSITY_KG_M3]
     if density_kg_m3 in spoken and (others := [each for each in spoken if abs(each - density_kg_m3) > 0.02]):

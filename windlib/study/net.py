@@ -122,9 +122,11 @@ class Net:
             return None
         if self.settings.turbine == "measured":
             return 1
-        size = farm.curve.max_kw / np.mean([machine.max_kw for machine in self.plant.own["machine"]])
-        counts = [each for each in (1, max(self.n_turbines / farm.n_turbines, 1)) if 0.6 < size / each < 1.4]
-        return min(counts, key=lambda each: abs(np.log(size / each)), default=None)
+        tops_kw, ratio = [machine.max_kw for machine in self.plant.own["machine"]], self.n_turbines / farm.n_turbines
+        size = farm.curve.max_kw / np.mean(tops_kw)
+        if ratio != 1 and any(0.87 < farm.curve.max_kw / each < 1.15 for each in (*tops_kw, np.mean(tops_kw))):
+            return 1  # some of them, or more
+        return ratio if ratio >= 1 and 0.6 < size / ratio < 1.4 else None
 
     @property
     def running_farm(self) -> Metered | Operation | None:

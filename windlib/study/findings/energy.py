@@ -12,7 +12,7 @@ from ...wording import percent
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import given, ice, layouts, stops, timing
+from . import given, ice, layouts, running, stops, timing
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -132,7 +132,7 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from stops.of_stops(inputs, net)
-    yield from stops.of_production(inputs, net)
+    yield from running.of_production(inputs, net)
     yield from given.of_losses(inputs, net)
     yield from _of_defaults(inputs, net)
     yield from _of_age(inputs, net)

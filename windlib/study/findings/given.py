@@ -205,7 +205,7 @@ def _of_one_series(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from _of_wakes(inputs, net)
-    if inputs.operation and inputs.from_nacelles and net.n_turbines < (running := inputs.operation.n_turbines):
+    if inputs.operation and net.running_farm and net.n_turbines < (running := inputs.operation.n_turbines):
         seen = f"The study has {counted(net.n_turbines, 'turbine')}, but {running} run in the production record."
         yield Finding("layout", seen, running / net.n_turbines - 1, remedy="Check n_turbines, or the layout.")
     yield from _of_one_series(inputs, net)

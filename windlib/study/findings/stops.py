@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ... import losses, production, timegrid
+from ... import losses, timegrid
 from ...farm import fleet
 from ...finding import Finding
-from ...wording import change, percent
+from ...wording import percent
 from ..farm.curtailment import Limit
 from ..farm.operation import LEAST_AVAILABILITY_LOSS, Operation
 from ..farm.output import GRID, TEMPERATURE
@@ -198,28 +198,3 @@ def _of_silence(farm: Operation) -> Iterator[Finding]:
         seen = f"The turbines report nothing for {percent(silent, 0)} of the time, and may have stood still then."
         remedy = "Compare with the meter. Write zeros where they stood: availability_loss would mend only the P50."
         yield Finding("stops", seen, size, "That time counts as normal operation.", remedy)
-
-
-def of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    """What the running turbines make, against what the study's curve makes of the mast's wind on the same days."""
-    farm, resource = inputs.operation, net.resource
-    if (
-        not farm
-        or inputs.from_nacelles
-        or inputs.settings.turbine == "measured"
-        or not (count := net.turbines_per_series)
-    ):
-        return
-    running_kw = farm.free_kw.mask(production.stopped(farm.speeds_ms, farm.powers_kw)).mean(axis=1)
-    by_curve_kw = net.turbine.power(resource.site.speed_ms * resource.to_hub, net.wind.mean_density_kg_m3)
-    days = pd.concat(
-        [timegrid.average(each, timegrid.DAY) for each in (running_kw, by_curve_kw)], axis=1, sort=True
-    ).dropna()
-    left = losses.efficiency(net.losses[losses.GROUPS[name]].mean for name in ("wake_loss", "performance_loss"))
-    made_kw, expected_kw = days.mean() * [1, count * left * net.plant.relative["energy"].mean()]
-    is_part = count * farm.n_turbines < net.n_turbines  # which may have had fewer wakes
-    most = 1.04 / (1 - is_part * net.losses[losses.GROUPS["wake_loss"]].mean) - 1
-    if len(days) >= 90 and not -0.04 <= (size := made_kw / expected_kw - 1) <= most:
-        seen = f"The running turbines make {change(size, 0)} against what the study gives them in the mast's wind."
-        given = {"turbine": "measured"} | ({"n_turbines": farm.n_turbines} if count > 1 else {})
-        yield Finding("curve", seen, size, remedy="Check the turbine, or set {}.", settings=given)
