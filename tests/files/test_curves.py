@@ -204,6 +204,7 @@ def test_the_awkward_curves(reference, name):
         ("At standard conditions (not site-adjusted)\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
         ("Power curve at sea level\nSite-specific air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
         ("According to the standard IEC 61400-12-1\nAir density: 1.06 kg/m3\n", "", ""),
+        ("For standard IEC conditions\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
         ("", ",Air density (kg/m3)", "for each row"),
         ("Normalised to 1.225 kg/m3\n", ",Air density (kg/m3)", ""),
     ],

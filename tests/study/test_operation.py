@@ -555,3 +555,16 @@ def test_a_farm_that_was_built_after_its_masts_campaign(tmp_path, since, factor,
     assert [words in each.seen for each in found] == [True] * bool(words)
     if factor < 1:
         assert found[0].size == pytest.approx(power_kw[since:].sum() / V112.power(late[since:]).sum() - 1, abs=0.015)
+
+
+def test_production_that_outlasts_the_long_term_record(tmp_path, farm):
+    path = farm(lambda powers: powers, "2018").path
+    for last, count in (("2020", 0), ("2019", 1)):
+        made_up.write_wind(tmp_path / "wind.csv", made_up.wind(10, start="2011", scale_ms=8)[:last])
+        study = Study(path, long_term={"file": str(tmp_path / "wind.csv"), "speeds": {100: "speed (m/s)"}})
+        assert sum("goes on for 12 months after December 2019" in each for each in study.warnings()) == count
+
+
+def test_smaller_turbines_are_no_sum_of_the_studys(farm):
+    path = farm(lambda powers: 0.85 * powers, "2020").path
+    assert Study(path, turbine="V112/3450", n_turbines=3).net.turbines_per_series is None

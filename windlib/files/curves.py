@@ -30,7 +30,7 @@ _AT_THE_SITE = (
     r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
 )
 _AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
-_FOR_STANDARD_AIR = r"(?i)(?<!non.)(?<!not )(?<!from )standard(?!\W+(op|mode|turb|dev|blade|tower|iec|en\b))"
+_FOR_STANDARD_AIR = r"(?i)(?<!non.)(?<!not )(?<!from )standard(?!\W+(op|mode|turb|dev|blade|tower|\w+\W*61400))"
 _FOR_STANDARD_AIR += r"|(?<!above )sea.level"
 _OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
 # Versions, ranges, and lines that point elsewhere.

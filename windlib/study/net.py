@@ -126,7 +126,7 @@ class Net:
         size = farm.curve.max_kw / np.mean(tops_kw)
         if ratio != 1 and any(0.87 < farm.curve.max_kw / each < 1.15 for each in (*tops_kw, np.mean(tops_kw))):
             return 1  # some of them, or more
-        return ratio if ratio >= 1 and 0.6 < size / ratio < 1.4 else None
+        return ratio if (ratio == 1 or min(ratio, size) > 1.4) and 0.6 < size / ratio < 1.4 else None
 
     @property
     def running_farm(self) -> Metered | Operation | None:

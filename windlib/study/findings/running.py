@@ -1,4 +1,4 @@
-"""Chapter 7: a named turbine in the mast's wind, against what the running ones make."""
+"""Chapter 7: the study's turbine and wind, against what the running turbines make."""
 
 from collections.abc import Iterator
 
@@ -51,9 +51,22 @@ def _of_output(farm: Operation, net: Net, count: float) -> Iterator[Finding]:
         yield Finding("curve", seen, worst, remedy="Check the turbine and its wind, or set {}.", settings=given)
 
 
+def _of_later_months(farm: Operation, inputs: Inputs, net: Net) -> Iterator[Finding]:
+    """A new neighbour's wake shows only against a wind that goes on as long."""
+    ends = [record.speed_ms.last_valid_index() for record in (inputs.resampled_record, net.resource.site)]
+    end = ends[0] if inputs.from_nacelles else max(ends)
+    if (days := (farm.record.speed_ms.last_valid_index() - end) / timegrid.DAY) > 120:
+        seen = f"The production record goes on for {days / 30.4:.0f} months after {end:%B %Y}, where the wind ends."
+        did = "Any change in the farm's wind since then is missed."
+        yield Finding("stops", seen, None, did, "Extend the long-term record.")
+
+
 def of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
     farm, count = inputs.operation, net.turbines_per_series
-    if not farm or not count or inputs.settings.turbine == "measured":
+    if not farm or not count:
+        return
+    yield from _of_later_months(farm, inputs, net)
+    if inputs.settings.turbine == "measured":
         return
     if count > 1:
         seen = "The production record is a sum of turbines, in which a single one's stops do not show."
