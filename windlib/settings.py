@@ -163,6 +163,7 @@ class Settings(BaseModel):
     rated_power_kw: float | None = _setting(None, "By default the catalogue's, or the curve's top.", gt=0)
     rotor_diameter_m: float | None = _setting(None, "By default the catalogue's. Wakes need it.", gt=0, le=500)
     curve_power_unit: Literal["W", "kW", "MW"] | None = _setting(None, "For a curve file that gives no unit.")
+    curve_density_kg_m3: float | None = _setting(None, "The air that a curve file is for.", ge=0.6, le=1.5)
     cut_out_ms: float | None = _setting(None, "Cuts the curve short, or holds its last output to here.", ge=10, le=50)
     storm_control_ms: float | None = _setting(None, "Output falls from the cut-out to zero here.", ge=10, le=60)
 
@@ -300,6 +301,8 @@ class Settings(BaseModel):
             raise WindlibError("The study has no record. Add a [long_term] table with file and speeds.")
         if self.turbine == "measured" and not self.production:
             raise WindlibError('turbine = "measured" needs a [production] record. Add one, or name a turbine.')
+        if self.curve_density_kg_m3 and self.turbine in ("measured", "meter"):
+            raise WindlibError("curve_density_kg_m3 is for a curve file, and this study has none. Unset it.")
         if (self.flow_model or self.flow_model_mast) and not (
             self.flow_model and self.flow_model_mast and self.layout not in (None, "staggered")
         ):

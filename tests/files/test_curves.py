@@ -134,25 +134,6 @@ def test_pow_starts_at_one_metre_a_second_and_stops_at_its_cut_out(write):
     assert list(turbine.power([2, 3, 12, 20, 20.5])) == [0, 5, 50, 50, 0]
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "density", "is_doubted"),
-    [
-        ("Note", "Note", 1.225, False),
-        ("Note", "Air density 1.06 kg/m3", 1.06, False),
-        ("Invented", "Invented at 1.1 kg/m3", 1.1, False),
-        ("Note", "Site-adjusted curve", 1.225, True),
-        ("Note", "Normalised from site air density 1.12 kg/m3 to standard 1.225 kg/m3", 1.225, True),
-        ("Note", "Standard air. Separate curves exist for 1.06 kg/m3", 1.225, True),
-        ("Note", "For air density 1.10 kg/m3 see the other file", 1.225, False),
-        ("Note", "Air density 1.06 kg/m3, see the manual", 1.225, True),
-    ],
-)
-def test_pow_states_its_density_in_words(write, old, new, density, is_doubted):
-    turbine = load_turbine(path := write(POW.replace(old, new), "small.pow"))
-    assert turbine.density_kg_m3 == density
-    assert bool(list(curves.doubts(path, density))) == is_doubted
-
-
 def test_new_floris_gives_kilowatts(write):
     turbine = load_turbine(write(NEW_FLORIS, "new.yaml"))
     assert (turbine.power(11), turbine.thrust(10), turbine.rotor_diameter_m) == (1750, 0.7, 100)
@@ -190,28 +171,3 @@ def test_broken_turbine_files_are_refused(write, name, text, cause):
 def test_the_awkward_curves(reference, name):
     turbine = load_turbine(reference / "awkward" / name)
     assert (*turbine.power([8, 25, 25.5]), turbine.rotor_diameter_m) == (700, 2000, 0, 82)
-
-
-@pytest.mark.parametrize(
-    ("title", "column", "words"),
-    [
-        ("Power curve at standard air density\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("Normalised to sea-level air density\nSite average air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("Standard power curve\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("Sea level power curve\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("Power curve for standard operating mode\nSite air density: 1.06 kg/m3\n", "", ""),
-        ("Curve for 1400 m above sea level\nAir density: 1.06 kg/m3\n", "", ""),
-        ("At standard conditions (not site-adjusted)\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("Power curve at sea level\nSite-specific air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("According to the standard IEC 61400-12-1\nAir density: 1.06 kg/m3\n", "", ""),
-        ("For standard IEC conditions\nSite air density: 1.06 kg/m3\n", "", "also speaks of 1.225"),
-        ("", ",Air density (kg/m3)", "for each row"),
-        ("Normalised to 1.225 kg/m3\n", ",Air density (kg/m3)", ""),
-    ],
-)
-def test_a_standard_curve_that_mentions_the_sites_air(write, title, column, words):
-    rows = [
-        f"{speed},{min(3 * speed**3, 3000)}" + f",{1.04 + speed / 500:.3f}" * bool(column) for speed in range(3, 26)
-    ]
-    path = write(f"{title}speed (m/s),power (kW){column}\n" + "\n".join(rows), "curve.csv")
-    assert [words in seen for seen, _ in curves.doubts(path, load_turbine(path).density_kg_m3)] == [True] * bool(words)

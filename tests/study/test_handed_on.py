@@ -7,7 +7,6 @@ import planted
 import pytest
 
 from windlib import Study, WindlibError
-from windlib.files import curves
 
 WIND = made_up.wind(12)
 AIR = "Dewsbury International, air temperature 2 m above ground (C)"
@@ -92,20 +91,3 @@ def test_a_production_record_with_no_winter_and_with_turbines_that_idle_over_zer
     assert not any("ice or heat" in each.seen for each in findings)
     made_up.write(rows[rows.index.month.isin(range(3, 12))], tmp_path / "site.csv")
     assert saying(Study(site.path), "rest on 9 calendar months")
-
-
-@pytest.mark.parametrize(
-    ("head", "words"),
-    [
-        ("Site-specific curve for 1500 m a.s.l.\nspeed", "one site's air"),
-        ("Standard air. Valid up to 1000 m above sea level\nspeed", ""),
-        ("Project curve for altitude 2000 m (standard atmosphere)\nspeed", "one site's air"),
-        ("For an elevation of 1,200 m\nValid for air density 0.95 to 1.30\nspeed", "one site's air"),
-        ("Standard air. Maximum site altitude 2000 m\nspeed", ""),
-        ("wind speed bin start", "edges of bins"),
-    ],
-)
-def test_what_a_curves_heading_says(tmp_path, head, words):
-    rows = "".join(f"{speed},{min(3 * speed**3, 3000)}\n" for speed in range(3, 26))
-    (path := tmp_path / "curve.csv").write_text(f"{head} (m/s),power (kW)\n{rows}")
-    assert [words in seen for seen, _ in curves.doubts(path, 1.225)] == [True] * bool(words)

@@ -334,3 +334,10 @@ def test_a_sheltered_station_beside_a_sound_one(network, factor, apart_km):
     sizes = [each.size for each in seen(study, "Yard has")]
     assert sizes == ([] if factor == 1 else [pytest.approx(-error, rel=0.5)])
     assert (abs(error) < 0.01) == (factor == 1)
+
+
+@pytest.mark.parametrize(("turbine", "words"), [("V90/2000", "ends at 16.5 m/s"), ("E-101/3050", "Betz limit")])
+def test_a_study_of_a_network_alone_checks_its_curve(network, turbine, words):
+    study = network(turbine=turbine, hub_height=100)
+    assert not study.settings.has_wind
+    assert len(seen(study, words)) == 1

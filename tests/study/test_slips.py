@@ -9,7 +9,7 @@ import planted
 import pytest
 
 from windlib import Study, load_turbine
-from windlib.files import curves
+from windlib.files import curve_notes, curves
 from windlib.study.findings import curves as curve_findings
 from windlib.study.findings import layouts
 
@@ -143,46 +143,6 @@ def test_a_curves_density_is_read_wherever_it_stands(tmp_path, form):
     assert curves.read(tmp_path / "curve.csv").density_kg_m3 == 1.06
 
 
-@pytest.mark.parametrize(
-    ("name", "before", "after"),
-    [
-        ("curve.csv", "# Adapted from datasheet v1.0\n", ""),
-        ("curve.csv", "# Standard air density, revision 1.1\n", ""),
-        ("curve.csv", "", "valid for air densities from 0.95 to 1.30,\n"),
-        ("curve.csv", "", "For 1.10 kg/m3 see the other sheet,\n"),
-        ("curve.csv", "# For air density 1.10 kg/m3 see the other file\n", ""),
-        ("V112_standard_density_v1.0.csv", "", ""),
-        ("curve.csv", "# At standard air density\n# 1 m/s bins\n", ""),
-        ("curve.csv", "# Air density 1.225 kg/m3, document 1.10\n", ""),
-        ("curve.csv", "# Air density range 0.9-1.3 kg/m3\n", ""),
-        ("curve.csv", "# Valid for 0.95 to 1.275 kg/m3\n# Reference air density 1.225\n", ""),
-        ("V112_issue_1.02.csv", "# density 1.225\n", ""),
-    ],
-)
-def test_other_numbers_are_no_density(tmp_path, name, before, after):
-    (tmp_path / name).write_text(f"{before}speed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n{after}")
-    assert (curves.read(tmp_path / name).density_kg_m3, list(curves.doubts(tmp_path / name, 1.225))) == (1.225, [])
-
-
-@pytest.mark.parametrize(
-    "note",
-    [
-        "Air density 1.06 kg/m3 (see the manual for details)",
-        "1.06 kg/m3: see sheet 2",
-        "See 0053 for source; air density 1.06 kg/m3",
-        "See sheet 2 for density 1.06\nDensity 1.225",
-        "Other densities (1.06 kg/m3): see sheet 2",
-        "For air density 1.06 kg/m3 see doc 0053",
-    ],
-)
-def test_a_density_that_may_be_another_curves_is_doubted(tmp_path, note):
-    (path := tmp_path / "curve.csv").write_text(f"{note}\nspeed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n")
-    ((seen, _),) = curves.doubts(path, curves.read(path).density_kg_m3)
-    assert "1.06 only in a cross-reference" in seen
-    path.write_text(path.read_text().replace(note, "density 1.06"))
-    assert (curves.read(path).density_kg_m3, list(curves.doubts(path, 1.06))) == (1.06, [])
-
-
 @pytest.mark.parametrize("note", ["Air density [kg/m3],1", "Air density [kg/m3],1,", "At 1 kg/m3,"])
 def test_a_spreadsheet_writes_a_density_of_one_without_decimals(tmp_path, note):
     (path := tmp_path / "curve.csv").write_text(f"{note}\nspeed (m/s),power (kW)\n3,0\n8,1200\n13,3000\n25,3000\n")
@@ -221,39 +181,6 @@ def test_a_file_with_two_modes_for_one_density(path):
             assert sum("2 modes" in each for each in new_findings(path, **given)) == count
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("25,3000,\n", "25,3000,\nNote: valid for an air density of 1.05 kg/m3,,\n"),
-        ("25,3000,\n", "25,3000,\n* at,1.05,kg/m3\n"),
-        ("3,0,", "3,0,air density 1.05 kg/m3"),
-        ("speed", "Reference air density rho0: 1.05\nspeed"),
-        ("speed", "Air density 1050 g/m3\nspeed"),
-        ("(kW)", "(kW) 1.05"),
-    ],
-)
-def test_a_density_that_is_not_read_is_doubted(tmp_path, old, new):
-    text = "speed (m/s),power (kW),remark\n3,0,\n8,1200,\n13,3000,\n25,3000,\n"
-    (path := tmp_path / "curve.csv").write_text(text.replace(old, new))
-    assert curves.read(path).density_kg_m3 == 1.05 or "may be an air density" in next(curves.doubts(path, 1.225))[0]
-
-
-@pytest.mark.parametrize(
-    ("name", "note"),
-    [
-        ("curve.csv", "# Converted from 1.225 kg/m3 to the site's 1.05 kg/m3\n"),
-        ("curve.csv", "# Site density: 1.15 kg/m3\n# Density of this curve: 1.05\n"),
-        ("curve_density_1.05.csv", "# Reference density 1.225\n"),
-    ],
-)
-def test_a_curve_with_two_densities_is_doubted_until_its_header_says_which(tmp_path, name, note):
-    for title, is_doubted in (("power (kW)", True), ("power (kW) at 1.05 kg/m3", False)):
-        (path := tmp_path / name).write_text(f"{note}speed (m/s),{title}\n3,0\n8,1200\n13,3000\n25,3000\n")
-        density = curves.read(path).density_kg_m3
-        said = ["also speaks of 1.05" in seen for seen, _ in curves.doubts(path, density)]
-        assert (said, density == 1.05) == ([True] * is_doubted, not is_doubted)
-
-
 def workbook(path, **sheets):
     with pd.ExcelWriter(path) as book:
         for name, table in sheets.items():
@@ -271,11 +198,9 @@ def test_a_layouts_other_sheet_is_named_if_it_holds_a_table(path):
 def test_what_a_curves_sheet_file_and_header_say(tmp_path):
     table = pd.DataFrame({"speed (m/s)": [3, 8, 13, 25], "power (kW)": [0, 1200, 3000, 3000]})
     assert curves.read(workbook(tmp_path / "curve.xlsx", **{"Air density 1.10": table})).density_kg_m3 == 1.1
-    for name in ("V112_rho1100", "V112_AD1100", "V112_rho110", "V112_1_10", "V112_1_1kgm3", "V112_1,10"):
-        table.to_csv(path := tmp_path / f"{name}.csv", index=False)
-        assert "may be an air density" in next(curves.doubts(path, 1.225))[0]
-    table.rename(columns={"speed (m/s)": "speed at 10 m (m/s)"}).to_csv(path := tmp_path / "low.csv", index=False)
-    assert "wind at 10 m" in next(curves.doubts(path, 1.225))[0]
+    for title, words in (("speed at 10 m (m/s)", "wind at 10 m"), ("wind speed bin start (m/s)", "edges of bins")):
+        table.rename(columns={"speed (m/s)": title}).to_csv(path := tmp_path / "low.csv", index=False)
+        assert words in next(curve_notes.doubts(path, 1.225))[0]
 
 
 def test_a_rule_that_stops_one_turbine_nearly_always(path):
@@ -333,27 +258,6 @@ def test_a_reduced_mode_among_a_layouts_types_is_named():
 def test_an_early_cut_out_matters_in_strong_wind(tmp_path, scale_ms, count):
     study = Study(made_up.study(tmp_path, made_up.wind(1, scale_ms=scale_ms)), cut_out_ms=20)
     assert sum("sets cut_out_ms = 20" in each.seen for each in study.findings(6)) == count
-
-
-@pytest.mark.parametrize(
-    ("above", "beside", "words"),
-    [
-        ("", ",Air density (kg/m3),1.05", "air density"),
-        ("Turbine,Rotor (m),Air density (kg/m3)\nV112,112,1.05\n\n", ",,", "air density"),
-        ("Power curve for 1500 m altitude\n", ",,", "one site's air"),
-        ("Mode 0 (standard) at an elevation of 1400 m\n", ",,", "one site's air"),
-        ("Power curve for ISA at 1500 m altitude\n", ",,", "one site's air"),
-        ("At site air density\nInflow angle 0.0-2.0 deg\nStandard conditions for shear\n", ",,", "air density"),
-        ("Altitude 1500 m (ISA)\n", ",,", "one site's air"),
-        ("Site elevation 1500 m in the standard atmosphere\n", ",,", "one site's air"),
-        ("Non-standard air density\n", ",,", "air density"),
-        ("Valid for air density 1.04-1.08\n", ",,", "air density"),
-    ],
-)
-def test_a_density_in_a_block_of_its_own_is_named(tmp_path, above, beside, words):
-    rows = "".join(f"{ms},{V112.power(ms):.0f}{beside if ms == 4 else ',,'}\n" for ms in range(3, 26))
-    (path := tmp_path / "curve.csv").write_text(f"{above}speed (m/s),power (kW),Parameter,Value\n{rows}")
-    assert words in next(curves.doubts(path, curves.read(path).density_kg_m3))[0]
 
 
 def test_towers_over_the_only_height_need_a_shear(tmp_path):

@@ -1,7 +1,6 @@
 """Power curves from tables and from other programs' turbine files."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,28 +13,8 @@ from .channels import Channel
 from .options import ReadOptions
 
 _MAX_POWER_KW = 40_000
-_LIKE_A_DENSITY = (
-    r"(?i)(?<![\dv])(0[.p]9\d|1[.p][01]\d|(?<= )1,[01]\d)(?!\d?_?mw)|(?!1225)(?<![\d.])(\d{3,4}|1_\d)_?k?gm"
-)
-_LIKE_A_DENSITY += (
-    r"|(rho|\bad|_ad|dens\w*?)[_ -]?(9\d|1[01]\d)|(?<![\dv_])_1[_,][01]\d(?!\d?_?mw)|(?<=\d_)1[_,][01]\d$"
-)
-_MAY_BE_A_DENSITY = (
-    r"(?i)(?<![\d.,])(0[.,](8[5-9]|9\d)\d?|1[.,](?:[01]\d|3[0-4]|2[5-9])\d?|1[.,][013](?= ?kg)|(9|1[01])\d\d(?= ?g/m))"
-    r"(?![.,]?\d| ?(mw|m\b|%))"
-)
-_DENSITY_COLUMN = r"^(air |luft)?(density|dichte)|^rho\b"
-_OF_ONE_SITE = r"(?i)site.(specific|adjust|correct)|altitude|elevation|\d ?m ?(a\.?m?\.?s\.?l|above sea)"
-_AT_THE_SITE = (
-    r"(?i)site.(specific|adjust|correct|air|densit|elev|alt)|\bisa\b.*[1-9]\d\d ?m|[1-9]\d\d ?m.*\bisa\b|not standard"
-)
-_AT_THE_SITE += r"|(altitude|elevation)\W+(of |m\W+)?([3-9]|[1-9],?\d)\d\d"
-_FOR_STANDARD_AIR = r"(?i)(?<!non.)(?<!not )(?<!from )standard(?!\W+(op|mode|turb|dev|blade|tower|\w+\W*61400))"
-_FOR_STANDARD_AIR += r"|(?<!above )sea.level"
-_OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
-# Versions, ranges, and lines that point elsewhere.
-_NO_DENSITY = r"(?im)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+|^.*\bsee\b.*$"
-_NO_DENSITY += r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
+DENSITY_COLUMN = r"^(air |luft)?(density|dichte)|^rho\b"
+OF_OTHER_CURVES = r"(?im)^\W*for\b[^,\n]*,? see (the |an)?other (file|sheet|table|curve)s?\W*?$"
 
 
 def build(
@@ -98,7 +77,7 @@ def check_against_rotor(turbine: Turbine) -> None:
         )
 
 
-def _densities_kg_m3(text: str) -> list[float]:
+def stated_densities_kg_m3(text: str) -> list[float]:
     """The air densities that a title states, as in 'Power at 1.15 kg/m3' or 'rho = 1.15'."""
     number = r"(0[.,][89]\d*|1[.,][0-3]\d*)"
     text = re.sub(r"[01][.,]\d+ ?(kg/m\S+ )?(to|-|–|\.\.+) ?1[.,]\d+", "range", text)
@@ -111,7 +90,7 @@ def _densities_kg_m3(text: str) -> list[float]:
     return [float("".join(match).replace(",", ".")) for match in matches]
 
 
-def _columns(found: table.Table, density_kg_m3: float) -> tuple[Channel, Channel]:
+def columns(found: table.Table, density_kg_m3: float) -> tuple[Channel, Channel]:
     """The speeds and the powers. Of several powers that each state a density, the nearest is taken."""
     known = [one for one in channels.describe(found, []) if found.cells[one.name].notna().any()]
     speeds = [one for one in known if one.kind == "speed"]
@@ -126,7 +105,7 @@ def _columns(found: table.Table, density_kg_m3: float) -> tuple[Channel, Channel
     if len(known) == 2 and len(speeds) < 2:
         speeds = speeds or [one for one in known if one not in powers][:1]
         powers = [one for one in known if one not in speeds]
-    densities = {one: stated[0] for one in powers if (stated := _densities_kg_m3(" ".join(one.text)))}
+    densities = {one: stated[0] for one in powers if (stated := stated_densities_kg_m3(" ".join(one.text)))}
     if len(set(densities.values())) == len(powers) > 1:
         powers = [min(powers, key=lambda one: abs(densities[one] - density_kg_m3))]
     if len(speeds) != 1 or len(powers) != 1:
@@ -139,7 +118,7 @@ def _columns(found: table.Table, density_kg_m3: float) -> tuple[Channel, Channel
 
 def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Turbine:
     found = table.read(*source.only_member(path), ReadOptions())
-    speed, power = _columns(found, density_kg_m3)
+    speed, power = columns(found, density_kg_m3)
     stated = channels.stated_unit(power, "power") or units.find(power.name, "power", whole=True)
     if not (unit := units.named(power_unit, "power") if power_unit else stated):
         raise WindlibError(
@@ -152,7 +131,7 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     thrust = found.search(r"^c ?t\b|thrust.?co|schubbeiwert")
     closing = found.cells.apply(lambda cells: found.texts(cells.name))[~points].apply(" ".join, axis=1)
     notes = " ".join(line for line in ([] if points.all() else closing) if re.match(r"(?i)\W*(air )?density", line))
-    if column := found.search(_DENSITY_COLUMN):
+    if column := found.search(DENSITY_COLUMN):
         notes += f" density {found.texts(column)[points].iloc[0]}"
     # Without any closing notes, or columns whose units say nothing of these.
     found.cells = found.cells.loc[points, found.cells.columns.isin([speed.name, power.name, thrust])]
@@ -161,26 +140,34 @@ def _from_table(path: Path, density_kg_m3: float, power_unit: str | None) -> Tur
     if found.warnings:
         raise WindlibError(f"{found.warnings[0].rsplit(';', 1)[0].rstrip('.')}. A curve must be whole: mend it.")
     bare = re.sub(r"(?i)\bp(ower)?(?=[ _][01][.,]\d{2,3}(?! ?mw))", "density", power.name)
-    texts = [" ".join(power.text), bare, found.preamble, notes, found.layout, path.stem.replace("_", " ")]
-    texts = [re.sub(_OF_OTHER_CURVES, "", text) for text in texts]
-    density = next((each for text in texts for each in _densities_kg_m3(text)), STANDARD_DENSITY_KG_M3)
+    density = _first_density_kg_m3(path, " ".join(power.text), bare, found.preamble, notes, found.layout)
     return build(found.name, speeds_ms, powers_kw, thrusts, density_kg_m3=density)
 
 
-def _from_program(path: Path, density_kg_m3: float) -> Turbine:
+def stated_by_program(path: Path, density_kg_m3: float = STANDARD_DENSITY_KG_M3) -> curve_formats.Stated | None:
+    """What another program's turbine file says, unchecked. None for a table."""
+    if path.suffix.lower() not in curve_formats.BY_SUFFIX:
+        return None
     program, parse = curve_formats.BY_SUFFIX[path.suffix.lower()]
     text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
     try:
-        stated = parse(text, density_kg_m3)
+        return parse(text, density_kg_m3)
     except (SyntaxError, LookupError, ValueError, TypeError, AttributeError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise WindlibError(
             f"{path.name} is not a whole {program} turbine file ({cause}). "
             "Export it again, or save the curve as a .csv table of 'speed (m/s)' and 'power (kW)'."
         ) from None
-    rotor_m, density, cut_out_ms = stated.rotor_diameter_m, stated.density_kg_m3, stated.cut_out_ms
-    if stated.words is not None and len(spoken := set(_spoken_densities_kg_m3(path, stated.words))) == 1:
-        density = spoken.pop()
+
+
+def _first_density_kg_m3(path: Path, *texts: str) -> float:
+    notes = (re.sub(OF_OTHER_CURVES, "", text) for text in (*texts, path.stem.replace("_", " ")))
+    return next((each for note in notes for each in stated_densities_kg_m3(note)), STANDARD_DENSITY_KG_M3)
+
+
+def _from_program(path: Path, stated: curve_formats.Stated) -> Turbine:
+    rotor_m, cut_out_ms = stated.rotor_diameter_m, stated.cut_out_ms
+    density = stated.density_kg_m3 if stated.words is None else _first_density_kg_m3(path, stated.words)
     if not (0.5 < density < 1.6 and 0 < rotor_m < 500):
         raise WindlibError(
             f"{path.name} gives a rotor of {rotor_m:g} m and an air density of {density:g} kg/m³. Mend them."
@@ -192,93 +179,5 @@ def _from_program(path: Path, density_kg_m3: float) -> Turbine:
 
 def read(path: Path, density_kg_m3: float = STANDARD_DENSITY_KG_M3, power_unit: str | None = None) -> Turbine:
     """The turbine in a curve file. Of curves for several air densities, the nearest is taken."""
-    if path.suffix.lower() in curve_formats.BY_SUFFIX:
-        return _from_program(path, density_kg_m3)
-    return _from_table(path, density_kg_m3, power_unit)
-
-
-def _words(path: Path) -> str:
-    """A table's titles, names and notes, a line for each."""
-    found = table.read(*source.only_member(path), ReadOptions())
-    cells = found.cells.apply(lambda cells: found.texts(cells.name))
-    is_word = cells.apply(lambda texts: texts.str.contains(r"[^\W\d]{2}"))
-    closing = ~cells.iloc[:, 0].str.contains(r"^\W*\d") & is_word.iloc[:, 0]
-    notes = [*(" ".join(row) for row in cells[closing].to_numpy()), *cells[~closing].to_numpy()[is_word[~closing]]]
-    return "\n".join(
-        [found.preamble, *re.findall("sheet '(.*)'", found.layout), *found.cells, *found.details.values(), *notes]
-    )
-
-
-def _speaks_of_standard_air(words: str) -> bool:
-    """By name, or by a range of densities that holds it. A word of the site's own air wins."""
-    if re.search(_AT_THE_SITE, words):
-        return False
-    spans = re.findall(r"(\d\.\d+) ?(?:to|-|–) ?(\d\.\d+)", words.replace(",", "."))
-    is_within = any(0.8 < float(low) <= STANDARD_DENSITY_KG_M3 <= float(high) < 1.5 for low, high in spans)
-    return is_within or bool(re.search(r"(?i)(?<!non.)standard (air|atmos|densit|cond)|\bisa\b", words))
-
-
-def _spoken_densities_kg_m3(path: Path, words: str) -> list[float]:
-    """All that a file's words and its name state, but for lines that point elsewhere."""
-    text = re.sub(_NO_DENSITY, "", f"{words}\n{path.stem.replace('_', ' ')}")
-    lines = " ".join(re.findall(r"(?im)^.*(?:densit|dichte|rho).*$", text))
-    stated = [*_densities_kg_m3(text), *map(float, re.findall(r"\b(?:0\.9|1\.[0-3])\d\d?\b", lines))]
-    return stated + [STANDARD_DENSITY_KG_M3] * _speaks_of_standard_air(text)
-
-
-def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
-    """What a file that was read for this density leaves open, each with its remedy."""
-    if path.suffix.lower() in curve_formats.BY_SUFFIX:
-        text = source.to_utf8(path.name, source.read_bytes(path))[0].decode()
-        stated = curve_formats.BY_SUFFIX[path.suffix.lower()][1](text, density_kg_m3)
-        if (count := stated.n_modes) > 1:
-            yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
-        if stated.words is not None:
-            yield from _doubts_of_air(path, stated.words, density_kg_m3)
-        return
-    if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words := _words(path)):
-        yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
-    if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
-        yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
-    found = table.read(*source.only_member(path), ReadOptions())
-    if _densities_kg_m3(" ".join(_columns(found, density_kg_m3)[1].text)):  # which settles the matter
-        return
-    column = found.search(_DENSITY_COLUMN)
-    by_row = {each for cell in (found.texts(column) if column else ()) for each in _densities_kg_m3(f"density {cell}")}
-    if len(by_row) > 1 and density_kg_m3 in by_row:
-        seen = f"{path.name} has a density for each row, and is taken for {density_kg_m3:g} kg/m³."
-        yield seen, "Put the one that it was normalised to in its header, like 'power (kW) at 1.225 kg/m3'."
-    else:
-        yield from _doubts_of_air(path, words, density_kg_m3)
-
-
-def _doubts_of_air(path: Path, words: str, density_kg_m3: float) -> Iterator[tuple[str, str]]:
-    """Hints that a curve is for another density than it is taken for."""
-    spoken = _spoken_densities_kg_m3(path, words)
-    is_for_site = re.search(r"(?i)(?<!not )(?<!be )site.(specific(?! (air|dens))|adjust|correct)", words)
-    if re.search(_FOR_STANDARD_AIR, words) and not is_for_site and abs(density_kg_m3 - STANDARD_DENSITY_KG_M3) > 0.02:
-        spoken += [density_kg_m3, STANDARD_DENSITY_KG_M3]
-    if density_kg_m3 in spoken and (others := [each for each in spoken if abs(each - density_kg_m3) > 0.02]):
-        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but also speaks of {others[0]:g}."
-        yield seen, "State only its own density, or put that in a table's header, like 'power (kW) at 1.06 kg/m3'."
-        return
-    cited = _densities_kg_m3(re.sub(_OF_OTHER_CURVES, "", "\n".join(re.findall(r"(?im)^.*\bsee\b.*$", words))))
-    if density_kg_m3 not in spoken and (others := [each for each in cited if each != STANDARD_DENSITY_KG_M3]):
-        seen = f"{path.name} is taken for {density_kg_m3:g} kg/m³, but states {others[0]:g} only in a cross-reference."
-        yield seen, "Write the curve's own density on a line by itself, like 'density 1.06', and delete that note."
-        return
-    if density_kg_m3 != STANDARD_DENSITY_KG_M3 or re.search(r"1[.,]225", words):
-        return
-    words = re.sub(r"(?i)\bmax\w*\.?( \w+)? (altitude|elevation)", "", words)
-    is_standard = _speaks_of_standard_air(words)
-    if not is_standard and re.search(_OF_ONE_SITE, f"{words}\n{path.stem}"):
-        seen = f"{path.name} seems to be for one site's air, but is taken for 1.225 kg/m³ and corrected again."
-        yield seen, "Write its air density above the table."
-        return
-    words = re.sub(_NO_DENSITY, "", words)
-    if found := re.search(_LIKE_A_DENSITY, path.stem) or re.search(_MAY_BE_A_DENSITY, words):
-        seen = f"The '{found[0]}' in {path.name} may be an air density, but the curve is taken for 1.225 kg/m³."
-        yield seen, "If it is, write it above the table, like 'density 1.06'."
-    elif not is_standard and re.search(r"(?i)(?<!power )densit|dichte|\brho\b", words):
-        seen = f"{path.name} speaks of an air density that is not read, and the curve is taken for 1.225 kg/m³."
-        yield seen, "Write it above the table, like 'density 1.06'."
+    stated = stated_by_program(path, density_kg_m3)
+    return _from_program(path, stated) if stated else _from_table(path, density_kg_m3, power_unit)

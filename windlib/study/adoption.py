@@ -61,8 +61,9 @@ RESULTS = [name for name, conclusion in CONCLUSIONS.items() if conclusion.unit]
 # The first chapter that builds on each name. Whatever is not listed describes the records, which chapter 1 reads.
 _FIRST_USED_IN = {
     2: "seed hub_height shear_method displacement_height_m",
-    3: """shear_exponent turbine rated_power_kw rotor_diameter_m curve_power_unit cut_out_ms storm_control_ms first_year
-        last_year long_term_method long_term_sectors clock_offset_hours elevation_m air_density_kg_m3""",
+    3: """shear_exponent turbine rated_power_kw rotor_diameter_m curve_power_unit curve_density_kg_m3 cut_out_ms
+        storm_control_ms first_year last_year long_term_method long_term_sectors clock_offset_hours elevation_m
+        air_density_kg_m3""",
     4: "hub_speed_ms metered_mwh",
     5: "block_days",
     6: "n_years annual_speed_sd year_model",

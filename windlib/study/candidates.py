@@ -26,7 +26,7 @@ class Candidates:
 
     def __init__(self, inputs: Inputs) -> None:
         self.settings, network = inputs.settings, inputs.settings.network
-        self._adopted = inputs.adopted
+        self.inputs = inputs
         if not network:
             raise WindlibError("This study has no [network]. Add one to screen sites.")
         self.paths = [source.only_match(name, inputs.folder) for name in (network.stations, network.sites)]
@@ -155,7 +155,7 @@ class Candidates:
     @property
     def hub_speeds_ms(self) -> pd.DataFrame:
         """A copy of each site's wind at hub height."""
-        return self._adopted.get("site_speeds_ms", self._own_hub_speeds_ms).copy()
+        return self.inputs.adopted.get("site_speeds_ms", self._own_hub_speeds_ms).copy()
 
     def ranking(self, months: tuple[int, ...] = tuple(range(1, 13))) -> pd.DataFrame:
         """The sites from best to worst in these months, with the paper's interval and the widened one."""

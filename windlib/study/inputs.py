@@ -11,7 +11,7 @@ import pandas as pd
 from .. import timegrid, wakes
 from ..errors import WindlibError
 from ..farm import hourly, meter, terrain
-from ..files import catalogue, curves, record, source
+from ..files import catalogue, curve_notes, curves, record, source
 from ..files.farm import flow, layout, rules
 from ..files.farm import meter as meter_file
 from ..files.options import ReadOptions
@@ -133,7 +133,16 @@ class Inputs:
             name = str(self.folder / name)
         elif name not in catalogue.entries() and Path(name).is_file():
             raise WindlibError(f"turbine: {name} is not beside the study file. Give its path from there.")
-        return catalogue.load_turbine(name, density_kg_m3 or STANDARD_DENSITY_KG_M3, self.settings.curve_power_unit)
+        given, unit = self.settings.curve_density_kg_m3, self.settings.curve_power_unit
+        turbine = catalogue.load_turbine(name, given or density_kg_m3 or STANDARD_DENSITY_KG_M3, unit)
+        if not given or abs(given - turbine.density_kg_m3) < 0.006:
+            return turbine
+        if not (self._is_file(self.settings.turbine) and curve_notes.hints(Path(name), turbine.max_kw)):
+            raise WindlibError(
+                f"curve_density_kg_m3 is {given:g}, but the curve of {turbine.name} is for {turbine.density_kg_m3:g}. "
+                "Unset it. The site's own air is air_density_kg_m3."
+            )
+        return replace(turbine, density_kg_m3=given)
 
     def turbine(self, density_kg_m3: float | None = None, other: str = "") -> Turbine:
         """The study's turbine, or an `other` one that its layout names. The density picks among a file's tables."""

@@ -11,9 +11,17 @@ from scipy import ndimage
 
 from ... import aep, production, timegrid
 from ...farm import fleet
-from ...files import curves as curve_files
+from ...files import curve_notes
 from ...finding import Finding
-from ...turbine import BETZ_LIMIT, GOOD_POWER_COEFFICIENT, RATING_TOLERANCE, USUAL_CUT_OUT_MS, Turbine
+from ...settings import Settings
+from ...turbine import (
+    BETZ_LIMIT,
+    GOOD_POWER_COEFFICIENT,
+    RATING_TOLERANCE,
+    STANDARD_DENSITY_KG_M3,
+    USUAL_CUT_OUT_MS,
+    Turbine,
+)
 from ...wind import Wind
 from ...wording import change
 from ..farm.operation import Operation
@@ -102,11 +110,40 @@ def _higher_rating_kw(turbine: Turbine) -> float | None:
     return None
 
 
-def of_source(turbine: Turbine, paths: list[Path]) -> Iterator[Finding]:
-    """Whether a curve, and its file if it has one, were read as they were meant."""
+def _of_its_air(turbine: Turbine, path: Path, wind: Wind, settings: Settings | None) -> Iterator[Finding]:
+    """A note's density may be the site's or another curve's, and a curve with none may be for the site's air."""
+    used, site, given = turbine.density_kg_m3, wind.mean_density_kg_m3, settings and settings.curve_density_kg_m3
+
+    def size(other: float) -> float:
+        return wind.sensitivity(turbine) * ((used / other) ** (1 / 3) - 1)
+
+    if given and not site and abs(size(STANDARD_DENSITY_KG_M3)) > 0.025:
+        seen = f"The curve is for {given:g} kg/m³, and the site's air is not known."
+        did, remedy = "The site is taken to have that air.", "Set elevation_m or air_density_kg_m3."
+        yield Finding("curve", seen, size(STANDARD_DENSITY_KG_M3), did, remedy)
+    if not (hints := curve_notes.hints(path, turbine.max_kw)):
+        return
+    others = hints.densities_kg_m3
+    if given:
+        others = others * all(abs(each - given) > 0.006 for each in others)
+    elif not (others == [used] and (hints.is_plain or (used == STANDARD_DENSITY_KG_M3 and not hints.speaks_of_a_site))):
+        others = [*others, STANDARD_DENSITY_KG_M3, site or used]
+    remedy = "Write its own in the power's heading, like 'power (kW) at 1.06 kg/m3'."
+    remedy = "Check curve_density_kg_m3." if given else "Set curve_density_kg_m3 to its own." if settings else remedy
+    if abs(size(other := max(others, key=lambda each: abs(each - used), default=used))) > 0.02:
+        cause = f"it may be for the site's {other:.3g}" if other == site else "it may be for standard air"
+        cause = f"its notes or name also have {other:g}" if other in hints.densities_kg_m3 else cause
+        yield Finding("curve", f"{path.name} is taken for {used:g} kg/m³, but {cause}.", size(other), remedy=remedy)
+    elif hints.speaks_of_a_site and site and not (given or hints.densities_kg_m3):
+        yield Finding("curve", f"{path.name} speaks of a site, but is taken for {used:g} kg/m³.", remedy=remedy)
+
+
+def of_source(turbine: Turbine, paths: list[Path], wind: Wind, settings: Settings | None = None) -> Iterator[Finding]:
+    """Whether a curve, and its file if it has one, were read as they were meant. `settings` act on its file."""
     best = turbine.best_power_coefficient
     for path in paths:
-        for seen, remedy in curve_files.doubts(path, turbine.density_kg_m3):
+        yield from _of_its_air(turbine, path, wind, settings)
+        for seen, remedy in curve_notes.doubts(path, turbine.density_kg_m3):
             yield Finding("curve", seen, remedy=remedy)
     if paths and turbine.rated_kw == turbine.max_kw and (named_kw := _higher_rating_kw(turbine)):
         seen = f"The curve of {turbine.name} peaks at {turbine.max_kw:,.0f} kW, like a reduced mode's."
@@ -202,26 +239,31 @@ def _of_rating(inputs: Inputs, turbine: Turbine) -> Iterator[Finding]:
 
 def _of_rotor(inputs: Inputs) -> Iterator[Finding]:
     """The yield goes about with the diameter, but a stated one acts only on the wakes and the checks."""
-    settings, given_m = inputs.settings, inputs.settings.rotor_diameter_m
-    if not given_m or settings.meter or settings.turbine == "measured":
+    if not (given_m := inputs.settings.rotor_diameter_m):
         return
-    own_m, name = inputs.published_turbine().rotor_diameter_m, settings.turbine
+    own_m, name = inputs.published_turbine().rotor_diameter_m, inputs.settings.turbine
     if own_m and abs(size := given_m / own_m - 1) > 0.015:
         seen = f"rotor_diameter_m is {given_m:g}, but the curve of {name} is for {own_m:g} m."
         yield Finding("curve", seen, size, "The curve is not scaled.", "Name that rotor's own turbine or curve.")
+
+
+def of_named(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding]:
+    """The checks of the study's own curve from the catalogue or a file."""
+    found = of_published(turbine, wind, can_run_on=True)
+    yield from (each for each in found if not (inputs.settings.cut_out_ms and each.settings))  # that end is meant
+    yield from _of_rotor(inputs)
+    yield from of_source(turbine, inputs.files().get("turbine", []), wind, inputs.settings)
 
 
 def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     settings, turbine = inputs.settings, gross.turbine
     if inputs.operation and settings.turbine == "measured":
         yield from _of_measured(inputs.operation, turbine)
+        yield from of_source(turbine, [], gross.wind)
     elif not settings.meter:  # whose curve is windlib's own
-        found = of_published(turbine, gross.wind, can_run_on=True)
-        yield from (each for each in found if not (settings.cut_out_ms and each.settings))  # that end is meant
+        yield from of_named(inputs, turbine, gross.wind)
         yield from given.of_cut_out(inputs, gross)
     yield from _of_rating(inputs, turbine)
-    yield from _of_rotor(inputs)
-    yield from of_source(turbine, inputs.files().get("turbine", []))
     if turbine.max_kw < settings.hub_height / 5 and not settings.meter:
         seen = f"A turbine of {turbine.max_kw:.3g} kW on a {settings.hub_height:g} m tower is unusual."
         yield Finding("curve", seen, remedy="Check the power curve's unit.")

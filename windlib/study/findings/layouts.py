@@ -191,7 +191,8 @@ def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
     others = plant.own[[each is not plant.turbine for each in plant.own["machine"]]]
     for name, rows in others.groupby("turbine_type") if len(others) else ():
         machine, share = rows["machine"].iloc[0], len(rows) / len(plant.own)
-        yield from curves.of_source(machine, inputs.files().get(f"turbine_type.{name}", []))
+        as_read = inputs.turbine(plant.wind.mean_density_kg_m3, str(name))
+        yield from curves.of_source(as_read, inputs.files().get(f"turbine_type.{name}", []), plant.wind)
         if _is_reduced(machine, plant.turbine):
             seen = f"The layout's {name} is like {plant.turbine.name} with a lower top, as in a reduced mode."
             yield Finding("curve", seen, None, "The cost rests on that top.", "Give a mode as a rule with cap_kw.")

@@ -16,7 +16,7 @@ from ...wording import change, counted, percent
 from .. import air
 from ..candidates import Candidates
 from ..resource import Resource
-from . import atmosphere, gaps
+from . import atmosphere, curves, gaps
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
@@ -295,6 +295,10 @@ def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding
     yield from _of_time(found)
     yield from _of_level(found)
     settings = found.settings
+    if not resource:  # or chapter 6 checks the curve
+        speed_ms = found.hub_speeds_ms.iloc[:, 0]
+        air_kg_m3 = pd.Series(found.density_kg_m3, speed_ms.index) if found.density_kg_m3 else None
+        yield from curves.of_named(found.inputs, found.turbine, Wind(speed_ms, None, air_kg_m3))
     if settings.turbine != "measured" and (resource or not settings.air_density_kg_m3):
         remedy = f"{'Screen in a study of its own, and set' if resource else 'Set'} air_density_kg_m3."
         for each in atmosphere.of_latitude(found.sites["latitude"].median(), _sensitivity(found), remedy):
