@@ -38,8 +38,10 @@ THIN_NOTES = [
     "Non-standard air density",
     "Valid for air density 1.04-1.08",
     "Site-adjusted, from 1.225 kg/m3",
+    "Adjusted to project conditions. Reference density 1.225 kg/m3",
 ]
 NUMBERED_NOTES = [
+    "Power curve adjusted from 1.225 kg/m3 to 1.06 kg/m3",
     "Converted from 1.225 kg/m3 to the site's 1.06 kg/m3",
     "Site density: 1.15 kg/m3\nDensity of this curve: 1.06",
     "Air density 1.06 kg/m3 (see the manual for details)",
@@ -128,6 +130,14 @@ def test_the_powers_heading_settles_it(tmp_path):
     assert check(tmp_path / "curve.csv", text, THIN, STANDARD) == (0, [])
 
 
+@pytest.mark.parametrize(
+    ("heading", "true_kg_m3"), [("power (kW) corrected from 1.225 kg/m3", THIN), ("standard power (kW)", STANDARD)]
+)
+def test_a_heading_that_does_not_settle_it(tmp_path, heading, true_kg_m3):
+    text = f"Air density: 1.06 kg/m3\n{TABLE.replace('power (kW)', heading)}"
+    assert_right_or_named(tmp_path / "curve.csv", text, true_kg_m3, THIN)
+
+
 def test_another_sites_curve_with_no_density_is_doubted(tmp_path):
     assert len(check(tmp_path / "curve.csv", f"For 1500 m altitude\n{TABLE}", THIN, STANDARD)[1]) == 1
 
@@ -155,10 +165,15 @@ def test_the_setting_settles_it(study):
 
 
 def test_the_setting_taken_for_the_sites_air(study):
-    assert remedies(study("density 1.225", curve_density_kg_m3=THIN)) == ["Check curve_density_kg_m3."]
-    assert "elevation_m" in remedies(study("", curve_density_kg_m3=THIN, air_density_kg_m3=None))[0]
+    for note in ("density 1.225", "Standard air, sea level"):
+        assert remedies(study(note, curve_density_kg_m3=THIN)) == ["Check curve_density_kg_m3."]
     with pytest.raises(WindlibError, match=r"is for 1\.225\. Unset it"):
         study("", turbine=V112.name, curve_density_kg_m3=THIN).findings(6)
+
+
+def test_a_curve_for_thin_air_at_a_site_of_unknown_air(study):
+    for note, given in (("", THIN), ("density 1.06", None)):
+        assert "elevation_m" in remedies(study(note, curve_density_kg_m3=given, air_density_kg_m3=None))[0]
 
 
 def test_the_setting_picks_among_a_files_tables(study):

@@ -341,3 +341,15 @@ def test_a_study_of_a_network_alone_checks_its_curve(network, turbine, words):
     study = network(turbine=turbine, hub_height=100)
     assert not study.settings.has_wind
     assert len(seen(study, words)) == 1
+
+
+@pytest.mark.parametrize("given", [{"air_density_kg_m3": 1.225}, {"cut_out_ms": 15}, {"shear_exponent": 0.014}])
+def test_a_study_of_a_network_alone_checks_its_settings(network, given):
+    high = network(sites=STATIONS.loc[["Belmullet"]].assign(elevation=1400), **given)
+    assert [f"sets {next(iter(given))}" in each.seen for each in high.findings() if each.kind == "settings"] == [True]
+
+
+def test_low_sites_get_their_air_beside_a_curve_for_thin_air(network, tmp_path):
+    (path := tmp_path / "curve.csv").write_text("speed (m/s),power (kW) at 1.06 kg/m3\n3,0\n13,3000\n25,3000\n")
+    study = network(sites=STATIONS.loc[["Birr"]].assign(elevation=20), turbine=str(path), hub_height=80)
+    assert study.candidates.density_kg_m3 == pytest.approx(1.2133, abs=0.001)  # the standard atmosphere at 100 m

@@ -315,3 +315,13 @@ def test_a_stall_regulated_turbine_in_thin_air(path, stalls):
 )
 def test_what_a_layout_states_of_the_turbine(column, text, size):
     assert [each.size for each in layouts._of_machine(column, text, V112)] == ([pytest.approx(size)] if size else [])
+
+
+@pytest.mark.parametrize(("exponent", "count"), [(0.014, 1), (0.1, 0)])
+def test_an_exponent_that_lost_a_place(path, exponent, count):
+    assert sum("no heights confirm it" in each for each in new_findings(path, shear_exponent=exponent)) == count
+
+
+@pytest.mark.parametrize(("limit_kw", "count"), [(3000, 1), (5000, 0)])
+def test_a_grid_limit_of_one_turbine_for_two(path, limit_kw, count):
+    assert sum("Check that limit" in each for each in new_findings(path, n_turbines=2, grid_limit_kw=limit_kw)) == count

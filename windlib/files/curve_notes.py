@@ -20,8 +20,12 @@ _IN_WORDS = (
 )
 _VERSIONS_AND_RANGES = (
     r"(?i)\b(v|ver|version|rev|revision|issue|ed|edition|doc|document|no|table|cp|ct)\W*[\d.]+"
-    r"|[\d.,]+ ?(to|-|–) ?[\d.,]+"
+    r"|\d[.,]\d+ ?(to|-|–) ?\d[.,]\d+"
 )
+_OF_A_SITE = (
+    r"(?im)^(?!.*\b(max|up to)).*(site|project|local|altitude|elevation|m ?a\.?m?\.?s\.?l|adjust|correct|convert)"
+)
+_OF_STANDARD_AIR = r"(?i)(?<!non.)standard (air|atmos|dens|cond|power)|(?<!above )sea.level"
 _JUST_A_DENSITY = r"(?i)\W*(air )?density\W*(kg/m\S*\W*)?[\d.,]+\W*(kg/m\S*\W*)?"
 
 
@@ -31,6 +35,7 @@ class Hints:
 
     densities_kg_m3: list[float]
     speaks_of_a_site: bool
+    speaks_of_standard_air: bool
     is_plain: bool
 
 
@@ -62,7 +67,8 @@ def hints(path: Path, top_kw: float) -> Hints | None:
         words, notes = stated.words, stated.words.partition("\n")[2]
     else:
         found = table.read(*source.only_member(path), ReadOptions())
-        if curves.stated_densities_kg_m3(" ".join(curves.columns(found, STANDARD_DENSITY_KG_M3)[1].text)):
+        heading = " ".join(curves.columns(found, STANDARD_DENSITY_KG_M3)[1].text)
+        if len(set(curves.stated_densities_kg_m3(heading))) == 1 and not re.search(r"(?i)\b(from|von)\b", heading):
             return None
         words, notes = _words(found), found.preamble
     words = re.sub(curves.OF_OTHER_CURVES, "", words)
@@ -72,8 +78,9 @@ def hints(path: Path, top_kw: float) -> Hints | None:
     like *= not re.search(r"(?i)(version|rev|issue|edition)[\W_]*1\.", path.stem)
     like += [_as_density_kg_m3(each[0]) for each in re.finditer(_IN_WORDS, text)]
     numbers = [*curves.stated_densities_kg_m3(words), *curves.stated_densities_kg_m3(name), *like]
-    of_a_site = re.search(r"(?im)^(?!.*\b(max|up to)).*(site|altitude|elevation|m ?a\.?m?\.?s\.?l)", f"{words}\n{name}")
-    return Hints(list(dict.fromkeys(numbers)), bool(of_a_site), bool(re.fullmatch(_JUST_A_DENSITY, notes)))
+    of_a_site, of_standard_air = (bool(re.search(each, f"{words}\n{name}")) for each in (_OF_A_SITE, _OF_STANDARD_AIR))
+    is_plain = bool(re.fullmatch(_JUST_A_DENSITY, notes)) and not of_standard_air
+    return Hints(list(dict.fromkeys(numbers)), of_a_site, of_standard_air, is_plain)
 
 
 def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:

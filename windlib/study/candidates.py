@@ -12,6 +12,7 @@ from ..arrays import stream
 from ..errors import WindlibError, did_you_mean
 from ..files import places, record, source
 from ..mast import symptoms
+from ..turbine import STANDARD_DENSITY_KG_M3
 from ..wording import percent
 from . import air
 from .inputs import Inputs
@@ -50,10 +51,12 @@ class Candidates:
         self.density_kg_m3 = None if self.settings.has_wind else air.stated(self.settings)
         self.ground_m = ground_m = next((each.median() for each in grounds_m[::-1] if len(each)), 0)
         is_measured = self.settings.turbine == "measured"  # such a curve holds its own farm's air
-        if self.density_kg_m3 is None and not is_measured and air.SAME_ELEVATION_M < ground_m < 6000:
-            self.density_kg_m3 = float(
-                density.air_density(*density.standard_atmosphere(ground_m + self.settings.hub_height))
-            )
+        self.tables_density_kg_m3 = None
+        if len(self.grounds_m) and not is_measured and ground_m < 6000:
+            aloft = density.standard_atmosphere(ground_m + self.settings.hub_height)
+            self.tables_density_kg_m3 = float(density.air_density(*aloft))
+            if ground_m > air.SAME_ELEVATION_M or inputs.turbine().density_kg_m3 != STANDARD_DENSITY_KG_M3:
+                self.density_kg_m3 = self.density_kg_m3 or self.tables_density_kg_m3
         flags = qc.flag(raw, {}, skip=("icing", "disagreement", "tower shadow"))
         is_lost = timegrid.run_lengths(((raw.max(axis=1) == 0) & (raw.count(axis=1) > 2)).to_numpy())
         is_lost = is_lost >= timegrid.DAY / 2 / found.step  # a whole network is never so calm for half a day

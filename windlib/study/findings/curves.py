@@ -117,15 +117,17 @@ def _of_its_air(turbine: Turbine, path: Path, wind: Wind, settings: Settings | N
     def size(other: float) -> float:
         return wind.sensitivity(turbine) * ((used / other) ** (1 / 3) - 1)
 
-    if given and not site and abs(size(STANDARD_DENSITY_KG_M3)) > 0.025:
-        seen = f"The curve is for {given:g} kg/m³, and the site's air is not known."
+    if not site and abs(size(STANDARD_DENSITY_KG_M3)) > 0.02:
+        seen = f"{path.name} is taken for {used:g} kg/m³, and the site's air is not known."
         did, remedy = "The site is taken to have that air.", "Set elevation_m or air_density_kg_m3."
         yield Finding("curve", seen, size(STANDARD_DENSITY_KG_M3), did, remedy)
+        return
     if not (hints := curve_notes.hints(path, turbine.max_kw)):
         return
     others = hints.densities_kg_m3
     if given:
-        others = others * all(abs(each - given) > 0.006 for each in others)
+        others = others + [STANDARD_DENSITY_KG_M3] * hints.speaks_of_standard_air
+        others = [] if any(abs(each - given) < 0.006 for each in others) else others
     elif not (others == [used] and (hints.is_plain or (used == STANDARD_DENSITY_KG_M3 and not hints.speaks_of_a_site))):
         others = [*others, STANDARD_DENSITY_KG_M3, site or used]
     remedy = "Write its own in the power's heading, like 'power (kW) at 1.06 kg/m3'."
@@ -135,7 +137,7 @@ def _of_its_air(turbine: Turbine, path: Path, wind: Wind, settings: Settings | N
         cause = f"its notes or name also have {other:g}" if other in hints.densities_kg_m3 else cause
         yield Finding("curve", f"{path.name} is taken for {used:g} kg/m³, but {cause}.", size(other), remedy=remedy)
     elif hints.speaks_of_a_site and site and not (given or hints.densities_kg_m3):
-        yield Finding("curve", f"{path.name} speaks of a site, but is taken for {used:g} kg/m³.", remedy=remedy)
+        yield Finding("curve", f"{path.name} may be for one site, but is taken for {used:g} kg/m³.", remedy=remedy)
 
 
 def of_source(turbine: Turbine, paths: list[Path], wind: Wind, settings: Settings | None = None) -> Iterator[Finding]:
@@ -251,6 +253,7 @@ def of_named(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding]:
     """The checks of the study's own curve from the catalogue or a file."""
     found = of_published(turbine, wind, can_run_on=True)
     yield from (each for each in found if not (inputs.settings.cut_out_ms and each.settings))  # that end is meant
+    yield from given.of_cut_out(inputs, turbine, wind)
     yield from _of_rotor(inputs)
     yield from of_source(turbine, inputs.files().get("turbine", []), wind, inputs.settings)
 
@@ -262,7 +265,6 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
         yield from of_source(turbine, [], gross.wind)
     elif not settings.meter:  # whose curve is windlib's own
         yield from of_named(inputs, turbine, gross.wind)
-        yield from given.of_cut_out(inputs, gross)
     yield from _of_rating(inputs, turbine)
     if turbine.max_kw < settings.hub_height / 5 and not settings.meter:
         seen = f"A turbine of {turbine.max_kw:.3g} kW on a {settings.hub_height:g} m tower is unusual."

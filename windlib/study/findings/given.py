@@ -6,20 +6,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import losses, seasons, wakes
+from ... import losses, seasons, shear, wakes
 from ...farm import fleet
 from ...files import binary, source
 from ...finding import Finding
 from ...settings import period_of
+from ...turbine import Turbine
+from ...wind import Wind
 from ...wording import change, counted, percent
 from .. import air
 from ..farm.operation import Operation
 from ..farm.output import GRID, TEMPERATURE
-from ..gross import Gross
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
 from ..resource import Resource
 
+LEAST_USUAL_EXPONENT = 0.05
 _MATTERS = 0.025  # of the yield
 _HIGH = {"electrical_loss": 0.08, "performance_loss": 0.15, "availability_loss": 0.2, "environmental_loss": 0.2}
 _HIGH |= {"curtailment_loss": 0.25}
@@ -27,7 +29,7 @@ _SPEED_SDS = ("measurement", "long_term", "vertical", "horizontal", "climate")
 _HIGH_SDS = {f"{name}_uncertainty": 0.15 for name in (*_SPEED_SDS, "power_curve")} | {"annual_speed_sd": 0.2}
 
 
-def _contradicted(name: str, value: float, found: str, size: float) -> Iterator[Finding]:
+def contradicted(name: str, value: float, found: str, size: float) -> Iterator[Finding]:
     if abs(size) > _MATTERS:
         seen = f"The study sets {name} = {value:.4g}, but {found}."
         yield Finding("settings", seen, size, "The study's value is used.", f"Unless you know better, unset {name}.")
@@ -54,13 +56,20 @@ def of_workbooks(inputs: Inputs) -> Iterator[Finding]:
                 yield Finding("reading", seen, None, f"Only '{sheets[0]}' is read.", "Save the right one alone.")
 
 
+def of_unmeasured_shear(exponent: float, per_exponent: float) -> Iterator[Finding]:
+    size = per_exponent * (shear.USUAL_EXPONENT - exponent)
+    yield from contradicted("shear_exponent", exponent, "no heights confirm it, and 0.1 to 0.2 is usual", size)
+
+
 def of_shear(resource: Resource, per_exponent: float) -> Iterator[Finding]:
     height, given = resource.height, resource.settings.shear_exponent
     if not height.two or height.two.record is not resource.site or height.weakness:
+        if given and 0 < given < LEAST_USUAL_EXPONENT:
+            yield from of_unmeasured_shear(given, per_exponent)
         return
     if given is not None:
         found = f"the site's heights give {height.measured_exponent:.3f}"
-        yield from _contradicted("shear_exponent", given, found, per_exponent * (height.measured_exponent - given))
+        yield from contradicted("shear_exponent", given, found, per_exponent * (height.measured_exponent - given))
     elif (
         height.method != "log_law"
         and abs(size := per_exponent * (height.exponent_by("log_law") - height.measured_exponent)) > _MATTERS
@@ -119,18 +128,18 @@ def of_density(resource: Resource) -> Iterator[Finding]:
         return
     size = resource.sensitivity * (((found := known.density_kg_m3.mean()) / given) ** (1 / 3) - 1)
     if not (known.is_borrowed or known.doubt):
-        yield from _contradicted("air_density_kg_m3", given, f"the site's air has {found:.3f} kg/m³", size)
+        yield from contradicted("air_density_kg_m3", given, f"the site's air has {found:.3f} kg/m³", size)
     elif abs(size) > 0.025:
         seen = f"The study sets air_density_kg_m3 = {given:g}, but the records give {found:.3f} at an unsure elevation."
         yield Finding("settings", seen, size, "The setting is used.", "To check it, give the site's true elevation_m.")
 
 
-def of_cut_out(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
-    if (given := inputs.settings.cut_out_ms) and not inputs.settings.meter:
+def of_cut_out(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding]:
+    if given := inputs.settings.cut_out_ms:
         unset = Inputs(inputs.settings.model_copy(update={"cut_out_ms": None}), inputs.folder)
-        whole = unset.turbine(gross.wind.mean_density_kg_m3)
-        size = gross.wind.mean_energy_mwh(whole) / max(gross.wind.mean_energy_mwh(gross.turbine), 1e-9) - 1
-        yield from _contradicted("cut_out_ms", given, f"the curve runs to {whole.cut_out_ms:g} m/s", max(size, 0))
+        whole = unset.turbine(wind.mean_density_kg_m3)
+        size = wind.mean_energy_mwh(whole) / max(wind.mean_energy_mwh(turbine), 1e-9) - 1
+        yield from contradicted("cut_out_ms", given, f"the curve runs to {whole.cut_out_ms:g} m/s", max(size, 0))
 
 
 def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -147,14 +156,14 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("wakes", seen, size, remedy="Set {}.", settings={"wake_model": "gaussian"})
     elif net.wakes_are_modelled and (used := settings.turbulence_intensity) and (own := net.plant.measured_turbulence):
         size = 0.6 * wake_loss * math.log(used / own[0])
-        yield from _contradicted("turbulence_intensity", used, f"the site's record has {own[0]:.2f}", size)
+        yield from contradicted("turbulence_intensity", used, f"the site's record has {own[0]:.2f}", size)
     if (
         inputs.settings.wake_loss is not None
         and not inputs.from_nacelles
         and 1 < len(net.plant.turbines) < wakes.LARGE_FARM
     ):
         given, modelled = net.losses["turbine interaction"].mean, net.modelled_wake_loss
-        yield from _contradicted("wake_loss", given, f"its layout is modelled at {percent(modelled)}", modelled - given)
+        yield from contradicted("wake_loss", given, f"its layout is modelled at {percent(modelled)}", modelled - given)
 
 
 def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
@@ -230,6 +239,8 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if (limit_kw := inputs.settings.grid_limit_kw or 0) > 1.5 * net.rated_kw:
         seen = f"The grid limit of {limit_kw:,.0f} kW is far over the farm's {net.rated_kw:,.0f}, so it takes nothing."
         yield Finding("settings", seen, remedy="Check that grid_limit_kw is in kW.")
+    if net.n_turbines > 1 and 0 < limit_kw < 1.1 * net.rated_kw / net.n_turbines:  # as if meant for each turbine
+        limits[GRID] = _MATTERS
     for group, loss in net.losses.items():
         if group in map(losses.GROUPS.get, net.measured_losses):  # which has a finding of its own
             continue

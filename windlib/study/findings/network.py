@@ -16,7 +16,7 @@ from ...wording import change, counted, percent
 from .. import air
 from ..candidates import Candidates
 from ..resource import Resource
-from . import atmosphere, curves, gaps
+from . import atmosphere, curves, gaps, given
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
@@ -289,16 +289,28 @@ def _of_time(found: Candidates) -> Iterator[Finding]:
         yield from by_size(told)[:1]
 
 
+def _of_settings(found: Candidates) -> Iterator[Finding]:
+    """In a study with no other record, whose chapters would check them."""
+    settings, speed_ms = found.settings, found.hub_speeds_ms[found.hub_speeds_ms.mean().idxmax()]
+    air_kg_m3 = pd.Series(found.density_kg_m3, speed_ms.index) if found.density_kg_m3 else None
+    yield from curves.of_named(found.inputs, found.turbine, Wind(speed_ms, None, air_kg_m3))
+    if (used := settings.air_density_kg_m3) and (own := found.tables_density_kg_m3):
+        size = _sensitivity(found) * ((own / used) ** (1 / 3) - 1)
+        yield from given.contradicted("air_density_kg_m3", used, f"the tables' elevation gives {own:.3f}", size)
+    exponent = settings.shear_exponent
+    if exponent and not found.described.all() and not given.LEAST_USUAL_EXPONENT <= exponent <= 0.25:
+        lever = float(np.log(settings.hub_height / found.height_m))
+        yield from given.of_unmeasured_shear(exponent, _sensitivity(found) * lever)
+
+
 def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding]:
     """`resource` is the wind at the study's own site, if it has one."""
     yield from of_inputs(found)
     yield from _of_time(found)
     yield from _of_level(found)
     settings = found.settings
-    if not resource:  # or chapter 6 checks the curve
-        speed_ms = found.hub_speeds_ms.iloc[:, 0]
-        air_kg_m3 = pd.Series(found.density_kg_m3, speed_ms.index) if found.density_kg_m3 else None
-        yield from curves.of_named(found.inputs, found.turbine, Wind(speed_ms, None, air_kg_m3))
+    if not resource:
+        yield from _of_settings(found)
     if settings.turbine != "measured" and (resource or not settings.air_density_kg_m3):
         remedy = f"{'Screen in a study of its own, and set' if resource else 'Set'} air_density_kg_m3."
         for each in atmosphere.of_latitude(found.sites["latitude"].median(), _sensitivity(found), remedy):

@@ -23,7 +23,8 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
         if amount > limit * settings.capex_per_kw:
             seen = f"Beside the investment, a figure of {getattr(settings, name):,g} is very high."
             yield Finding("cost", seen, remedy=f"Check {name}: it is not {slip}.")
-    if settings.opex_per_kwh * kwh_per_kw + settings.opex_per_kw_year < 0.002 * settings.capex_per_kw:
+    is_set = {"opex_per_kwh", "opex_per_kw_year", "capex_per_kw"} & settings.model_fields_set
+    if is_set and settings.opex_per_kwh * kwh_per_kw + settings.opex_per_kw_year < 0.002 * settings.capex_per_kw:
         seen = "Beside the investment, the running cost is almost nothing."
         yield Finding("cost", seen, remedy="Check opex_per_kwh and opex_per_kw_year, and capex_per_kw.")
     if 0 < settings.wacc < settings.inflation:
