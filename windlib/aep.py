@@ -137,7 +137,7 @@ def shortcomings(speed_ms: pd.Series) -> list[str]:
     if step > timegrid.HOUR:
         found.append(
             f"The wind is {timegrid.describe_step(step)}. Means over so long hide the calm and the stormy hours, "
-            "which distorts the energy: use hourly or finer data for a decision."
+            "which distorts the energy, and maxima or readings at fixed hours are worse: use hourly or finer data."
         )
     if len(speed_ms) * step >= 365 * timegrid.DAY and not speed_ms.hasnans:
         return found

@@ -312,6 +312,9 @@ def test_globs_of_logs_and_rules_are_read_whole_and_one_of_layouts_is_refused(ma
     [
         ("months\nx,9-May", "9-May"),
         ('hours\nx,"22,6"', "22,6"),
+        ("hours\nx,22", "22"),
+        ("months\nx,11 3", "11 3"),
+        ("months\nx,Nov Mar", "Nov Mar"),
         ("hours\nx,8:00 18:00", "8:00 18:00"),
         ("months\nx,01.04-01.08", "01.04-01.08"),
         ("months\n#old,1-12", "starts with #"),

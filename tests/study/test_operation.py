@@ -568,3 +568,18 @@ def test_production_that_outlasts_the_long_term_record(tmp_path, farm):
 def test_smaller_turbines_are_no_sum_of_the_studys(farm):
     path = farm(lambda powers: 0.85 * powers, "2020").path
     assert Study(path, turbine="V112/3450", n_turbines=3).net.turbines_per_series is None
+
+
+@pytest.mark.parametrize("limit_ms", [6, 7.5])
+def test_stops_for_bats_are_curtailment(tmp_path, limit_ms):
+    site, lost = planted.Site(tmp_path, "sound farm", 1), []
+
+    def with_bats(rows):
+        at, power_kw = rows["time"].dt, rows["power (kW)"]
+        stands = at.month.between(4, 10) & ~at.hour.between(6, 19) & (rows["ws (m/s)"] < limit_ms)
+        lost.append(power_kw[stands & (at.year == 2020)].sum() / power_kw[at.year == 2020].sum())
+        return rows.assign(**{"power (kW)": power_kw.mask(stands, 0)})
+
+    assert Study(site.path).inputs.operation.curtailment_loss < 0.001
+    farm = Study(site.rewritten(with_bats).path).inputs.operation
+    assert farm.curtailment_loss == pytest.approx(lost[0], rel=0.3)

@@ -48,6 +48,17 @@ def new_findings(path, **given):
         ("operating_rules", "name,sector\nsector,60-90\n", None),
         ("layout", ROW.format("mean wind (m/s)", 7.1, 7.4, 6.9), "looks like speed_up"),
         ("layout", ROW.format("SUF", 0.95, 0.97, 0.92), "looks like speed_up"),
+        ("layout", ROW.format("Vfree", 7.1, 7.4, 6.9), "looks like speed_up"),
+        ("layout", ROW.format("slope", 7.1, 7.4, 6.9), None),
+        ("layout", ROW.format("NH", 100, 100, 100), "looks like hub_height"),
+        ("layout", ROW.format("Z hub", 78, 100, 100), "looks like hub_height"),
+        ("layout", ROW.format("Torre", 78, 100, 100), "looks like hub_height"),
+        ("layout", ROW.format("no", 101, 102, 103), None),
+        ("layout", ROW.format("Description", *["ENERCON E-82 3000"] * 2, "VESTAS V112-3.45"), "is VESTAS V112"),
+        ("layout", ROW.format("Description", *(f"ENERCON E-82 3000 hub: 78.0 m ({n})" for n in "123")), None),
+        ("layout", ROW.format("Description", *["ENERCON E-82 3000 hub: 108.0 m"] * 3), "a hub at 108 m"),
+        ("layout", ROW.format("comment", "", "", "existing neighbour"), "'C' is none of"),
+        ("layout", ROW.format("comment", "", "", "existing road"), None),
         ("layout", ROW.format("speed_up", 0.94, "", ""), "no speed_up for 2 turbines"),
         ("layout", ROW.format("speed_up", 1.01, "", ""), None),
         ("layout", ROW.format("comment", "", "", "existing other owner"), "'C' is none of"),
@@ -161,12 +172,15 @@ def test_directions_from_minus_180_to_180(tmp_path):
         ("", {}, "has the column 'p (hPa)'"),
         ("", {"long_term.direction": "wd_std", "elevation_m": 0}, "looks like a standard deviation"),
         ('sds = { "speed (m/s)" = "TI" }', {"elevation_m": 0}, "looks like an intensity"),
+        ("", {"long_term.speeds": {60: "WS_normalised"}, "elevation_m": 0}, "corrected for air density"),
+        ("", {"long_term.speeds": {60: "WS_rho1.225"}, "elevation_m": 0}, "corrected for air density"),
         ("", {"long_term.speeds": {60: "ERA5 ws (m/s)"}, "elevation_m": 0}, "only a first look"),
     ],
 )
 def test_a_column_that_says_what_it_is(tmp_path, record, given, words):
     wind, noise = made_up.wind(1), np.random.default_rng(0).random(8760)
     columns = {"p (hPa)": 900 + noise, "wd_std": 60 * noise, "TI": 0.1 + noise / 10, "ERA5 ws (m/s)": wind}
+    columns |= {"WS_normalised": wind, "WS_rho1.225": wind}
     assert any(
         words in each for each in Study(made_up.study(tmp_path, wind, record=record, **columns), **given).warnings()
     )

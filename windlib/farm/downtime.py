@@ -3,6 +3,8 @@
 Each table has a row for each time step and a column for each turbine.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -92,12 +94,21 @@ def _as_its_own(by_curve_kw: pd.Series, speed_ms: pd.Series, free_kw: pd.Series)
     return by_curve_kw * np.interp(speed_ms.fillna(0), ratios.index, ratios, right=None if is_seen else ratios.median())
 
 
+def _regular(lost: pd.DataFrame, possible: pd.DataFrame, cells: list[Any], least: float = 0) -> Any:
+    """The steps whose month and hour lose half of what is `possible` more than that month's good hours do."""
+    whole = possible.groupby(cells).sum()
+    shares = lost.groupby(cells).sum() / whole.where(whole > least)
+    usual = shares.groupby(level=0).transform("quantile", 0.2)
+    return (shares - usual > 0.5).reindex(pd.MultiIndex.from_arrays(cells)).to_numpy(copy=True)
+
+
 def lost_kw(
     speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, caps: pd.DataFrame, curve: Turbine
 ) -> dict[str, pd.DataFrame]:
     """The output that was `possible` by the curve, and what `breakdowns`, `regular stops` and `caps` took of it.
 
-    A stop is regular at an hour of the day that loses half its energy more than that month's good hours do.
+    A stop is regular at an hour of the day that loses half its energy more than that month's good hours do. So is
+    one in light wind, as for bats, at an hour that loses so much of the lightest.
     """
     stops, index = production.stopped(speeds_ms, powers_kw) & ~caps, powers_kw.index
     winds_ms, free_kw = speeds_ms.where(speeds_ms.notna(), speeds_ms.mean(axis=1), axis=0), powers_kw.mask(stops | caps)
@@ -106,9 +117,12 @@ def lost_kw(
     possible_kw = powers_kw.clip(lower=0).fillna(0) + stopped_kw + capped_kw
     months = 12 * index.year + index.month  # a few days at an end show nothing regular, and join the next month
     cells = [np.clip(months, months[0] + (index[0].day > 24), months[-1] - (index[-1].day < 7)), index.hour]
-    shares = stopped_kw.groupby(cells).sum() / possible_kw.groupby(cells).sum()
-    usual = shares.groupby(level=0).transform("quantile", 0.2)
-    regular = (shares - usual > 0.5).reindex(pd.MultiIndex.from_arrays(cells)).to_numpy()
+    regular = _regular(stopped_kw, possible_kw, cells)
+    load = by_curve / by_curve.max()
+    is_brief = stops & (powers_kw <= 0).apply(timegrid.run_lengths, raw=True).lt(timegrid.DAY / timegrid.step_of(stops))
+    is_light = (load > 0.04) & (load < 0.15) & (is_brief | (powers_kw > 0))
+    in_light_wind = _regular(is_light & is_brief, is_light, cells, 2 * timegrid.HOUR / timegrid.step_of(stops))
+    regular |= in_light_wind & (is_brief & (load < 0.6)).to_numpy()
     return {
         "possible": possible_kw,
         "breakdowns": stopped_kw * ~regular,

@@ -23,6 +23,7 @@ ELEVATION = (
     r"^((ground|site|station|terrain) )?(elevation|elev|altitude?|z|alt(?! (?!m?a?m?sl)[a-z]{3})|m? ?a ?m?sl)\b"
     r"|^ground (level|height)|^(stations|gelande)hoe?he|^height.*(sea|asl|msl)"
 )
+PLACE = "|".join([*(_NUMBERS[key] for key in ("latitude", "longitude", "x_m", "y_m")), ELEVATION])
 _NEGATIVE = r"^\w+\W+(deg\w*\W+|º\W*|o )?(w|west|s|south)\W*$"  # as in 'Longitude (°W)'
 _GROUPED = r"[-−]?\d{1,3}( \d{3})+([.,]\d*)??"
 _ADD_HEADER = "Add a first line that names each column, such as 'name,x,y' or 'name,latitude,longitude'."

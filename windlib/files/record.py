@@ -24,6 +24,7 @@ _ZONE_IN_PREAMBLE = (
 )
 
 _OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|synth\w*|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
+_FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
 _LABELS = {
     "station": r"^(stations?|stn)( ?id)?$",
     "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$",
@@ -189,6 +190,10 @@ def read_channel(
         raise WindlibError(f"{place} holds directions, not speeds. Name a column of mean wind speed.")
     if kind == "speed" and (channel.statistic != "mean" or channel.kind not in ("speed", None)):
         part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
+    if kind == "speed" and not options.names_places and re.search(_FOR_STANDARD_AIR, units.words(name)):
+        part.warnings.append(
+            f"{place} sounds corrected for air density, but counts as the wind itself. Name the measured speed."
+        )
     if kind == "temperature" and re.search(channels.OTHER_TEMPERATURES, units.words(name)):
         part.warnings.append(f"{place} does not look like the air's temperature, yet the density rests on it.")
     if kind == "direction" and channel.statistic == "sd":

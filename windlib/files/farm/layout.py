@@ -17,7 +17,7 @@ _COLUMNS = {
         r"turbine ?type",
         r"\b(type|typ|model|modell|curve|machine|rated|rating|rotor|diameter|power|capacity|[km]w)\b",
     ),
-    "hub_height": (r"hub ?height( ?[(\[]?m[)\]]?)?", r"hub|\b(hh|height|tower)\b|nabenh"),
+    "hub_height": (r"hub ?height( ?[(\[]?m[)\]]?)?", r"hub|\b(hh|nh|agl|height|tower)\b|nabenh|hoogte|moyeu|buje"),
     "speed_up": (r"speed[ -]?up", r"speed|\bws\b|factor|\bratio\b|\bm/s\b|mean wind"),
     "neighbour": (
         r"neighbou?r",
@@ -32,10 +32,15 @@ _PARTS_OF_ONE_FARM = (
 )
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
-    r"(?:\W*(?:farm|turbine|wtg|\w{0,3}\d+))?$|\d[\W_]*(?:alt(?:ern\w*)?|old)\)?$"
+    r"(?:\W*(?:(?:wind ?)?farm|turbine|wtg|neighbo\w*|\w{0,3}\d+))?$|\d[\W_]*(?:alt(?:ern\w*)?|old)\)?$"
     r"|^(?:io|ip|nsr|receptor|house|dwelling)\W?\d+$|^(?:oss|poc|pcc|o ?& ?m(?: building)?)\W?\d*$"
     r"|^(?:cancel|removed|decommis|dropped)|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
 )
+_A_MODEL = (
+    r"(?i)vestas|enercon|nordex|siemens|gamesa|senvion|repower|goldwind|envision|suzlon|acciona|ming ?yang"
+    r"|\b(?:[VN]|E-?|MM|GW)\d{2,3}[-/ ]\d[\d.,]{2}|\b(?:GE|SG|SWT)\W?\d\.\d"
+)
+_NO_WIND = r"slope|inflow|angle|loss|aep|[gm]wh|yield|energy|turb|\bti\b|%|dist|spacing|cost"
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
 _FLAGS = {"1": True, "true": True, "yes": True, "x": True, "0": False, "false": False, "no": False, "": False}
 
@@ -69,9 +74,18 @@ def _parted_thousands(path: Path, turbines: pd.DataFrame, mark: str) -> list[str
     return [] if any(text[0] == "0" or len(text) > 6 for text in shown) else sorted(set(written) & set(shown))
 
 
-def _is_like_a_factor(texts: pd.Series) -> bool:
-    values = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
-    return bool(values.between(0.7, 1.3).all() and values.nunique() > 1 and (values % 1).any())
+def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
+    """The column that these could be, whatever their heading: factors or winds that vary, or a few heights."""
+    values, heading = pd.to_numeric(texts.str.replace(",", "."), errors="coerce"), units.fold(column)
+    if values.nunique() < 2:
+        return None
+    if values.between(0.7, 1.3).all() and (values % 1).any():
+        return "speed_up"
+    if re.search(f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}|{_NO_WIND}|{places.PLACE}", heading):
+        return None
+    if values.between(4, 14).all() and (values % 1).any() and values.max() < 1.4 * values.min():
+        return "speed_up"
+    return "hub_height" if values.between(50, 200).all() and values.nunique() <= min(4, len(values) - 1) else None
 
 
 def _parts_the_rows(column: str, texts: pd.Series) -> bool:
@@ -108,8 +122,10 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
             doubts[column] = ("feet", [])
         elif texts.isin(catalogue.entries()).any():
             doubts[column] = ("turbine_type", list(texts.unique()))
-        elif not own["speed_up"] and column not in doubts and _is_like_a_factor(texts):
-            doubts[column] = ("speed_up", list(texts.unique()))
+        elif column not in doubts and (key := _by_its_numbers(column, texts)) and not own[key]:
+            doubts[column] = (key, list(texts.unique()))
+        elif column not in doubts and not own["turbine_type"] and texts[is_own].str.contains(_A_MODEL).all():
+            doubts[column] = ("models", list(texts[is_own].unique()))
         elif column not in doubts and _parts_the_rows(column, texts[is_own]):
             doubts[column] = ("groups", list(texts.unique()))
     if (named_x := found.search(r"^x\b")) and "x_m" in turbines:
@@ -120,6 +136,6 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         doubts["x and y"] = ("thousands", parted)
     if own["speed_up"] and 0 < (blank := np.isnan(values["speed_up"]) & is_own).sum() < is_own.sum():
         doubts["speed_up"] = ("blank", list(turbines.index[blank]))
-    if column := found.search(places.ELEVATION):
+    if (column := found.search(places.ELEVATION)) and "hub" not in units.fold(column):
         doubts[column] = ("elevation_m", list(places.levels_m(found, column).astype(str)))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

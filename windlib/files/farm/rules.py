@@ -27,7 +27,7 @@ _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.mont
 def _spans(key: str, text: str) -> tuple[tuple[float, float], ...]:
     """Spans such as '4-6 9', each as its start and the value that it stays under."""
     # A spreadsheet makes '9-May' of '5-9', '22,6' may mean a night, and '1.4-1.8' are days.
-    two = key == "hours" and re.fullmatch(r"[\d:]+[ ,;]+[\d:]+", text)
+    two = key == "hours" and re.fullmatch(r"[\d:]+([ ,;]+[\d:]+)?", text)
     if (
         re.search(r"(?i)\d ?[-–] ?[a-z]|[a-z] ?[-–] ?\d", text)
         or two
@@ -45,6 +45,13 @@ def _spans(key: str, text: str) -> tuple[tuple[float, float], ...]:
         ):
             raise ValueError(text)
         spans.append((ends[0], ends[-1] + 1 if single or key == "months" else ends[-1]))
+    if (
+        key == "months"
+        and "-" not in text.replace("–", "-")
+        and len(spans) == 2
+        and spans[0][1] % 12 != spans[1][0] % 12
+    ):
+        raise ValueError(text)  # '11 3' may mean a winter
     return tuple(spans)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -133,6 +134,15 @@ def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
             return
 
 
+def _of_model(column: str, text: str, net: Net) -> Iterator[Finding]:
+    """A description, which may go on to the hub's height and the turbine's number."""
+    yield from _of_machine(column, re.split(r"(?i)hub|[!(]", text)[0].strip(), net.turbine)
+    hub = re.search(r"(?i)(?:hub|\bNH)\W*(\d{2,3})", text)
+    if hub and (np.abs(net.plant.own["hub_height"] - int(hub[1])) > 2).all():
+        seen = f"The layout's '{column}' speaks of a hub at {hub[1]} m, which no turbine has."
+        yield Finding("layout", seen, remedy="Check hub_height, or give the layout a column of that name.")
+
+
 def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings = inputs.settings
     for column, (key, values) in inputs.layout_doubts.items():
@@ -154,6 +164,9 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
                 yield Finding("layout", seen, size, "They get the mast's wind.", "Fill them in: 1 means the same.")
             continue
         if key == "speed_up" and inputs.flow_model:
+            continue
+        if key == "models":
+            yield from islice((each for text in values for each in _of_model(column, text, net)), 1)
             continue
         if key == "groups":
             seen = f"The layout's column '{column}' parts the rows into {', '.join(map(repr, values))}."

@@ -37,7 +37,7 @@ def _of_air(found: Candidates) -> Iterator[str]:
     if settings.turbine == "measured":
         if ground_m > air.SAME_ELEVATION_M:
             yield "The sites get the air of the farm whose curve was measured, whatever their elevation."
-    elif found.density_kg_m3 is None and places.like_thousands(grounds_m):
+    elif not is_stated and ground_m <= air.SAME_ELEVATION_M and places.like_thousands(grounds_m):
         yield (
             f"The tables' elevation of {grounds_m.min():g} is read as metres. If it means thousands of them, "
             "write whole metres: the air density rests on it."
