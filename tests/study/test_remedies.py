@@ -9,7 +9,7 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, finding
+from windlib import Study, WindlibError, finding
 
 V112 = planted.TURBINE
 
@@ -308,3 +308,8 @@ def test_an_only_winters_ice_counts_as_much_as_two_summers(tmp_path):
 def test_heights_and_names_are_printed_as_keys_that_toml_reads():
     found = tomllib.loads(f"it = {finding.toml({40.0: ['a'], 58.5: ['b'], 'ws (m/s)': 'sd'})}")
     assert found == {"it": {"40": ["a"], "58.5": ["b"], "ws (m/s)": "sd"}}
+
+
+def test_output_with_the_wrong_sign_is_refused(tmp_path):
+    with pytest.raises(WindlibError, match="output is positive"):
+        p50(Study(planted.Site(tmp_path, "sound farm", 1).rewritten(scaled(lambda at: -1)).path))

@@ -70,6 +70,8 @@ def new_findings(path, **given):
         ("operating_rules", "name,months,sector,cap_kw\nnoise,5,,2000\nnoise,,60-90,2000\n", None),
         ("layout", "name,x,y\nA1,0,0\nA2,0,500\nOSS,0,1000\n", "'OSS' is none of"),
         ("operating_rules", "name,months,remarks\nnoise,5,SO3 102 dB\n", "so it is a stop"),
+        ("operating_rules", "name,months,cap_kw\nfarm export limit,5,2500\n", "is for each turbine"),
+        ("operating_rules", "name,months,cap_kw\ngrid (each turbine),5,2500\n", None),
         ("operating_rules", "name,months,remarks\nbat mode,5,moderate activity\n", None),
         ("layout", ROW.format("active", 1, 1, 0), "'active'"),
         ("layout", ROW.format("unit", "ft", "ft", "ft"), "in feet"),

@@ -380,3 +380,11 @@ def test_a_farms_export_as_one_series_holds_its_losses(tmp_path):
     (found,) = [each for each in findings if "a whole farm's" in each.seen]
     assert error < -0.03
     assert abs(farm.run(**found.settings)[0]) < 0.02
+
+
+@pytest.mark.parametrize("hours", [1, 6, 24])
+def test_running_means(tmp_path, hours):
+    wind = made_up.wind(2)
+    wind *= 1 + 0.4 * wind.index.hour.isin(range(8, 20))  # a sharp daily cycle is none
+    found = seen(Study(made_up.study(tmp_path, wind.rolling(hours, min_periods=1).mean())), "smoothed over")
+    assert [f"over {hours} hours" in each.seen for each in found] == [True] * (hours > 1)

@@ -169,3 +169,18 @@ def copied(speeds_ms: pd.DataFrame) -> tuple[str, str, float] | None:
     counts = np.triu([(marks == each[:, None]).sum(axis=0) for each in marks.T], 1)
     one, other = np.unravel_index(counts.argmax(), counts.shape)
     return (speeds_ms.columns[one], speeds_ms.columns[other], counts.max() / len(marks)) if counts.any() else None
+
+
+def running_mean_hours(hourly_ms: pd.Series) -> int | None:
+    """The window, of five hours to a week, if these are running means or straight lines between readings.
+
+    Each change enters the window and leaves it, so second differences correlate by -0.5 at that lag, or less after
+    rounding. A daily cycle does so too, but correlates as much at 24 hours.
+    """
+    bends = hourly_ms.diff().diff()
+    limit, count = bends.abs().quantile(0.99), bends.count()
+    if count < 2000 or not limit > 0:
+        return None
+    values = bends.clip(-limit, limit).fillna(0).to_numpy()
+    alike = pd.Series({hours: values[hours:] @ values[:-hours] for hours in range(5, 169)}) / (values @ values)
+    return int(alike.idxmin()) if -alike.min() > max(0.07, 8 / count**0.5) + max(alike[24], 0) else None

@@ -21,6 +21,7 @@ _LIMITS |= {"cap_kw": (0, 10**6)}
 _COLUMNS = ["name", "turbines", *_RANGES, *_LIMITS]
 _REMARKS = ["remark", "remarks", "note", "notes", "comment", "comments"]
 _A_MODE = r"(?i)^(?!.*(stop|shut)).*(\d ?([km]w|dba?)\b|\b(so|mode) ?\d|\b(nr[os]|derat\w*|reduced|noise mode)\b)"
+_OF_THE_FARM = r"(?i)^(?!.*\b(each|per)\b).*\b(farm|park|total|export|grid|poc)\b"
 _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.month_abbr) if name}
 
 
@@ -124,5 +125,8 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
                 f"{place} leaves {blank[0]} empty, which the first row of '{row['name']}' fills, so it sets no limit."
             )
             yield seen, "If that means 'the same', write each row in full."
+        elif row.get("cap_kw") and re.search(_OF_THE_FARM, f"{row.get('name')} {remarks}"):
+            seen = f"{place} sounds like a limit for the whole farm, but its cap_kw is for each turbine."
+            yield seen, "Set grid_limit_kw, or give each turbine's share and reword the rule."
         elif not row.get("cap_kw") and re.search(_A_MODE, f"{row.get('name')} {remarks}"):
             yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", "Give the mode's power."

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import production, qc, timegrid
+from ...errors import WindlibError
 from ...farm import downtime, fleet
 from ...mast import drift
 from ...turbine import Turbine
@@ -50,6 +51,11 @@ class Operation:
     @cached_property
     def bins(self) -> pd.DataFrame:
         """Stops are told with the caps in place. Without them, stops may be all that is left of strong wind."""
+        if not (self.powers_kw > 0).any(axis=None):
+            raise WindlibError(
+                "The [production] record has too few valid pairs of speed and power: no turbine makes any. Check its "
+                "columns, and that output is positive."
+            )
         stops = remembered(production.stopped, self.speeds_ms, self.powers_kw)
         return remembered(production.method_of_bins, self.speeds_ms, self.free_kw.mask(stops))
 

@@ -221,7 +221,8 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
     """A step and a drift look alike, so both may be found, unless the step fits better."""
     kept = meter.levels(metered.months, metered.slope, metered.offset)
     years, ageing_per_year = ((kept.index - kept.index[0]).days / 365.25).to_numpy(), settings.ageing_per_year
-    if (step := meter.step(metered.months, metered.by_curve_kw)) and abs(step[1]) > 0.05:
+    aged = 1 - (1 - ageing_per_year) ** (years[-1] / 2)  # from the middle of one part to that of the other
+    if (step := meter.step(metered.months, metered.by_curve_kw)) and min(abs(step[1]), abs(step[1] + aged)) > 0.05:
         since, later = step[0], (metered.months.index >= step[0]).mean()
         change_of = (1 + step[1]) / (1 + later * step[1]) - 1
         seen = f"From {since:%B %Y} the meter shows {change(step[1], 0)} in the same wind, like another farm."
@@ -244,6 +245,9 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
                 if "performance_loss" in settings.model_fields_set:  # which replaces the ageing until now
                     return
                 remedy, ageing = "To start from the mean of its months, set {}.", {"performance_loss": 0.0}
+            elif per_year < 0:  # which goes on through the lifetime
+                own, used = (losses.ageing(each, settings.lifetime_years) for each in (-per_year, ageing_per_year))
+                size = (1 + size) * own.mean() / used.mean() - 1
             yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)
         elif "performance_loss" in settings.model_fields_set:
             aged = 1 - (1 - ageing_per_year) ** metered.age_years

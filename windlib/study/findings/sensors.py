@@ -138,11 +138,14 @@ def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
             yield Finding("air", seen, remedy=f"List the wrong period in {role}.leave_out.")
 
 
-def _made_up(record: Measurements) -> Iterator[Finding]:
+def _made_up(record: Measurements, is_the_site: bool) -> Iterator[Finding]:
     if record.step <= timegrid.HOUR:
         hourly_ms = timegrid.average(record.speed_ms, timegrid.HOUR)
         if 0 < hourly_ms.diff().diff().abs().mean() < 0.008 * hourly_ms.mean():
             seen = f"The {record.title} record is far smoother than wind, as if it were interpolated from long means."
+            yield Finding("coverage", seen, remedy="Give the values as they were measured.")
+        elif is_the_site and (hours := symptoms.running_mean_hours(hourly_ms)):
+            seen = f"The {record.title} record seems to be smoothed over {hours} hours, which distorts the energy."
             yield Finding("coverage", seen, remedy="Give the values as they were measured.")
     if (share := symptoms.repeated_share(record.speed_ms)) > 0.1:
         seen = f"{percent(share, 0)} of the {record.title} record repeats earlier days, as if a period were copied."
@@ -164,7 +167,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
             )
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
         yield from of_shadows(role, record, sensitivity)
-        yield from _made_up(record)
+        yield from _made_up(record, record is inputs.site_record)
         yield from of_cups(record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from of_frost(inputs, sensitivity)
