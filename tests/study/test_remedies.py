@@ -118,6 +118,14 @@ def test_a_meter_that_ages(tmp_path):
         )
 
 
+def test_a_meters_ageing_is_sized_for_the_lifetime_and_is_no_step(tmp_path):
+    path, new_mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * 0.985**age})
+    study = Study(path, lifetime_years=20)
+    (found,) = [each for each in study.findings() if "energy changes by" in each.seen]
+    assert found.size == pytest.approx(new_mwh * np.mean(0.985 ** np.arange(10.5, 30)) / p50(study) - 1, abs=0.02)
+    assert "another farm" not in " ".join(Study(path, **found.settings).warnings())
+
+
 def test_a_meter_that_does_not_age(tmp_path):
     path, mwh = metered(tmp_path, 18, lambda kwh, age: {"energy": kwh}, 'default_losses = "typical"')
     follow(path, "energy changes by", mwh, lambda study: study.net.lifetimes_mwh[:, 0].mean())
@@ -215,6 +223,8 @@ def test_turbines_that_have_aged(tmp_path):
     rows = pd.DataFrame({"ws (m/s)": speeds.stack(), "power (kW)": powers.stack()})
     made_up.write(rows.round(2).rename_axis(["time", "name"]), tmp_path / "site.csv")
     follow(site.path, "as if they had aged", truth, performance_loss=0)
+    (found,) = [each for each in Study(site.path).findings() if "had aged" in each.seen]
+    assert "count twice" not in " ".join(Study(site.path, **found.settings).warnings())
 
 
 @pytest.mark.parametrize("end", ["2020-12-27", "2020-12-29", "2020-12-31"])
