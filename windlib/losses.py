@@ -117,6 +117,11 @@ def ageing(degradation_per_year: float, n_years: int) -> Array:
     return (1 - degradation_per_year) ** np.arange(n_years)
 
 
+def more_ageing(per_year: float, used_per_year: float, lifetime_years: int) -> float:
+    """The change of a lifetime's energy with one rate of ageing in place of the other."""
+    return float(ageing(per_year, lifetime_years).mean() / ageing(used_per_year, lifetime_years).mean() - 1)
+
+
 def kept_by_year(months: pd.DataFrame) -> Array:
     """The share of the `possible` energy that was `kept` in each run of twelve months, over its mean.
 

@@ -78,7 +78,8 @@ def test_ageing_in_a_long_production_record_is_named(farm):
     def aged(powers):
         return powers.mul(0.99 ** (np.arange(len(powers)) / 8766), axis=0)
 
-    (found,) = [each for each in farm(aged, "2013").findings() if each.kind == "curve"]
+    lifetime, found = [each for each in farm(aged, "2013").findings() if each.kind == "curve"]
+    assert list(lifetime.settings) == ["degradation_per_year"]
     assert abs(found.size) == pytest.approx(0.035, abs=0.01)  # 3.5 years from the record's middle to its last year's
 
 

@@ -158,6 +158,15 @@ def test_stops_in_the_hours_of_negative_price(tmp_path):
     follow(path, "negative price", np.average(price, weights=made_kw) / 1000, earned, **given)
 
 
+@pytest.mark.parametrize("hours", [0, 24])
+def test_prices_that_are_dated_a_day_early(tmp_path, hours):
+    wind = made_up.wind(2)
+    price = 80 - 4 * wind + 10 * made_up.persistent(len(wind), 0.9, np.random.default_rng(2))
+    record = f'timezone = "UTC"\n{PRICES}timezone = "UTC"\n'
+    warnings = Study(made_up.study(tmp_path, wind, record=record, price=price.shift(-hours))).warnings()
+    assert ["24 hours later" in each for each in warnings if "prices fall" in each] == [True] * bool(hours)
+
+
 def test_a_biased_method_that_varies_least_from_month_to_month(tmp_path):
     wind = made_up.wind(12)
     winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
@@ -225,6 +234,10 @@ def test_turbines_that_have_aged(tmp_path):
     follow(site.path, "as if they had aged", truth, performance_loss=0)
     (found,) = [each for each in Study(site.path).findings() if "had aged" in each.seen]
     assert "count twice" not in " ".join(Study(site.path, **found.settings).warnings())
+    (found,) = [each for each in Study(site.path).findings() if "with each year" in each.seen]
+    first_kw, last_kw = (V112.power(site.wind * kept[year].mean()).mean() for year in ("2013", "2020"))
+    assert found.settings["degradation_per_year"] == pytest.approx(1 - (last_kw / first_kw) ** (1 / 7), abs=0.002)
+    assert "with each year" not in " ".join(Study(site.path, **found.settings).warnings())
 
 
 @pytest.mark.parametrize("end", ["2020-12-27", "2020-12-29", "2020-12-31"])

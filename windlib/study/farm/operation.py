@@ -189,6 +189,14 @@ class Operation:
         return float(np.nan_to_num(1 - self._level(365) / self._level(np.inf)))
 
     @property
+    def ageing_per_year(self) -> float:
+        """The fall of that level from a month to the same a year later, if most of 18 pairs or more show one."""
+        sums = self._against_curve_kw.dropna().resample("MS").sum()
+        falls = 1 - (levels := sums["power"] / sums[drift.REFERENCE]) / levels.shift(12)
+        falls = falls[np.isfinite(falls)]
+        return float(falls.median()) if len(falls) >= 18 and (falls > 0).mean() > 0.75 else 0.0
+
+    @property
     def last_months_shortfall(self) -> float:
         """The same for the last three months, with their season's level from the year before; NaN with no such year."""
         has_two_years = len(self.powers_kw) * self.record.step > 700 * timegrid.DAY

@@ -257,7 +257,7 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if (sd := getattr(inputs.settings, name) or 0) > limit:
             seen = f"The {name} of {percent(sd, 0)} is very high, and lowers the P90 far."
             yield Finding("settings", seen, sd, remedy="Check it: 2 % is 0.02.")
-    if (ageing := net.degradation_per_year) > 0.02 and not inputs.settings.meter:
+    if (ageing := net.degradation_per_year) >= 0.02 and not inputs.settings.meter:
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."
         yield Finding("losses", seen, size, remedy="Check degradation_per_year: 0.5 % is 0.005.")

@@ -146,7 +146,7 @@ def of_exponent(resource: Resource, hub_m: float) -> Iterator[Finding]:
     elif settings.shear_exponent is None and two and two.record is resource.site and not resource.height.weakness:
         yield from _of_uneven_pair(resource, per_exponent)
         yield from _of_working_winds(resource, per_exponent)
-    if not 0 <= exponent <= 0.25:
+    if not 0 <= exponent <= (0.4 if settings.displacement_height_m else 0.25):  # as over a forest
         yield Finding(
             "shear",
             f"The shear exponent of {exponent:.3f} is outside the usual 0 to 0.25"

@@ -236,7 +236,10 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
             return
     if len(kept) >= 24 and (trend := stationarity.trend((kept / (1 - ageing_per_year) ** years).set_axis(years))):
         per_year = trend.change_per_decade / 10 - ageing_per_year
-        if trend.p_value < 0.002 and abs(size := (per_year + ageing_per_year) * metered.age_years) > 0.025:
+        size = (per_year + ageing_per_year) * metered.age_years
+        if size < 0:  # which goes on through the lifetime
+            size = (1 + size) * (1 + losses.more_ageing(-per_year, ageing_per_year, settings.lifetime_years)) - 1
+        if trend.p_value < 0.002 and abs(size) > 0.025:
             seen = f"In the same wind, the meter's energy changes by {change(per_year)} a year"
             seen += f", but {percent(ageing_per_year)} of ageing is deducted for each." if ageing_per_year else "."
             remedy = "If that will go on, set {}." if per_year < 0 else "List any early months in meter.leave_out."
@@ -245,9 +248,6 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
                 if "performance_loss" in settings.model_fields_set:  # which replaces the ageing until now
                     return
                 remedy, ageing = "To start from the mean of its months, set {}.", {"performance_loss": 0.0}
-            elif per_year < 0:  # which goes on through the lifetime
-                own, used = (losses.ageing(each, settings.lifetime_years) for each in (-per_year, ageing_per_year))
-                size = (1 + size) * own.mean() / used.mean() - 1
             yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)
         elif "performance_loss" in settings.model_fields_set:
             aged = 1 - (1 - ageing_per_year) ** metered.age_years

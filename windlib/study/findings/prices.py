@@ -94,6 +94,21 @@ def _of_clocks(cost: Cost) -> Iterator[Finding]:
             yield Finding("prices", seen, None, "They are taken to share one.", remedy)
 
 
+def _of_lag(cost: Cost) -> Iterator[Finding]:
+    """Wind lowers prices in its own hours. Daily cycles are taken out first, since they go together in any case."""
+    hourly = cost.shared[["net_kw", "price"]].resample("h").mean()
+    left = hourly - hourly.groupby([hourly.index.month, hourly.index.hour]).transform("mean")
+    alike = pd.Series({hours: left["net_kw"].corr(left["price"].shift(hours)) for hours in range(-48, 49, 3)})
+    if hourly["price"].count() > 2000 and alike.min() < min(-0.2, alike[0] - 0.1):
+        net_kw, price, hours = hourly["net_kw"], hourly["price"], int(alike.idxmin())
+        if abs(off := (net_kw * price.shift(hours)).mean() / (net_kw * price).mean() - 1) > 0.02:
+            seen = (
+                f"The prices fall with the wind of {abs(hours)} hours {'later' if hours > 0 else 'before'}. Moved by "
+                f"that, they would change the capture price by {change(off, 0)}."
+            )
+            yield Finding("prices", seen, remedy="Check their clock, and that they are dated by the day of delivery.")
+
+
 def _of_level(cost: Cost, price: pd.Series, capture: float) -> Iterator[Finding]:
     """`price` has all the file's hours, and the capture price only those that the wind shares."""
     shared = cost.shared
@@ -139,7 +154,7 @@ def of_prices(cost: Cost) -> Iterator[Finding]:
     if len(months := cost.shared.index.month.unique()) < 12:
         seen = f"The prices and the wind share only {len(months)} calendar months."
         yield Finding("prices", seen, remedy="Give a whole year of prices.")
-    yield from _of_clocks(cost)
+    yield from list(_of_clocks(cost)) or _of_lag(cost)
     if not 0.005 < 1000 * cost.capture / max(settings.capex_per_kw, 1e-9) < 0.25:
         yield Finding(
             "prices",

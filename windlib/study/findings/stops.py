@@ -152,6 +152,14 @@ def _of_performance(farm: Operation, used: float) -> Iterator[Finding]:
         yield Finding("curve", seen, year, did, "List the earlier years in leave_out.")
 
 
+def _of_ageing(farm: Operation, net: Net) -> Iterator[Finding]:
+    shown, used = farm.ageing_per_year, net.degradation_per_year
+    if (size := losses.more_ageing(shown, used, net.settings.lifetime_years)) < -0.025:
+        seen = f"At the same nacelle wind, the turbines make {percent(shown)} less with each year."
+        did, remedy = f"The study deducts {percent(used)} a year.", "If that will go on, and is no drift, set {}."
+        yield Finding("curve", seen, size, did, remedy, {"degradation_per_year": round(min(shown, 0.1), 3)})
+
+
 def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
     given_kw, limit_kw = net.settings.grid_limit_kw, fleet.export_limit_kw(farm.present_kw)
     if is_measured := "curtailment_loss" in net.measured_losses:
@@ -171,6 +179,7 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
     elif "availability_loss" in net.measured_losses:
         yield from of_late_stops("stops", farm.monthly_breakdowns, net.losses[losses.GROUPS["availability_loss"]].mean)
     yield from _of_performance(farm, net.losses[losses.GROUPS["performance_loss"]].mean)
+    yield from _of_ageing(farm, net)
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
         is_over = farm.caps.index[-1] - last > 335 * timegrid.DAY

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ... import stationarity
+from ... import losses, stationarity
 from ...farm import terrain
 from ...wording import percent
 from ..inputs import Inputs
@@ -46,6 +46,9 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         found.append("The production record shows almost no stops: any that were deleted or filled in are not counted.")
     if farm and inputs.settings.turbine == "measured" and math.isnan(farm.last_months_shortfall):
         found.append("No earlier year checks the production record's last months: a lower curve in them could pass.")
+    if (metered or (farm and inputs.settings.turbine == "measured")) and (ageing := inputs.settings.ageing_per_year):
+        cost = percent(-losses.more_ageing(ageing + 0.005, ageing, inputs.settings.lifetime_years), 0)
+        found.append(f"Ageing is taken as {percent(ageing)} a year, and is slow to show: 0.5 points more cost {cost}.")
     if (flow := inputs.flow_model) and np.isnan(terrain.means_at(flow[0], flow[1].to_frame().T)[0]).any():
         found.append("flow_model has no point at the mast, so nothing shows that its two files come from one run.")
     if site.title != "on-site":

@@ -23,9 +23,9 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
         if amount > limit * settings.capex_per_kw:
             seen = f"Beside the investment, a figure of {getattr(settings, name):,g} is very high."
             yield Finding("cost", seen, remedy=f"Check {name}: it is not {slip}.")
-    is_set = {"opex_per_kwh", "opex_per_kw_year", "capex_per_kw"} & settings.model_fields_set
-    if is_set and settings.opex_per_kwh * kwh_per_kw + settings.opex_per_kw_year < 0.002 * settings.capex_per_kw:
-        seen = "Beside the investment, the running cost is almost nothing."
+    yearly = settings.opex_per_kwh * max(kwh_per_kw, 2500) + settings.opex_per_kw_year  # a calm site is no slip
+    if yearly < 0.008 * settings.capex_per_kw:
+        seen = "A year's running cost is almost nothing: under 0.8 % of the investment, where 2 to 4 % is usual."
         yield Finding("cost", seen, remedy="Check opex_per_kwh and opex_per_kw_year, and capex_per_kw.")
     if 0 < settings.wacc < settings.inflation:
         yield Finding("cost", "The WACC is under the inflation.", remedy="Check wacc, which is nominal: 8 % is 0.08.")
