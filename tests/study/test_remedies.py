@@ -109,6 +109,23 @@ def test_a_meters_curtailment_that_will_last(tmp_path):
     follow(path, "last three months", 0.9 * free_mwh)
 
 
+def test_a_meter_that_is_dated_when_it_is_read(tmp_path):
+    path, _ = metered(tmp_path, 1, lambda kwh, age: {"energy": kwh})
+    season = 1 + 0.25 * np.cos(2 * np.pi * (wind := made_up.wind(6)).index.day_of_year / 365)
+    made_up.write_wind(tmp_path / "wind.csv", wind := wind * season)
+    kwh = V112.power(wind).resample("MS").sum()
+    kwh["2003":"2004"].shift(1, "MS").rename_axis("time").to_frame("energy").to_csv(tmp_path / "meter.csv")
+    (found,) = [each for each in Study(path).findings() if "month before" in each.seen]
+    assert Study(path, **found.settings).resource.metered.mean_mwh == pytest.approx(kwh.sum() / 6000, rel=0.01)
+
+
+@pytest.mark.parametrize("heading", ["held (%)", "held (h)", "held_hours", "held (MW)", "held EUR"])
+def test_a_meters_loss_that_is_no_energy_is_refused(tmp_path, heading):
+    path, _ = metered(tmp_path, 1, lambda kwh, age: {"energy": kwh, heading: 5}, keys=f'curtailed_energy = "{heading}"')
+    with pytest.raises(WindlibError, match=r"is no energy|is a power"):
+        p50(Study(path))
+
+
 def test_a_meter_that_ages(tmp_path):
     path, new_mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * 0.99**age})
     follow(path, "energy changes by", new_mwh * np.mean(0.99 ** np.arange(10.5, 30)), lifetime_years=20)

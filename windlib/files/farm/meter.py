@@ -32,6 +32,10 @@ _MONTH_FORMATS: tuple[str, ...] = (
 _MONTH_FORMATS += ("%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b-%Y", "%b-%y", "%Y-%b", "%b %y", "%y-%b", "%m/%y")
 _NO_MONTH = f"(?i)total|sum|mean|average|^$|^(?!{'|'.join(calendar.month_abbr[1:])})\\D*$"
 LOSS = "(?i)lost|loss|curt"
+_NO_ENERGY = (
+    r"(?i)[%€£$]|[(\[_](h|min|d)(?:[)\]]|$)"
+    r"|(?<![a-z])(per ?cent\w*|pct|share|fraction|ratio|(?<!watt.)(?<!watt)hours|hrs|days|minutes|eur|usd|gbp)(?![a-z])"
+)
 _UNIT = re.compile(r"(?i)(?<![a-z])[kmg]wh(?![a-z])")
 
 
@@ -116,8 +120,13 @@ def _rows(
     for name, content in (member for path in paths for member in source.members(path)):
         part = _table(name, content, options)
         stated = _UNIT.search(part.column(columns["energy"]))
-        if not stated and re.search(r"(?i)(?<![a-z])[km]w(?![a-z])", part.column(columns["energy"])):
-            raise WindlibError(f"{name}: '{columns['energy']}' is a power. Multiply it by each step's hours.")
+        for column in (each for each in map(part.column, columns.values()) if not _UNIT.search(each)):
+            if re.search(r"(?i)(?<![a-z])[km]w(?![a-z])", column):
+                raise WindlibError(f"{name}: '{column}' is a power. Multiply it by each step's hours.")
+            if re.search(_NO_ENERGY, column):
+                raise WindlibError(
+                    f"{name}: '{column}' is no energy. Turn it into {unit}, and name that in its heading."
+                )
         if stated and stated[0].lower() != unit.lower():
             raise WindlibError(f"{name}: the column says {stated[0]}, but energy_unit is {unit}. Mend one of them.")
         values = {key: part.numbers(part.column(column)) for key, column in columns.items()}

@@ -86,6 +86,21 @@ def _of_later_months(metered: Metered) -> Iterator[Finding]:
         yield Finding("meter", seen, more if abs(more) > 0.02 else None, did, "Extend the long-term record.")
 
 
+def _of_dates(metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """All months count here, since the misdated ones pass for unusual."""
+    months = metered.months.asfreq("MS")
+    fits = {lag: months["power_kw"].corr(months["speed_ms"].shift(lag)) for lag in (0, 1, -1)}
+    if fits[lag := max(fits, key=fits.__getitem__)] > max(0.8, fits[0] + 0.1):
+        seen = f"The meter's energy follows the wind of the month {'before' if lag > 0 else 'after'}, and not its own."
+        size = max(metered.error, metered.losses["availability_loss"])
+        if lag > 0 and settings.meter and settings.meter.stamps != "end":
+            yield Finding(
+                "meter", seen, size, remedy="If a stamp ends its month, set {}.", settings={"meter.stamps": "end"}
+            )
+        else:
+            yield Finding("meter", seen, size, remedy="Check the dates, and meter.stamps.")
+
+
 def of_meter(resource: Resource) -> Iterator[Finding]:
     if not (metered := resource.metered):
         return
@@ -162,7 +177,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     yield from _of_later_months(metered)
     yield from _of_bookings(metered)
     yield from _of_meter_limits(metered, resource.settings)
-    yield from by_size(_of_meter_level(metered, resource.settings))[:1]
+    yield from list(_of_dates(metered, resource.settings)) or by_size(_of_meter_level(metered, resource.settings))[:1]
 
 
 def _without_months_before(day: pd.Timestamp, metered: Metered, settings: Settings) -> dict[str, list[str]]:
