@@ -22,9 +22,9 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,g} {noun}{'' if number == 1 else 's'}"
 
 
-def energy(energy_mwh: float) -> str:
-    """An energy as text, in the unit and to the digits that suit its size."""
-    if energy_mwh >= 10_000:
+def energy(energy_mwh: float, beside_mwh: float = 0.0) -> str:
+    """An energy as text, in the unit and to the digits that suit its size, or that of a larger one beside it."""
+    if max(energy_mwh, beside_mwh) >= 10_000:
         return f"{energy_mwh / 1000:,.{2 if energy_mwh < 100_000 else 1}f} GWh"
     return f"{energy_mwh:,.{0 if energy_mwh >= 100 else 2}f} MWh"
 

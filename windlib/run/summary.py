@@ -61,8 +61,8 @@ def headline(results: Mapping[str, Any]) -> dict[str, str]:
         life, currency = counted(results["lifetime_years"], "year"), results["currency"]
         found = {
             f"Net P50, yearly over {life}": energy(results["net_p50_mwh"]),
-            "Net P90, one year": energy(results["net_p90_1y_mwh"]),
-            "Net P90, ten years": energy(results["net_p90_10y_mwh"]),
+            "Net P90, one year": energy(results["net_p90_1y_mwh"], results["net_p50_mwh"]),
+            "Net P90, ten years": energy(results["net_p90_10y_mwh"], results["net_p50_mwh"]),
             "Net capacity factor": percent(results["net_capacity_factor"]),
             f"Median LCOE at {100 * results['wacc']:g} % WACC": cost(results["lcoe_p50_per_kwh"], currency),
         }

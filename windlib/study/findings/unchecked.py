@@ -48,7 +48,8 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         found.append("No earlier year checks the production record's last months: a lower curve in them could pass.")
     if (metered or (farm and inputs.settings.turbine == "measured")) and (ageing := inputs.settings.ageing_per_year):
         cost = percent(-losses.more_ageing(ageing + 0.005, ageing, inputs.settings.lifetime_years), 0)
-        found.append(f"Ageing is taken as {percent(ageing)} a year, and is slow to show: 0.5 points more cost {cost}.")
+        rates = f"{percent(ageing + 0.005)} a year, not {percent(ageing)}"
+        found.append(f"Ageing is slow to show. At {rates}, the yield is {cost} less.")
     if (flow := inputs.flow_model) and np.isnan(terrain.means_at(flow[0], flow[1].to_frame().T)[0]).any():
         found.append("flow_model has no point at the mast, so nothing shows that its two files come from one run.")
     if site.title != "on-site":
