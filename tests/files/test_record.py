@@ -411,3 +411,30 @@ def test_a_height_beside_letters_of_another_script(read, name):
 def test_what_a_column_beside_the_mean_speed_holds(write, name, statistic):
     found = channels.describe(table.read_one(write(hourly(f"{name},Wind Speed", "1,4", "2,6"))), [])
     assert [each.statistic for each in found if each.name == name] == [statistic]
+
+
+@pytest.mark.parametrize(
+    ("name", "degrees"),
+    [
+        *[(name, [200, 90]) for name in ("wind_to_direction", "Direction (blowing towards)", "WindDirTo (deg)")],
+        *[(name, [20, 270]) for name in ("wind_from_direction", "Direction to true north", "Dir (0 to 360)")],
+    ],
+)
+def test_a_direction_is_where_the_wind_comes_from(read, name, degrees):
+    found = read(hourly(f"ws,{name}", "5,20", "5,270"))
+    assert list(found.rows["direction", name]) == degrees
+    assert bool(found.warnings) == (degrees[0] == 200)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_doubted"),
+    [
+        ("wind", range(10), True),
+        ("wind force", np.arange(0, 9, 0.5), True),
+        ("wind", range(16), False),
+        ("wind", np.arange(0, 9, 0.5), False),
+        ("wind (m/s)", range(10), False),
+    ],
+)
+def test_speeds_that_may_be_beaufort_forces_are_reported(read, name, values, is_doubted):
+    assert ("Beaufort" in " ".join(read(hourly(name, *np.resize(values, 1200))).warnings)) == is_doubted

@@ -42,6 +42,8 @@ def test_a_set_density_or_shear_that_the_site_contradicts(mast):
     [
         (ROW.replace("450", "230").replace("900", "460").replace("1350", "690"), {"wake_loss": 0}, "is modelled at"),
         (ROW + "Met mast,0,900\n", {}, "'Met mast' seems to be no turbine"),
+        (ROW + "Site entrance,0,900\n", {}, "'Site entrance' seems to be no turbine"),
+        (ROW.replace("T", "WTG-0") + "Pit 1,0,900\nPit 2,450,900\n", {}, "'Pit 1' seems to be no turbine"),
         (ROW.replace("450", "1476").replace("900", "2953").replace("1350", "4429"), {}, "not in feet"),
         (ROW.replace(",0\n", ",0,1.2\n").replace("y\n", "y,speed_up\n"), {}, "+20 % of wind"),
         (ROW, {"degradation_per_year": 0.05}, "degradation_per_year"),
@@ -421,3 +423,19 @@ def test_missing_power_that_is_coded_as_minus_one_and_its_remedy(farm):
 )
 def test_wakes_that_are_set_too_weak(mast, given, words):
     assert saying(mast.run(layout="staggered", **given)[1], words)
+
+
+@pytest.mark.parametrize(
+    "names", ["A1 A2 A3 B1", "WEA-1 WEA_2 wea03 WEA3a", "Ada Bea Cleo Dot", "North1 North2 South1 South2", "1 2 3 T4"]
+)
+def test_usual_names_of_turbines_pass(mast, names):
+    rows = "".join(f"{name},{450 * number},0\n" for number, name in enumerate(names.split()))
+    (mast.folder / "layout.csv").write_text(f"name,x,y\n{rows}")
+    findings = mast.run(layout="layout.csv", turbulence_intensity=0.1)[1]
+    assert [each.seen for each in findings if each.kind == "layout"] == []
+
+
+def test_a_very_high_turbulence_that_no_record_confirms(mast):
+    (mast.folder / "layout.csv").write_text(ROW + "T4,0,500\nT5,450,500\nT6,900,500\n")
+    (usual, _), (high, findings) = (mast.run(layout="layout.csv", turbulence_intensity=each) for each in (0.1, 0.3))
+    assert saying(findings, "weakens the wakes").size == pytest.approx((1 + high) / (1 + usual) - 1, rel=0.4)

@@ -76,6 +76,15 @@ def test_a_thermometer_in_fahrenheit(tmp_path):
     follow(made_up.study(tmp_path, wind, "elevation_m = 0", keys, t=1.8 * warm_c + 32), "in °F", truth)
 
 
+def test_fahrenheit_at_a_site_whose_summers_are_cold(tmp_path):
+    wind, keys = made_up.wind(1), 'temperature = "t"\n'
+    cold_c = -2 + 8 * np.sin(np.arange(len(wind)) / 99)
+    truth = p50(Study(made_up.study(tmp_path, wind, "elevation_m = 0", keys, t=cold_c)))
+    follow(made_up.study(tmp_path, wind, "elevation_m = 0", keys, t=1.8 * cold_c + 32), "in °F", truth)
+    desert_c = 28 + 11 * np.sin(np.arange(len(wind)) / 1394) + 8 * np.sin(2 * np.pi * wind.index.hour / 24)
+    assert "°F" not in " ".join(Study(made_up.study(tmp_path, wind, "elevation_m = 0", keys, t=desert_c)).warnings())
+
+
 def test_jensens_wakes_in_lillgrunds_low_turbulence(reference, tmp_path):
     path = made_up.study(
         tmp_path, made_up.wind(1), 'n_turbines = 16\nlayout = "staggered"\nturbulence_intensity = 0.05'
@@ -107,6 +116,16 @@ def test_a_meters_curtailment_that_will_last(tmp_path):
 
     path, free_mwh = metered(tmp_path, 3, columns, keys='curtailed_energy = "held"')
     follow(path, "last three months", 0.9 * free_mwh)
+
+
+def test_a_meter_in_whole_units_that_are_large(tmp_path):
+    path, mwh = metered(tmp_path, 3, lambda kwh, age: {"energy": np.floor(6 * kwh / 1e6)})
+    coarse = Study(path, **{"meter.energy_unit": "GWh", "rated_power_kw": 6 * 3450})
+    short = 6 * mwh / p50(coarse) - 1
+    assert short > 0.03
+    assert f"at least {100 * short:.0f} % more" in " ".join(coarse.warnings())
+    path, _ = metered(tmp_path, 3, lambda kwh, age: {"energy": np.floor(kwh)})
+    assert "whole kWh" not in " ".join(Study(path).warnings())
 
 
 def test_a_meter_that_is_dated_when_it_is_read(tmp_path):

@@ -25,6 +25,11 @@ _ZONE_IN_PREAMBLE = (
 
 _OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|synth\w*|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
 _FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
+_BLOWS_TO = (
+    r"\bwind to dir|\b(blow|go|mov|travel|flow)\w* to(wards?)?\b|\b(dir\w*|wd)\W+(to\W*$|to [(\[]|towards?\b)"
+    r"|towards? which|\bto which|oceanographic conv"
+)
+_BLOWS_FROM = r"\bfrom\b(?! (the )?(true |magnetic |grid )?north)|meteorological conv|nacelle|yaw"
 _LABELS = {
     "station": r"^(stations?|stn)( ?id)?$",
     "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$",
@@ -207,11 +212,19 @@ def read_channel(
         and len(np.unique(values[(values < -90) & (values >= -180)])) > 10
     ):
         values = np.where(values >= -180, values % 360, values)  # from −180 to 180, and no nacelle's yaw error
+    if kind == "direction" and not channel.components and _blows_to(channel):
+        values = np.where((values >= 0) & (values <= 360), (values + 180) % 360, values)
+        part.warnings.append(f"{place} says where the wind blows to, so it is turned by 180°. If not, rename it.")
     if kind == "speed":
         _check_speed(part, channel, values)
     if kind == "direction" and channel.unit_source == "assumed":
         _check_direction(part, channel, values)
     return values, channel
+
+
+def _blows_to(channel: Channel) -> bool:
+    texts = [units.words(text) for text in channel.text]
+    return any(re.search(_BLOWS_TO, text) for text in texts) and not re.search(_BLOWS_FROM, " ".join(texts))
 
 
 def _read_channels(
@@ -240,6 +253,12 @@ def _check_speed(part: table.Table, channel: Channel, speed_ms: np.ndarray) -> N
         raise WindlibError(f"{place}, which no site has. Set speed_unit to the real unit, such as 'km/h' or '0.1 m/s'.")
     if median > 12 and channel.unit_source == "assumed":
         part.warnings.append(f"{place}, and the file names no unit. Set speed_unit to confirm or mend it.")
+    top = valid[valid <= 75].max(initial=0)
+    like_forces = not (sample % 1).any() or re.search(r"force|kra[cf]h?t|sta?e?rke", units.fold(channel.name))
+    if channel.unit_source == "assumed" and like_forces and top <= 12 and len(valid) > 1000 and np.ptp(sample) > 3:
+        part.warnings.append(
+            f"{place}, and never passes {top:g}, like Beaufort forces. Convert those, or set speed_unit to 'm/s'."
+        )
 
 
 def _check_direction(part: table.Table, channel: Channel, degrees: np.ndarray) -> None:

@@ -136,6 +136,12 @@ def _rows(
         parts.append(rows.mask(rows.isin([*options.missing, -999, -9999])) * factors)
         warnings += part.warnings
     rows = pd.concat(parts).sort_index(kind="stable")
+    made = rows["energy"][rows["energy"].abs() < 10 * rows["energy"].abs().quantile(0.98)].abs()
+    if not (made % 1).any() and (hidden := 0.5 * (made > 0).sum() / max(made.sum(), 1)) > 0.025:
+        warnings.append(
+            f"The meter's readings are whole {unit}. If they were cut down, and not rounded or carried over, the "
+            f"energy is at least {100 * hidden:.0f} % more. Give finer readings."
+        )
     return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit], warnings
 
 

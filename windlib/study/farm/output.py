@@ -105,7 +105,9 @@ class Output:
         caps_kw = [(f"The cap_kw of the rule '{rule.name}'", rule.cap_kw) for rule in self.rules]
         for name, cap_kw in [*caps_kw, ("grid_limit_kw", self.settings.grid_limit_kw or 0)]:
             if 0 < cap_kw < min(machine.rated_kw for machine in own["machine"]) / 20:
-                raise WindlibError(f"{name} is {cap_kw:g}, which looks like MW. Give kW, with no thousands mark.")
+                raise WindlibError(
+                    f"{name} is {cap_kw:g}, which looks like MW, per cent or dB. Give kW, with no thousands mark."
+                )
         for rule in self.rules:
             for name in set(rule.turbines) - set(own.index):
                 raise WindlibError(

@@ -157,6 +157,10 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
     elif net.wakes_are_modelled and (used := settings.turbulence_intensity) and (own := net.plant.measured_turbulence):
         size = 0.6 * wake_loss * math.log(used / own[0])
         yield from contradicted("turbulence_intensity", used, f"the site's record has {own[0]:.2f}", size)
+    elif net.wakes_are_modelled and (used := settings.turbulence_intensity) and used > 0.2:
+        seen = f"The study sets turbulence_intensity = {used:g}, which no record confirms, and which weakens the wakes."
+        size = wake_loss * ((used / 0.1) ** 0.6 - 1)
+        yield Finding("settings", seen, size, remedy="Give the mean at the hub, where 0.06 to 0.16 is usual.")
     if (
         inputs.settings.wake_loss is not None
         and not inputs.from_nacelles

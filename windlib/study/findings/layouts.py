@@ -38,11 +38,23 @@ def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Ite
         yield Finding("layout", seen, remedy="The wakes are too weak: give UTM, or latitude and longitude.")
 
 
+def _no_turbines(own: pd.DataFrame) -> list[str]:
+    """Rows that are named like something else, or that break a numbering such as WTG01, WTG02 and give no type."""
+    names = own.index.to_series().astype(str)
+    is_odd = names.map(kml.is_no_turbine)
+    # One letter may be a row's, as in A1 and B1.
+    stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(r"[\W_]|^\w[\W_]*$", "", regex=True)
+    if (shared := stems.value_counts()).max() >= max(2, 0.6 * len(names)):
+        is_odd |= (stems != shared.idxmax()) & (own["turbine_type"] == "")
+    return list(names[is_odd])
+
+
 def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if inputs.layout_file is None or not net.plant.has_layout:
         return
     own = net.plant.own
-    if 0 < len(others := [name for name in own.index if kml.is_no_turbine(name)]) < len(own):
+    told = {name for key, names in inputs.layout_doubts.values() if key == "no turbine" for name in names}
+    if 0 < len(others := _no_turbines(own)) < len(own) and not told.issuperset(others):
         seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
         yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
     points = own[["x_m", "y_m"]].to_numpy()

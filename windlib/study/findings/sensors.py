@@ -125,8 +125,11 @@ def _flags(role: str, record: Measurements, sensitivity: float, levels: pd.Serie
 def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
     for _, values_c in qc.of_kind(record.raw, "temperature").items():
         hot_c = 43 if values_c.between(-60, 3).mean() > 0.01 else 52  # the hottest places have no frost
-        if values_c.between(hot_c, 110).mean() > 0.005:
-            seen = f"The {record.title} record's temperature is often over {hot_c} °C, as if it were in °F."
+        often_hot = values_c.between(hot_c, 110).mean() > 0.005
+        nights_c = values_c.where(values_c.between(-60, 110)).resample("D").min().dropna()
+        if often_hot or (record.step <= 3 * timegrid.HOUR and (nights_c > 37).mean() > 0.01):
+            hot = f"is often over {hot_c} °C" if often_hot else "often stays over 37 °C all night"
+            seen = f"The {record.title} record's temperature {hot}, as if it were in °F."
             yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": "F"})
             break
     for kind, limit, unit in (("pressure", 60, "hPa"), ("temperature", 35, "°C")):
