@@ -41,7 +41,7 @@ _STATISTICS = {
         r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최[대소]|макс|\bмин$"
         r"|(?<!\b[1235][ -])(?<!\b[136]0[ -])(?<!\b15[ -])(?<!/)\bmin\b|\bmin$"  # but not '10 min mean'
         r"|\bvert(ical)?\b|\bz.wind|^w \(|spect|rotor|generator|turbulence|availab|dew|chill|sound|friction"
-        r"|thrust|schub|\bu wvt\b"
+        r"|thrust|schub|\bu wvt\b|^wsf ?[125gim]\b|^f(kl|u) 3?010 [zhd] [13]\b"
         rf"|\b(ti|cnr|count|code|source|method|attributes|samp|indicator|id)\b"
         rf"|\b(j|units?|type) ?$|均質番号|{quality.MARK}"
         r"|radia(?!n)|irradia|\bturb int|long term wind \(|density adjusted|set ?point|最[大小]|极大"

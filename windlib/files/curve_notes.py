@@ -94,3 +94,5 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
+    if re.search(r"(?i)(mechanical|aerodynamic|shaft|rotor)[ _]power", words) and not re.search("(?i)electr", words):
+        yield f"{path.name} speaks of the shaft's power, but is taken as electrical.", "Give the electrical power."

@@ -69,7 +69,7 @@ _MODELLED = {
     "reanalysis": r"(?<![a-z])(merra|era.?5|era.interim|[cb][ae]rra2?\b|rea ?[26]\b)|"
     r"cfsr|cfs.?v2|jra.?(55|3q)|reanalys",
     "model": r"\b(newa|wrf|wtk|nora ?3|hrrr|ecmwf|gfs|arome|harmonie|dowa)\b|"
-    r"new european wind atlas|wind toolkit|vortex|mesoscale",
+    r"new european wind atlas|wind toolkit|vortex|mesoscale|open.?meteo|virtual.?(met|mast)|renewables.ninja",
 }
 _FORMATS = [
     # With four outputs, Campbell's WindVector puts the resultant speed before the direction.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from .. import timegrid
 from ..errors import WindlibError
-from . import channels, clocks, formats, shapes, source, stamps, table, units, whereabouts
+from . import channels, clocks, formats, shapes, source, stamps, table, titles, units, whereabouts
 from .channels import Channel
 from .options import ReadOptions
 
@@ -44,7 +44,8 @@ class Record:
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
     `unused` has the name and the mean of a barometer, a thermometer and a density that were not asked for, and any
-    elevation that the file states. `labels` has the values of any column of stations, heights or currencies.
+    elevation that the file states. `labels` has the values of any column of stations, heights or currencies,
+    or the height in a title.
     """
 
     name: str
@@ -58,6 +59,12 @@ class Record:
     warnings: list[str]
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def stated_height_m(self) -> float | None:
+        """The one height that a column of heights or a title gives."""
+        heights_m = pd.to_numeric(self.labels.get("height", []), errors="coerce")
+        return float(heights_m[0]) if len(heights_m) == 1 else None
 
     @property
     def repeated(self) -> np.ndarray:
@@ -99,9 +106,9 @@ def _zone(part: table.Table, columns: list[str], options: ReadOptions) -> str | 
     """The zone from the study, the time column's title, the lines above the table, or the format."""
     if options.timezone:
         return options.timezone
-    titles = units.fold(" ".join(f"{name} {part.details.get(name, '')}" for name in columns))
+    headings = units.fold(" ".join(f"{name} {part.details.get(name, '')}" for name in columns))
     preamble = part.preamble.replace("−", "-")
-    if match := re.search(r"\b(?:utc|gmt)(?![a-z])(?: ?[+-] ?\d[\d:.]*)?", titles):
+    if match := re.search(r"\b(?:utc|gmt)(?![a-z])(?: ?[+-] ?\d[\d:.]*)?", headings):
         written = match[0].upper()
     elif match := re.search(part.format.zone or _ZONE_IN_PREAMBLE, preamble, re.IGNORECASE | re.MULTILINE):
         written = match[match.lastindex or 0]
@@ -195,6 +202,8 @@ def read_channel(
         raise WindlibError(f"{place} holds directions, not speeds. Name a column of mean wind speed.")
     if kind == "speed" and (channel.statistic != "mean" or channel.kind not in ("speed", None)):
         part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
+    elif kind == "speed" and titles.says_gusts(part, "" if options.names_places else name, known):
+        part.warnings.append(f"{part.name}: its name or title speaks of gusts, yet it is used as the mean wind.")
     if kind == "speed" and not options.names_places and re.search(_FOR_STANDARD_AIR, units.words(name)):
         part.warnings.append(
             f"{place} sounds corrected for air density, but counts as the wind itself. Name the measured speed."
@@ -378,12 +387,14 @@ def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dic
     return found
 
 
-def _labels(tables: list[table.Table]) -> dict[str, list[str]]:
+def _labels(tables: list[table.Table], step: pd.Timedelta) -> dict[str, list[str]]:
     found: dict[str, dict[str, None]] = {}
     for part in tables:
         for key, pattern in _LABELS.items():
             if column := part.search(pattern):
                 found.setdefault(key, {}).update(dict.fromkeys(map(str, part.cells[column].dropna().unique()[:9])))
+        if not part.search(_LABELS["height"]) and (height_m := titles.height_m(part, step.total_seconds() / 60)):
+            found.setdefault("height", {})[f"{height_m:g}"] = None
     return {key: list(values) for key, values in found.items()}
 
 
@@ -449,9 +460,12 @@ def read(
     if modelled := formats.source_of(first.format, first.name, f"{first.preamble} {speeds}"):
         readings["source"] = modelled
     unused = _unused(first, channels.describe(first, columns), {kind for kind, _ in wanted})
+    for column in (column for kind, column in wanted if kind == "power" and not group):
+        if others := [each for each in first.cells if titles.are_siblings(each, column)]:
+            unused["power"] = (others[0], len(others))
     if elevation := whereabouts.elevation(first):
         unused["elevation"] = (first.name, elevation)
-    facts = (whole.channels, whole.groups, order, readings, warnings, unused, {} if group else _labels(tables))
+    facts = (whole.channels, whole.groups, order, readings, warnings, unused, {} if group else _labels(tables, step))
     record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)
     return record

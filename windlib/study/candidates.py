@@ -82,9 +82,10 @@ class Candidates:
         self.stations = stations.loc[kept.index]
         self.notes = [*found.warnings, *notes]
         for name, channel in zip(stations.index, found.channels, strict=True):
-            if channel.height_m and abs(channel.height_m / (height_m := stations.at[name, "height_m"]) - 1) > 0.05:
+            stated_m = channel.height_m or found.stated_height_m
+            if stated_m and abs(stated_m / (height_m := stations.at[name, "height_m"]) - 1) > 0.05:
                 self.notes.append(
-                    f"The network's '{name}' seems to be at {channel.height_m:g} m, but is taken to be at {height_m:g} "
+                    f"The network's '{name}' seems to be at {stated_m:g} m, but is taken to be at {height_m:g} "
                     "m. Set network.height, or give the stations a column of heights."
                 )
                 break

@@ -135,9 +135,8 @@ def _read(given: Source) -> Measurements:
                 f"{found.name}: the {key} changes from {values[0]} to {values[1]}, but all rows count as one sensor's. "
                 "Keep one with where, or give the other under [references]."
             )
-    listed_m = pd.to_numeric(found.labels.get("height", []), errors="coerce")
     for channel in found.channels:
-        stated = channel.height_m or (listed_m[0] if len(listed_m) == len(heights_m) == 1 else None)
+        stated = channel.height_m or (found.stated_height_m if len(settings.speeds) == 1 else None)
         used = heights_m.get(channel.name)
         if stated and used and abs(stated / used - 1) > 0.1:
             found.warnings.append(

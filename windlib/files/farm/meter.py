@@ -12,7 +12,7 @@ import pandas as pd
 from ... import timegrid
 from ...arrays import Array
 from ...errors import WindlibError
-from .. import source, stamps, table
+from .. import source, stamps, table, titles
 from ..options import ReadOptions
 
 TO_MWH = {"kWh": 0.001, "MWh": 1.0, "GWh": 1000.0}
@@ -36,6 +36,12 @@ _NO_ENERGY = (
     r"(?i)[%€£$]|[(\[_](h|min|d)(?:[)\]]|$)"
     r"|(?<![a-z])(per ?cent\w*|pct|share|fraction|ratio|(?<!watt.)(?<!watt)hours|hrs|days|minutes|eur|usd|gbp)(?![a-z])"
 )
+_OTHER_QUANTITY = (
+    r"(?i)wind|speed|m/s|power|(?<![a-z])([km]w|[km]?va\w*|cf|ws|flh)(?![a-z])|factor|index|hour|reven|income|price|co2"
+    r"|amount|value|react"
+)
+_WHOLE = r"(?i)\b(total|sum|all|net|main|export\w*|actual|metered)\b"
+_ANOTHER_FARM = r"(?i)farm|plant|park|site|project|country"
 _UNIT = re.compile(r"(?i)(?<![a-z])[kmg]wh(?![a-z])")
 
 
@@ -135,6 +141,8 @@ def _rows(
         factors = [TO_MWH[_spelt(own[0])] / TO_MWH[unit] if own else 1 for own in named.values()]
         parts.append(rows.mask(rows.isin([*options.missing, -999, -9999])) * factors)
         warnings += part.warnings
+        if titles.says_gross(part, columns["energy"]):
+            warnings.append(f"{name}: its title sounds like more than reached the grid. Give what was exported.")
     rows = pd.concat(parts).sort_index(kind="stable")
     made = rows["energy"][rows["energy"].abs() < 10 * rows["energy"].abs().quantile(0.98)].abs()
     if not (made % 1).any() and (hidden := 0.5 * (made > 0).sum() / max(made.sum(), 1)) > 0.025:
@@ -145,17 +153,43 @@ def _rows(
     return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit], warnings
 
 
+def _readings(part: table.Table, column: str) -> pd.Series:
+    return (values := pd.Series(part.numbers(column))).where(values > -999)
+
+
+def _goes_with(name: str, values: pd.Series, energy: pd.Series) -> bool:
+    """Whether a column that names no unit and no other quantity is nearly a fixed share of the energy."""
+    if re.search(_NO_ENERGY, name) or re.search(_OTHER_QUANTITY, name) or min(values.nunique(), energy.nunique()) < 6:
+        return False
+    own, usual = (each.std() / each.abs().mean() for each in (values, energy))
+    return bool(values.corr(energy) > 0.7 and own > 0.6 * usual)
+
+
 def unused(path: Path, options: ReadOptions, columns: Collection[str], unit: str) -> dict[str, float]:
-    """The sum of each other column that names an energy or a loss, as a share of the sum of the first of `columns`."""
+    """The sum of each other column of energy or loss, as a share of the sum of the first of `columns`."""
     part = _table(*next(iter(source.members(path))), options)
     used, totals = [part.column(name) for name in columns], dict[str, float]()
-    for name in part.cells:
-        if name == used[0] or (name not in used and (_UNIT.search(name) or re.search(LOSS, name))):
-            with contextlib.suppress(WindlibError):
-                values, own = pd.Series(part.numbers(name)), _UNIT.search(name)
-                totals[name] = abs(values[values > -999].sum()) * TO_MWH[_spelt(own[0] if own else unit)]
-    whole = totals.pop(used[0])
-    return {name: total / whole for name, total in totals.items() if whole and "%" not in name}
+    energy = _readings(part, used[0])
+    for name in (name for name in part.cells if name not in used and "%" not in name):
+        with contextlib.suppress(WindlibError):
+            values, own = _readings(part, name), _UNIT.search(name)
+            if own or re.search(LOSS, name) or _goes_with(name, values, energy):
+                totals[name] = abs(values.sum()) * TO_MWH[_spelt(own[0] if own else unit)]
+    whole = abs(energy.sum()) * TO_MWH[unit]
+    return {name: total / whole for name, total in totals.items() if whole}
+
+
+def dropped(path: Path, options: ReadOptions, energy: str) -> dict[str, float]:
+    """The energy of each other label in a column of `where`, as a share of the kept rows' energy."""
+    found: dict[str, float] = {}
+    for column, kept in options.where.items():
+        rest = {name: value for name, value in options.where.items() if name != column}
+        part = _table(*next(iter(source.members(path))), options.model_copy(update={"where": rest}))
+        with contextlib.suppress(WindlibError):
+            sums = _readings(part, part.column(energy)).groupby(part.texts(part.column(column)).to_numpy()).sum().abs()
+            if sums.get(kept) and not re.search(_WHOLE, kept) and not re.search(_ANOTHER_FARM, column):
+                found |= {f"{column} = {label}": total / sums[kept] for label, total in sums.drop(kept).items()}
+    return found
 
 
 def _held(energy: pd.Series, hours: Array) -> Array:
@@ -192,7 +226,8 @@ def read(paths: list[Path], options: ReadOptions, columns: dict[str, str], unit:
     (rows, warnings), name = _rows(paths, options, columns, unit), paths[0].name
     if rows.index.duplicated().mean() > 0.01:
         raise WindlibError(
-            f'{name} has several rows for one time. Keep one meter\'s with where = {{ column = "value" }}.'
+            f"{name} has several rows for one time. Add up the parts of one farm, or keep one farm's with "
+            'where = { column = "value" }.'
         )
     rows = rows.mask(rows["energy"] > 10 * rows["energy"][rows["energy"] > 0].quantile(0.98), axis=0)  # error codes
     if len(rows) < 3:

@@ -185,6 +185,20 @@ def _of_column(resource: Resource) -> Iterator[Finding]:
             yield Finding("air", seen, size, f"The study uses {used:.3f}.", "If that is the site's, set {}.", given)
 
 
+def _of_heights(resource: Resource) -> Iterator[Finding]:
+    """A station's papers give its barometer's height above the sea."""
+    for role, record in resource.inputs.records.items():
+        top_m = max(*record.heights_m.values(), resource.settings.hub_height)
+        for kind in ("pressure", "temperature"):
+            height_m = getattr(record.settings, name := f"{kind}_height")
+            if height_m > top_m + 50 and record.mean_of(kind) is not None:
+                seen = f"{role}.{name} is {height_m:g} m, far over the cups and the hub, as if it were above the sea."
+                denser = -height_m / 8400 if kind == "pressure" else density.LAPSE_K_M * height_m / 288
+                size = resource.sensitivity * denser / 3
+                remedy = "Give its height above the ground, such as {}."
+                yield Finding("air", seen, size, remedy=remedy, settings={f"{role}.{name}": 2})
+
+
 def of_air(resource: Resource) -> Iterator[Finding]:
     found, settings = resource.air, resource.settings
     if settings.meter:  # the metered energy holds the site's air
@@ -198,6 +212,7 @@ def of_air(resource: Resource) -> Iterator[Finding]:
     if not (mean := resource.wind.mean_density_kg_m3):
         yield from () if found.doubt else _of_no_thermometer(resource)
         return
+    yield from _of_heights(resource)
     yield from _of_temperature(resource)
     yield from _of_pressure(resource)
     expected = float(density.air_density(*density.standard_atmosphere(found.elevation_m + settings.hub_height)))

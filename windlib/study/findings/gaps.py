@@ -31,7 +31,7 @@ def of_edges(wind_ms: pd.Series, title: str, turbine: Turbine, weight: float = 1
             if np.ptp(wind_ms.isna().groupby(wind_ms.index.hour).mean()) > 0.5:
                 kind = f"hours of the day that have {'light' if ratio < 1 else 'strong'} wind"
             seen = f"The {title} lacks {percent(share, 0)} of its values, mostly in {kind}."
-            yield Finding("gaps", seen, size, remedy="Fill in those values, or use another record.")
+            yield Finding("gaps", seen, size, remedy="Check the flags in chapter 1, or use a whole record.")
 
 
 def of_hours(wind_ms: pd.Series, title: str, turbine: Turbine) -> Iterator[Finding]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ... import losses, stationarity
 from ...farm import meter
+from ...files import titles
 from ...files.farm import meter as meter_file
 from ...finding import Finding, by_size
 from ...settings import Settings
@@ -28,6 +29,10 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
     yield from (Finding("meter", warning) for warning in inputs.meter_kw.attrs["warnings"][:3])
     path = inputs.files()["meter.file"][-1]
     shares = meter_file.unused(path, inputs.completed(table), table.columns.values(), table.energy_unit)
+    rows = meter_file.dropped(path, inputs.completed(table), table.energy)
+    rated_kw = (inputs.settings.rated_power_kw or 0) * (inputs.settings.n_turbines or 1)
+    if (1 + sum(rows.values())) * inputs.meter_kw["energy"].mean() < 0.65 * rated_kw:  # or they are other farms'
+        shares |= rows
     lost = {name: share for name, share in shares.items() if re.search(meter_file.LOSS, name) and 0.015 < share < 1}
     made = {
         name: share
@@ -38,12 +43,14 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
         seen = f"The meter's file also has '{name}', which is {percent(share)} of the energy."
         remedy = "Name it as lost_energy or curtailed_energy, so that a change in it is not taken for the farm's."
         yield Finding("meter", seen, share, "It is ignored.", remedy)
-    others = {name: share for name, share in made.items() if abs(share - 1) > 0.025}
-    if others and abs(sum(others.values()) - 1) > (0.05 if len(others) > 1 else 0):
+    parts = {name for name in made if name in rows or titles.are_siblings(name, table.energy)}
+    others = {name: share for name, share in made.items() if abs(share - 1) > 0.025 or name in parts}
+    if len(others) == 1 or (others and (parts or abs(sum(others.values()) - 1) > 0.05)):
         name, share = max(others.items(), key=lambda each: each[1])
         seen = f"The meter's file also has '{name}', which is {percent(share, 0)} of '{table.energy}'."
-        remedy = "Check that meter.energy is the whole farm's, and net."
-        yield Finding("meter", seen, min(share, abs(share - 1)), "It is ignored.", remedy)
+        remedy = "Check that meter.energy is the whole farm's, and net. If not, add up its parts."
+        size = sum(others[each] for each in parts) or min(share, abs(share - 1))
+        yield Finding("meter", seen, size, "It is ignored.", remedy)
 
 
 def _of_bookings(metered: Metered) -> Iterator[Finding]:
