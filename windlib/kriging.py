@@ -39,7 +39,7 @@ class Variogram:
 def distances_km(places: pd.DataFrame, others: pd.DataFrame) -> Array:
     """The great-circle distance from each place (rows) to each other one (columns)."""
     (north, east), (other_north, other_east) = (
-        np.radians(table[["latitude", "longitude"]].to_numpy(float).T) for table in (places, others)
+        np.radians([table[axis].to_numpy(float) for axis in ("latitude", "longitude")]) for table in (places, others)
     )
     half = np.sin((north[:, None] - other_north) / 2) ** 2
     half = half + np.outer(np.cos(north), np.cos(other_north)) * np.sin((east[:, None] - other_east) / 2) ** 2

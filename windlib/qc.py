@@ -197,7 +197,7 @@ def first_valid(table: pd.DataFrame) -> pd.Series:
 
 
 def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Mapping[str, float]) -> Array | bool:
-    values, speeds = table[kind, name], of_kind(table, "speed")
+    values = table[kind, name]
     if reason == "range":
         return out_of_range(values, kind) | (kind == "power" and coded(values, kind))
     if reason == "dead" and kind not in ("power", "humidity"):  # an outage and a fog can last for days
@@ -205,15 +205,16 @@ def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Ma
     if reason == "stuck" and kind in ("speed", "direction"):
         if kind == "speed":
             return stuck(values, kind, values) | coded(values, kind)
-        return stuck(values, kind, speeds.max(axis=1))
+        return stuck(values, kind, of_kind(table, "speed").max(axis=1))
     if reason == "spike" and kind in _SPIKE:
-        witnesses = speeds.drop(columns=name) if kind == "speed" else speeds[[]]
-        return (
-            spikes(values, kind) & ~(witnesses.sub(values, axis=0).abs() < _SPIKE["speed"] / 2).any(axis=1).to_numpy()
-        )
+        if not (found := spikes(values, kind)).any() or kind != "speed":
+            return found
+        witnesses = table["speed"].drop(columns=name)
+        return found & ~(witnesses.sub(values, axis=0).abs() < _SPIKE["speed"] / 2).any(axis=1).to_numpy()
     if reason == "disagreement" and kind == "speed":
-        return disagreement(speeds, heights_m, name)
+        return disagreement(table["speed"], heights_m, name)
     if reason == "tower shadow" and kind == "speed":
+        speeds = table["speed"]
         partners = [other for other in speeds if other != name and heights_m[other] == heights_m[name]]
         vane = first_valid(of_kind(table, "direction"))
         return np.any([tower_shadow(values, speeds[other], vane) for other in partners], axis=0)
@@ -244,7 +245,7 @@ def flag(
         else:
             masks = {column: np.asarray(_check(reason, left, column[0], column[1], heights_m)) for column in sensors}
         for (kind, name), mask in masks.items():
-            if (hit := mask & left[kind, name].notna().to_numpy()).any():
+            if mask.any() and (hit := mask & left[kind, name].notna().to_numpy()).any():
                 codes[kind, name][hit] = code(reason)
                 left.loc[hit, left.columns.isin([(kind, name), (f"{kind}_sd", name)])] = np.nan
     return pd.DataFrame(codes, table.index)

@@ -86,6 +86,7 @@ def test_a_notebook_alone_uses_the_edits_before_it(edited, tmp_path):
     assert "07b_icing hands on lifetimes_mwh" in nbformat.writes(done)
 
 
+@pytest.mark.variant
 def test_adopting_too_late_stops_the_run_and_a_first_cell_reaches_page_one(tmp_path):
     study = made_up.study(tmp_path, made_up.wind(1))
     (tmp_path / "notebooks").mkdir()

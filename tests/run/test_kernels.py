@@ -43,6 +43,7 @@ def test_nothing_carries_over_and_no_failure_passes_for_a_result(tmp_path, noteb
         kernel.close()
 
 
+@pytest.mark.variant
 def test_several_kernels_start_at_once(tmp_path):
     empty = nbformat.v4.new_notebook(
         cells=[nbformat.v4.new_code_cell("import os, time\ntime.sleep(1)\nprint(os.getpid())")]

@@ -25,6 +25,7 @@ def test_a_record_has_one_key_in_every_process(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.variant
 def test_a_sweep_of_costs_computes_the_wakes_before_its_kernels_and_never_in_them(tmp_path):
     path = made_up.ROOT / "data" / "demo_mast" / "farm.toml"
     scenarios.plan(path, {"wacc": "0.05,0.06"}, None, {}, "08_lcoe", None)

@@ -115,8 +115,8 @@ def _certain(columns: list[str], index: pd.DatetimeIndex, offsets_s: Array | Non
 
 
 def _from_iso(columns: list[str], texts: pd.Series) -> Stamps | None:
-    """The quick way, for a column in which every stamp is like 2020-01-31 12:00 or 2020-01-31T12:00:00Z."""
-    if not (match := re.fullmatch(r"\d{4}-\d\d-\d\d[ T][\d:]{5,8}(Z?)", str(texts.iloc[0]))):
+    """The quick way, for a column in which every stamp is like 2020-01-31, 2020-01-31 12:00 or 2020-01-31T12:00Z."""
+    if not (match := re.fullmatch(r"\d{4}-\d\d-\d\d(?:[ T][\d:]{5,8}(Z?))?", str(texts.iloc[0]))):
         return None
     try:
         times = pc.cast(pa.array(texts), pa.timestamp("s", "UTC" if match[1] else None))

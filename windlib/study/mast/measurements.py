@@ -149,6 +149,8 @@ class Measurements:
         So are a day of one value, a column that does not rise with the wind, and one well under its partner's.
         """
         sds, speeds = qc.of_kind(self.clean, "speed_sd"), self.clean["speed"]
+        if sds.empty:
+            return sds.astype(bool)
         ratios = (sds / speeds.where((speeds >= 5) & (speeds <= 15)))[sds.columns].where((sds > 0) & (sds < 20))
         months = ratios.resample("MS").mean().ffill().bfill()
         months = months.where((months > 0.02) & (months < 0.5))
