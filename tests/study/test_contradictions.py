@@ -426,7 +426,7 @@ def test_wakes_that_are_set_too_weak(mast, given, words):
 
 
 @pytest.mark.parametrize(
-    "names", ["A1 A2 A3 B1", "WEA-1 WEA_2 wea03 WEA3a", "Ada Bea Cleo Dot", "North1 North2 South1 South2", "1 2 3 T4"]
+    "names", ["A1 A2 A3 B1", "WEA-1 WEA_2 wea03 WEA3a", "Ada Bea Cleo Dot", "North1 North2 North3 South1", "1 2 3 T4"]
 )
 def test_usual_names_of_turbines_pass(mast, names):
     rows = "".join(f"{name},{450 * number},0\n" for number, name in enumerate(names.split()))

@@ -7,6 +7,7 @@ import planted
 import pytest
 
 from windlib import Study
+from windlib.files.farm import rules
 
 WIND = made_up.wind(3)
 KWH = planted.TURBINE.power(WIND).resample("MS").sum().rename_axis("time")
@@ -28,6 +29,9 @@ def said(folder, name, title, column="speed (m/s)", **others):
         ("wind_10m.csv", "", "at 10 m"),
         ("wind.csv", "Station: Hill\nAnemometer height: 80 m\n\n", "at 80 m"),
         ("wind.csv", "Wind speed at 60.5 metres above ground\n\n", "at 60.5 m"),
+        ("wind.csv", "Anemometer height: 100 ft\n\n", "at 30.5 m"),
+        ("wind.csv", "Wind speed at 2 m\n\n", "at 2 m"),
+        ("wind.csv", "Hill, 1200 m a.s.l.\n\n", "elevation of 1,200"),
         ("hourly_max_gust.csv", "", "gusts"),
         ("wind.csv", "Parameter: maximum wind gust\n\n", "gusts"),
         ("wind.csv", "Statistic: Maximum\n\n", "gusts"),
@@ -44,6 +48,7 @@ def test_a_name_or_title_that_contradicts_the_study(tmp_path, name, title, words
         ("augusta_10min_60m.csv", "Measurement height: 100 m\n\n", {}),
         ("wind.csv", "Height: 240 m above sea level\nTemperature sensor height: 3 m\n\n", {}),
         ("wind.csv", "Max Planck Institute, Pikes Peak\nLargest speed at 25 m/s\n\n", {}),
+        ("mast_120m_tower.csv", "Planned hub height: 140 m\nExported by Max\n\n", {}),
         ("wind_and_gusts.csv", "", {}),
         ("gusts.csv", "", {"gust (m/s)": 1.3 * WIND}),
     ],
@@ -120,6 +125,7 @@ def test_a_part_of_a_farms_meter(tmp_path, given, more):
         rows("name", Hill=1, Dale=1.2, Moor=0.9),
         (pd.DataFrame({"energy": KWH, "A": 0.6 * KWH, "B": 0.4 * KWH}),),
         (pd.DataFrame({"energy": KWH, "revenue": 0.08 * KWH, "year": KWH.index.year * 100}),),
+        (pd.DataFrame({"Meter 1": KWH, "Meter 2": 1.001 * KWH}),),
         (KWH.to_frame("energy"), "", "Gross Dratow, monthly production\n\n"),
     ],
 )
@@ -137,3 +143,50 @@ def test_a_curve_of_the_shafts_power(tmp_path):
     curve = pd.DataFrame({"speed (m/s)": speeds_ms, "mechanical power (kW)": planted.TURBINE.power(speeds_ms)})
     curve.to_csv(tmp_path / "curve.csv", index=False)
     assert "shaft's power" in " ".join(Study(made_up.study(tmp_path, WIND), turbine="curve.csv").warnings())
+
+
+@pytest.mark.parametrize(
+    ("key", "label", "words"),
+    [
+        ("statistic", "max", "no mean speed"),
+        ("parameter", "wind_gust", "no mean speed"),
+        ("level", "50", "seems to be at 50 m"),
+        ("height_agl", "50", "seems to be at 50 m"),
+        ("elevation (m)", "1200", "elevation of 1,200"),
+        ("statistic", "10 min", None),
+        ("station", "Max", None),
+        ("level", "100", None),
+    ],
+)
+def test_the_label_that_where_keeps(tmp_path, key, label, words):
+    said(tmp_path, "wind.csv", "", **{key: label})
+    found = [each.seen for each in Study(tmp_path / "study.toml", **{"long_term.where": {key: label}}).findings()]
+    found = [seen for seen in found if seen.startswith("wind.csv")]
+    assert [words in seen for seen in found] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (rows("kind", gross=1, net=0.93), "more than reached the grid"),
+        ((KWH.to_frame("budget (kWh)"),), "more than reached the grid"),
+        ((KWH.to_frame("energy incl. compensated"),), "more than reached the grid"),
+        ((KWH.to_frame("our 80% share (kWh)"),), "one owner's part"),
+    ],
+)
+def test_a_meters_heading_or_label_that_is_not_the_farms_export(tmp_path, given, words):
+    assert words in " ".join(each.seen for each in of_meter(tmp_path, *given))
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("night noise,10-6,2700,", "holds at midday"),
+        ("noise,8-20,2700,Sundays only", "on all days"),
+        ("noise,22-6,2700,for wind at 10 m", "at the hub"),
+        ("night noise,22-6,2700,loudest for wind at 10 m/s", None),
+    ],
+)
+def test_a_rules_own_words(tmp_path, row, words):
+    (tmp_path / "rules.csv").write_text(f"name,hours,cap_kw,remarks\n{row}\n")
+    assert [words in seen for seen, _ in rules.doubts(tmp_path / "rules.csv")] == [True] * bool(words)

@@ -12,6 +12,7 @@ from .channels import Channel
 from .options import ReadOptions
 
 _FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
+_NO_MEAN = r"\b(gusts?|max(imum)?|minimum|fx|sd|std|std? ?dev\w*|possible|available)\b|(?<!\d )\bmin$"
 _BLOWS_TO = (
     r"\bwind to dir|\b(blow|go|mov|travel|flow)\w* to(wards?)?\b|\b(dir\w*|wd)\W+(to\W*$|to [(\[]|towards?\b)"
     r"|towards? which|\bto which|oceanographic conv"
@@ -103,6 +104,9 @@ def read_channel(
         part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
     elif kind == "speed" and titles.says_gusts(part, "" if options.names_places else name, known):
         part.warnings.append(f"{part.name}: its name or title speaks of gusts, yet it is used as the mean wind.")
+    for key, label in options.where.items() if kind in ("speed", "power") else ():
+        if re.search(_NO_MEAN, units.words(label)) and not re.search(r"station|name$|site", units.fold(key)):
+            part.warnings.append(f"{part.name}: where keeps the rows of '{label}', which sound like no mean {kind}.")
     if kind == "speed" and not options.names_places and re.search(_FOR_STANDARD_AIR, units.words(name)):
         part.warnings.append(
             f"{place} sounds corrected for air density, but counts as the wind itself. Name the measured speed."

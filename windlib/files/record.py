@@ -28,7 +28,7 @@ _ZONE_IN_PREAMBLE = (
 _OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|synth\w*|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
 _LABELS = {
     "station": r"^(stations?|stn)( ?id)?$",
-    "height": r"^(sensor |measurement |wind )?height( ?[(\[]?m[)\]]?)?$",
+    "height": r"^(sensor |measurement |wind )?height( agl| above ground)?( ?[(\[]?m[)\]]?)?$",
     "currency": r"^currency\b",
 }
 
@@ -272,7 +272,7 @@ def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dic
     return found
 
 
-def _labels(tables: list[table.Table], step: pd.Timedelta) -> dict[str, list[str]]:
+def _labels(tables: list[table.Table], step: pd.Timedelta, options: ReadOptions) -> dict[str, list[str]]:
     found: dict[str, dict[str, None]] = {}
     for part in tables:
         for key, pattern in _LABELS.items():
@@ -280,6 +280,11 @@ def _labels(tables: list[table.Table], step: pd.Timedelta) -> dict[str, list[str
                 found.setdefault(key, {}).update(dict.fromkeys(map(str, part.cells[column].dropna().unique()[:9])))
         if not part.search(_LABELS["height"]) and (height_m := titles.height_m(part, step.total_seconds() / 60)):
             found.setdefault("height", {})[f"{height_m:g}"] = None
+    for key, label in options.where.items():
+        level = re.fullmatch(
+            r"(level|z|hohe|hauteur|altura)\W*m?\W* ([1-3]?\d\d(\.\d)?) ?m?", units.fold(f"{key} {label}")
+        )
+        found |= {"height": {level[2]: None}} if level else {}
     return {key: list(values) for key, values in found.items()}
 
 
@@ -350,7 +355,15 @@ def read(
             unused["power"] = (others[0], len(others))
     if elevation := whereabouts.elevation(first):
         unused["elevation"] = (first.name, elevation)
-    facts = (whole.channels, whole.groups, order, readings, warnings, unused, {} if group else _labels(tables, step))
+    facts = (
+        whole.channels,
+        whole.groups,
+        order,
+        readings,
+        warnings,
+        unused,
+        {} if group else _labels(tables, step, options),
+    )
     record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)
     return record

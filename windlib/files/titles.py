@@ -7,12 +7,12 @@ from .channels import Channel
 from .table import Table
 
 _MOST_LINES = 12  # more are a legend, which speaks of other columns too
-_METRES = r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?m(?:et(?:er|re)s?)?(?![a-z\d/]| s\W*1)"
+_LENGTH = r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?(m(?:et(?:er|re)s?)?|ft|feet)(?![a-z\d/]| s\W*1)"
 _OF_A_SENSOR = (
     r"(?:(?:anemometer|sensor|measur\w*|wind|speed|hub) height|^\W*height|messhohe|(?:wind|speed)s?(?: \w+)? at)"
     r"(?: above ground| agl)?\W*"
 )
-_GUSTS = r"\b(gusts?|windspitzen?|(wind)?boen?|rafales?|rachas?)\b|\bmax(imum|ima)?\b(\W*$| (of )?(wind|speed))"
+_GUSTS = r"\b(gusts?|windspitzen?|(wind)?boen?|rafales?|rachas?)\b|(?<!by )\bmax(imum|ima)?\b(\W*$| (of )?(wind|speed))"
 _GROSS = r"\bgross( (energy|prod|gen|yield|out|[kmg]wh)|$)|\b(brutto|before losses|theoretical|budget|forecast)"
 _MEANS = r"\b(means?|averages?|avg|mittel\w*|moyenn?e?|medi[ao]|and|und|with)\b|&"
 
@@ -25,12 +25,14 @@ def of(part: Table) -> list[str]:
 
 
 def height_m(part: Table, step_minutes: float) -> float | None:
-    """The wind's height, if just one is stated. In a name, '10m' may be the step in minutes."""
+    """The wind's height, if just one is stated. In a name, '10m' may be the step, and '2m' a thermometer's."""
     name, *lines = of(part)
-    lines = [line for line in lines if not re.search(r"\b(sea|a?msl|asl|nn)\b|temp|baro|press", line)]
-    found = [text for line in lines for text in re.findall(_OF_A_SENSOR + _METRES, line)]
-    found = found or [text for text in re.findall(rf"(?<![a-z]){_METRES}", name) if text != f"{step_minutes:g}"]
-    heights_m = {each for text in found if 2 < (each := float(text.replace(",", "."))) <= 300}
+    lines = [line for line in lines if not re.search(r"\b(sea|a?msl|asl|nn)\b|temp|baro|press|plan", line)]
+    found = [each for line in lines for each in re.findall(_OF_A_SENSOR + _LENGTH, line)]
+    named = re.findall(rf"(?<![a-z]){_LENGTH}(?! tower)", name)
+    found = found or [each for each in named if each[0] not in ("1", "2", f"{step_minutes:g}")]
+    heights_m = {round(float(text.replace(",", ".")) * (0.3048 if unit[0] == "f" else 1), 1) for text, unit in found}
+    heights_m = {each for each in heights_m if 1 < each <= 300}
     return heights_m.pop() if len(heights_m) == 1 else None
 
 

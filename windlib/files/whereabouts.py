@@ -38,13 +38,16 @@ def _by_gps(part: Table) -> dict[str, tuple[float, float]]:
 
 
 def elevation(part: Table) -> float | None:
-    """The elevation that the lines above the table state, in whatever unit."""
+    """The elevation that a column of one value or the lines above the table state, in whatever unit."""
+    if (column := part.search(r"^(site |station )?elevation\W*m?\W*$")) and part.cells[column].nunique() == 1:
+        return float(pd.to_numeric(part.cells[column], errors="coerce").fillna(0).max())
     found = re.search(
         r"(?im)^(?:(?:(?:site|station) )?(?:elevation|altitude)(?: ?[(\[]m[)\]])?[ \t:=,;]+(\d[, ]\d{3}\b|\d+)"
-        r"|latitude,longitude,elevation\b.*\n[^,]*,[^,]*,(\d+))",
+        r"|latitude,longitude,elevation\b.*\n[^,]*,[^,]*,(\d+))"
+        r"|(?<![\d.,])(\d[, ]\d{3}|\d+) ?m (?:a\.?m?\.?s\.?l\b|above (?:mean )?sea)",
         part.preamble,
     )
-    return float(re.sub("[, ]", "", found[1] or found[2])) if found else None
+    return float(re.sub("[, ]", "", found[1] or found[2] or found[3])) if found else None
 
 
 def _stated(part: Table) -> tuple[float, float] | None:

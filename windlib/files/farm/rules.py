@@ -22,6 +22,7 @@ _COLUMNS = ["name", "turbines", *_RANGES, *_LIMITS]
 _REMARKS = ["remark", "remarks", "note", "notes", "comment", "comments"]
 _A_MODE = r"(?i)^(?!.*(stop|shut)).*(\d ?([km]w|dba?)\b|\b(so|mode) ?\d|\b(nr[os]|derat\w*|reduced|noise mode)\b)"
 _OF_THE_FARM = r"(?i)^(?!.*\b(each|per)\b).*\b(farm|park|total|export|grid|poc)\b"
+_NO_COLUMN = r"(?i)\b((sun|mon|tues|wednes|thurs|fri|satur|week|work|holi)days?|weekends?|(wind|speed) at 10 ?m\b(?!/))"
 _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.month_abbr) if name}
 
 
@@ -114,7 +115,7 @@ def read(path: Path) -> list[Rule]:
 
 
 def doubts(path: Path) -> Iterator[tuple[str, str]]:
-    """Empty cells that may not be meant as 'no condition' or 'a stop', each with its remedy."""
+    """Cells that may not mean what they are read as, by the row's own words or by its neighbours, with remedies."""
     firsts: dict[str, dict[str, str]] = {}
     for place, row in _rows(path).items():
         first = firsts.setdefault(row.get("name") or place, row)
@@ -130,3 +131,10 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
             yield seen, "Set grid_limit_kw, or give each turbine's share and reword the rule."
         elif not row.get("cap_kw") and re.search(_A_MODE, f"{row.get('name')} {remarks}"):
             yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", "Give the mode's power."
+        if said := re.search(_NO_COLUMN, f"{row.get('name')} {remarks}"):
+            seen = f"{place} says '{said[0]}', but a rule holds on all days, and in the wind at the hub."
+            yield seen, "Give the hub's speeds, or a loss on some days as curtailment_loss. Then reword the rule."
+        if re.search(r"(?i)^(?!.*\bday).*\bnight", row.get("name", "")) and row.get("hours"):
+            spans = _spans("hours", row["hours"])
+            if any(start <= 13 < stop if start < stop else start <= 13 or stop > 13 for start, stop in spans):
+                yield f"{place} is named for the night, but holds at midday.", "Give hours on a 24-hour clock."

@@ -21,6 +21,7 @@ from ..net import Net
 from . import curves, heights
 
 _MERCATOR_RADIUS_M = 6_378_137
+_OF_A_GROUP = r"[\W_]|^\w[\W_]*$|north|south|east|west"  # as in A1 and B1
 
 
 def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Iterator[Finding]:
@@ -42,8 +43,7 @@ def _no_turbines(own: pd.DataFrame) -> list[str]:
     """Rows that are named like something else, or that break a numbering such as WTG01, WTG02 and give no type."""
     names = own.index.to_series().astype(str)
     is_odd = names.map(kml.is_no_turbine)
-    # One letter may be a row's, as in A1 and B1.
-    stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(r"[\W_]|^\w[\W_]*$", "", regex=True)
+    stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(_OF_A_GROUP, "", regex=True)
     if (shared := stems.value_counts()).max() >= max(2, 0.6 * len(names)):
         is_odd |= (stems != shared.idxmax()) & (own["turbine_type"] == "")
     return list(names[is_odd])

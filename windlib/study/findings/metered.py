@@ -27,6 +27,14 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
     if not (table := inputs.settings.meter):
         return
     yield from (Finding("meter", warning) for warning in inputs.meter_kw.attrs["warnings"][:3])
+    for name in (table.energy, *table.where.values()):
+        if re.search(NOT_MADE, name):
+            what = "column" if name == table.energy else "label"
+            seen = f"The {what} '{name}' sounds like more than reached the grid, but is taken as net."
+            yield Finding("meter", seen, remedy="Set meter.energy or meter.where to what was exported.")
+        elif re.search(r"(?i)(?<![a-z])(share|stake|equity)(?![a-z])", name):
+            seen = f"The meter's '{name}' sounds like one owner's part, but is taken as the whole farm's."
+            yield Finding("meter", seen, remedy="Give the whole farm's energy.")
     path = inputs.files()["meter.file"][-1]
     shares = meter_file.unused(path, inputs.completed(table), table.columns.values(), table.energy_unit)
     rows = meter_file.dropped(path, inputs.completed(table), table.energy)
@@ -44,6 +52,7 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
         remedy = "Name it as lost_energy or curtailed_energy, so that a change in it is not taken for the farm's."
         yield Finding("meter", seen, share, "It is ignored.", remedy)
     parts = {name for name in made if name in rows or titles.are_siblings(name, table.energy)}
+    parts -= {name for name in parts if abs(made[name] - 1) < 0.005 and re.search("(?i)meter|check", name)}
     others = {name: share for name, share in made.items() if abs(share - 1) > 0.025 or name in parts}
     if len(others) == 1 or (others and (parts or abs(sum(others.values()) - 1) > 0.05)):
         name, share = max(others.items(), key=lambda each: each[1])
@@ -150,9 +159,6 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         yield Finding(
             "meter", seen, missing, "That time counts as usual.", "If the farm stood still then, write zeros."
         )
-    if re.search(NOT_MADE, column := getattr(resource.settings.meter, "energy", "")):
-        seen = f"The column '{column}' sounds like more than reached the grid, but is taken as net."
-        yield Finding("meter", seen, remedy="Set meter.energy to what was exported.")
     if metered.idle_at_start:
         seen = f"The meter starts with {counted(metered.idle_at_start, 'month')} of no output."
         did = "That time is left out, as before commissioning."

@@ -12,6 +12,7 @@ from ..inputs import Inputs
 
 _LARGEST_TURBINE_KW = 30_000
 NOT_MADE = r"(?i)apparent|gross|avail|possible|potential|theoret|expected|set.?point|forecast|max"
+NOT_MADE += r"|budget|target|deemed|incl\w*\W+(compens|curtail|los[st])"
 
 
 def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
