@@ -103,10 +103,10 @@ def read_channel(
     if kind == "speed" and (channel.statistic != "mean" or channel.kind not in ("speed", None)):
         part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
     elif kind == "speed" and titles.says_gusts(part, "" if options.names_places else name, known):
-        part.warnings.append(f"{part.name}: its name or title speaks of gusts, yet it is used as the mean wind.")
+        part.warnings.append(f"{part.name}: its name or title speaks of gusts. Give mean speeds, or reword that.")
     for key, label in options.where.items() if kind in ("speed", "power") else ():
         if re.search(_NO_MEAN, units.words(label)) and not re.search(r"station|name$|site", units.fold(key)):
-            part.warnings.append(f"{part.name}: where keeps the rows of '{label}', which sound like no mean {kind}.")
+            part.warnings.append(f"{part.name}: where keeps '{label}', which is no mean {kind}. Keep the means.")
     if kind == "speed" and not options.names_places and re.search(_FOR_STANDARD_AIR, units.words(name)):
         part.warnings.append(
             f"{place} sounds corrected for air density, but counts as the wind itself. Name the measured speed."

@@ -140,7 +140,8 @@ def _read(given: Source) -> Measurements:
         used = heights_m.get(channel.name)
         if stated and used and abs(stated / used - 1) > 0.1:
             found.warnings.append(
-                f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
+                f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m. "
+                "Check its height in speeds."
             )
     skip, strangers = list(settings.skip_flags), {}
     if isinstance(settings, ProductionRecord):
