@@ -68,6 +68,7 @@ def test_a_misspelt_papermill_parameter_stops_the_notebook(tmp_path):
     assert "Did you mean 'wacc'" in done.stderr
 
 
+@pytest.mark.variant
 def test_failures_leave_the_previous_report_and_no_kernel(tmp_path, notebook, background, wait_until):
     """The user also has a broken kernel of the usual name, which must not be used."""
     spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"

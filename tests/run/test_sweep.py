@@ -48,6 +48,7 @@ def study(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.variant
 def test_rows_equal_single_runs_and_a_killed_sweep_resumes(tmp_path, study, notebook, background, wait_until):
     out = tmp_path / "out"
     command = [
