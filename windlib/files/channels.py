@@ -11,6 +11,7 @@ from ..errors import WindlibError
 from . import quality, units
 from .options import ReadOptions
 from .table import Table
+from .words import GUST
 
 _WORDS = {
     "direction": (
@@ -37,8 +38,8 @@ _STATISTICS = {
     ),
     "other": (
         r"\b([uvf]?max\w*|mx|fx|minim\w*|mini|lull|extreme|variance|[23] sec"
-        r"|gst|peak|hi|high(est)?|low(est)?|boe\w*|rafales?|rachas?|rajada|raffica)\b"
-        r"|gust|byvind|windstoot|windboe|spitze|puuska|poryw|vindkast|최[대소]|макс|\bмин$"
+        r"|gst|peak|hi|high(est)?|low(est)?|boe\w*)\b"
+        rf"|{GUST}|최[대소]|макс|\bмин$"
         r"|(?<!\b[1235][ -])(?<!\b[136]0[ -])(?<!\b15[ -])(?<!/)\bmin\b|\bmin$"  # but not '10 min mean'
         r"|\bvert(ical)?\b|\bz.wind|^w \(|spect|rotor|generator|turbulence|availab|dew|chill|sound|friction"
         r"|thrust|schub|\bu wvt\b|^wsf ?[125gim]\b|^f(kl|u) 3?010 [zhd] [13]\b"

@@ -10,9 +10,10 @@ from ..errors import WindlibError
 from . import channels, table, titles, units
 from .channels import Channel
 from .options import ReadOptions
+from .words import GUST
 
 _FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
-_NO_MEAN = r"\b(gusts?|max(imum)?|minimum|fx|sd|std|std? ?dev\w*|possible|available)\b|(?<!\d )\bmin$"
+_NO_MEAN = rf"\b({GUST}|gusts|max(imum)?|minimum|fx|sd|std|std? ?dev\w*|possible|available)\b|(?<!\d )\bmin$"
 _BLOWS_TO = (
     r"\bwind to dir|\b(blow|go|mov|travel|flow)\w* to(wards?)?\b|\b(dir\w*|wd)\W+(to\W*$|to [(\[]|towards?\b)"
     r"|towards? which|\bto which|oceanographic conv"

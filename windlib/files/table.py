@@ -5,7 +5,8 @@ import io
 import itertools
 import re
 import warnings
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,10 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 
 @dataclass
 class Table:
-    """A file's cells, indexed by line number, with what stands around them and what was understood of it."""
+    """A file's cells, indexed by line number, with what stands around them and what was understood of it.
+
+    `dropped` has, for each column of `where`, the label that is kept and the rows that fail on that column alone.
+    """
 
     name: str
     cells: pd.DataFrame
@@ -31,6 +35,7 @@ class Table:
     decimal: str = "."
     layout: str = ""
     warnings: list[str] = field(default_factory=list)
+    dropped: dict[str, tuple[str, "Table"]] = field(default_factory=dict)
 
     def column(self, wanted: str) -> str:
         """The table's own spelling of a column name, whatever the letter case. 'column 5' is the fifth."""
@@ -243,6 +248,23 @@ def _drop_repeated_headers(table: Table, header_lines: list[str], found: dialect
     table.cells = table.cells.drop(repeats)
 
 
+def _only(table: Table, where: Mapping[str, str]) -> Table:
+    kept, matches = np.ones(len(table.cells), dtype=bool), {}
+    for column, value in where.items():
+        texts = table.texts(table.column(column))
+        same = ((texts == value) | (pd.to_numeric(texts, "coerce") == pd.to_numeric(value, "coerce"))).to_numpy()
+        if not (kept & same).any():
+            hint = did_you_mean(value, texts[kept].unique()[:999])
+            raise WindlibError(f"{table.name}: no row has '{value}' in column '{column}'.{hint} Check where.")
+        kept, matches[column] = kept & same, same
+    fails_once = np.sum(list(matches.values()), axis=0) == len(matches) - 1
+    dropped = {
+        table.column(column): (where[column], replace(table, cells=table.cells[fails_once & ~same], warnings=[]))
+        for column, same in matches.items()
+    }
+    return replace(table, cells=table.cells[kept], dropped=dropped)
+
+
 def read(name: str, content: bytes, options: ReadOptions, is_list: bool = False) -> Table:
     """The table in one file's bytes, with only the rows that `options.where` keeps."""
     kind = source.container(content)
@@ -260,14 +282,7 @@ def read(name: str, content: bytes, options: ReadOptions, is_list: bool = False)
         text, encoding = source.to_utf8(name, content, options.encoding)
         table = _from_text(name, text, options, is_list)
         table.layout = f"{encoding}, {table.layout}"
-    for column, value in options.where.items():
-        texts = table.texts(table.column(column))
-        kept = (texts == value) | (pd.to_numeric(texts, "coerce") == pd.to_numeric(value, "coerce"))
-        if not kept.any():
-            hint = did_you_mean(value, texts.unique()[:999])
-            raise WindlibError(f"{name}: no row has '{value}' in column '{column}'.{hint} Check where.")
-        table.cells = table.cells[kept]
-    return table
+    return _only(table, options.where) if options.where else table
 
 
 def read_one(path: Path, options: ReadOptions | None = None) -> Table:

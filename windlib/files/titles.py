@@ -5,6 +5,7 @@ import re
 from . import formats, units
 from .channels import Channel
 from .table import Table
+from .words import GROSS, GUST
 
 _MOST_LINES = 12  # more are a legend, which speaks of other columns too
 _LENGTH = r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?(m(?:et(?:er|re)s?)?|ft|feet)(?![a-z\d/]| s\W*1)"
@@ -12,8 +13,8 @@ _OF_A_SENSOR = (
     r"(?:(?:anemometer|sensor|measur\w*|wind|speed|hub) height|^\W*height|messhohe|(?:wind|speed)s?(?: \w+)? at)"
     r"(?: above ground| agl)?\W*"
 )
-_GUSTS = r"\b(gusts?|windspitzen?|(wind)?boen?|rafales?|rachas?)\b|(?<!by )\bmax(imum|ima)?\b(\W*$| (of )?(wind|speed))"
-_GROSS = r"\bgross( (energy|prod|gen|yield|out|[kmg]wh)|$)|\b(brutto|before losses|theoretical|budget|forecast)"
+_GUSTS = rf"\b(?:wind|tages)?({GUST}|boe)[ns]?\b|(?<!by )\bmax(imum|ima)?\b(\W*$| (of )?(wind|speed))"
+_GROSS = rf"\bgross( (energy|prod|gen|yield|out|[kmg]wh)|$)|\b({GROSS})"
 _MEANS = r"\b(means?|averages?|avg|mittel\w*|moyenn?e?|medi[ao]|and|und|with)\b|&"
 
 

@@ -15,6 +15,7 @@ from ..files import catalogue, curve_notes, curves, record, source
 from ..files.farm import flow, layout, rules
 from ..files.farm import meter as meter_file
 from ..files.options import ReadOptions
+from ..files.table import Table
 from ..settings import Settings, WindRecord
 from ..turbine import STANDARD_DENSITY_KG_M3, Turbine
 from . import records
@@ -103,6 +104,12 @@ class Inputs:
         return meter_file.read(
             source.expand(table.file, self.folder), self.completed(table), table.columns, table.energy_unit
         )
+
+    @cached_property
+    def meter_table(self) -> Table:
+        """The meter's last file as it stands."""
+        assert self.settings.meter
+        return meter_file.first_table(self.files()["meter.file"][-1], self.completed(self.settings.meter))
 
     @property
     def from_nacelles(self) -> bool:

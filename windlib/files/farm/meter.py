@@ -1,9 +1,7 @@
 """A meter's readings, monthly or finer, as the mean power of each calendar month."""
 
 import calendar
-import contextlib
 import re
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -32,16 +30,10 @@ _MONTH_FORMATS: tuple[str, ...] = (
 _MONTH_FORMATS += ("%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b-%Y", "%b-%y", "%Y-%b", "%b %y", "%y-%b", "%m/%y")
 _NO_MONTH = f"(?i)total|sum|mean|average|^$|^(?!{'|'.join(calendar.month_abbr[1:])})\\D*$"
 LOSS = "(?i)lost|loss|curt"
-_NO_ENERGY = (
+NO_ENERGY = (
     r"(?i)[%€£$]|[(\[_](h|min|d)(?:[)\]]|$)"
     r"|(?<![a-z])(per ?cent\w*|pct|share|fraction|ratio|(?<!watt.)(?<!watt)hours|hrs|days|minutes|eur|usd|gbp)(?![a-z])"
 )
-_OTHER_QUANTITY = (
-    r"(?i)wind|speed|m/s|power|(?<![a-z])([km]w|[km]?va\w*|cf|ws|flh)(?![a-z])|factor|index|hour|reven|income|price|co2"
-    r"|amount|value|react"
-)
-_WHOLE = r"(?i)\b(total|sum|all|net|main|export\w*|actual|metered)\b"
-_ANOTHER_FARM = r"(?i)farm|plant|park|site|project|country"
 _UNIT = re.compile(r"(?i)(?<![a-z])[kmg]wh(?![a-z])")
 
 
@@ -52,20 +44,27 @@ def _table(name: str, content: bytes, options: ReadOptions) -> table.Table:
         return table.read(name, content, options, is_list=True)
 
 
-def _spelt(unit: str) -> str:
-    return next(name for name in TO_MWH if name.lower() == unit.lower())
+def first_table(path: Path, options: ReadOptions) -> table.Table:
+    """The table in a meter's file, or the first in its archive."""
+    return _table(*next(iter(source.members(path))), options)
+
+
+def stated_unit(heading: str) -> str | None:
+    """The unit of energy that a heading names."""
+    found = _UNIT.search(heading)
+    return found and next(name for name in TO_MWH if name.lower() == found[0].lower())
 
 
 def guess(path: Path) -> dict[str, str]:
     """`energy` and `energy_unit`, if just one column that is no loss names a unit of energy."""
     part = _table(*source.only_member(path), ReadOptions())
-    found = [(name, unit[0]) for name in part.cells if (unit := _UNIT.search(name)) and not re.search(LOSS, name)]
+    found = [(name, unit) for name in part.cells if (unit := stated_unit(name)) and not re.search(LOSS, name)]
     if len(found) != 1:
         raise WindlibError(
             f"{path.name} has the columns {part.listing()}. Name the energy's with --set meter.energy=COLUMN, and its "
             "unit with --set meter.energy_unit=MWh."
         )
-    return {"energy": found[0][0], "energy_unit": _spelt(found[0][1])}
+    return {"energy": found[0][0], "energy_unit": found[0][1]}
 
 
 def _months(part: table.Table, options: ReadOptions) -> pd.DatetimeIndex | None:
@@ -125,20 +124,19 @@ def _rows(
     parts, warnings = [], []
     for name, content in (member for path in paths for member in source.members(path)):
         part = _table(name, content, options)
-        stated = _UNIT.search(part.column(columns["energy"]))
-        for column in (each for each in map(part.column, columns.values()) if not _UNIT.search(each)):
+        stated = stated_unit(part.column(columns["energy"]))
+        for column in (each for each in map(part.column, columns.values()) if not stated_unit(each)):
             if re.search(r"(?i)(?<![a-z])[km]w(?![a-z])", column):
                 raise WindlibError(f"{name}: '{column}' is a power. Multiply it by each step's hours.")
-            if re.search(_NO_ENERGY, column):
+            if re.search(NO_ENERGY, column):
                 raise WindlibError(
                     f"{name}: '{column}' is no energy. Turn it into {unit}, and name that in its heading."
                 )
-        if stated and stated[0].lower() != unit.lower():
-            raise WindlibError(f"{name}: the column says {stated[0]}, but energy_unit is {unit}. Mend one of them.")
+        if stated and stated != unit:
+            raise WindlibError(f"{name}: the column says {stated}, but energy_unit is {unit}. Mend one of them.")
         values = {key: part.numbers(part.column(column)) for key, column in columns.items()}
-        named = {key: _UNIT.search(part.column(column)) for key, column in columns.items()}
         rows = pd.DataFrame(values, _stamps(part, options))
-        factors = [TO_MWH[_spelt(own[0])] / TO_MWH[unit] if own else 1 for own in named.values()]
+        factors = [TO_MWH[stated_unit(part.column(column)) or unit] / TO_MWH[unit] for column in columns.values()]
         parts.append(rows.mask(rows.isin([*options.missing, -999, -9999])) * factors)
         warnings += part.warnings
         if titles.says_gross(part, columns["energy"]):
@@ -151,45 +149,6 @@ def _rows(
             f"energy is at least {100 * hidden:.0f} % more. Give finer readings."
         )
     return rows[rows.index.notna()].apply(_signed) * TO_MWH[unit], warnings
-
-
-def _readings(part: table.Table, column: str) -> pd.Series:
-    return (values := pd.Series(part.numbers(column))).where(values > -999)
-
-
-def _goes_with(name: str, values: pd.Series, energy: pd.Series) -> bool:
-    """Whether a column that names no unit and no other quantity is nearly a fixed share of the energy."""
-    if re.search(_NO_ENERGY, name) or re.search(_OTHER_QUANTITY, name) or min(values.nunique(), energy.nunique()) < 6:
-        return False
-    own, usual = (each.std() / each.abs().mean() for each in (values, energy))
-    return bool(values.corr(energy) > 0.7 and own > 0.6 * usual)
-
-
-def unused(path: Path, options: ReadOptions, columns: Collection[str], unit: str) -> dict[str, float]:
-    """The sum of each other column of energy or loss, as a share of the sum of the first of `columns`."""
-    part = _table(*next(iter(source.members(path))), options)
-    used, totals = [part.column(name) for name in columns], dict[str, float]()
-    energy = _readings(part, used[0])
-    for name in (name for name in part.cells if name not in used and "%" not in name):
-        with contextlib.suppress(WindlibError):
-            values, own = _readings(part, name), _UNIT.search(name)
-            if own or re.search(LOSS, name) or _goes_with(name, values, energy):
-                totals[name] = abs(values.sum()) * TO_MWH[_spelt(own[0] if own else unit)]
-    whole = abs(energy.sum()) * TO_MWH[unit]
-    return {name: total / whole for name, total in totals.items() if whole}
-
-
-def dropped(path: Path, options: ReadOptions, energy: str) -> dict[str, float]:
-    """The energy of each other label in a column of `where`, as a share of the kept rows' energy."""
-    found: dict[str, float] = {}
-    for column, kept in options.where.items():
-        rest = {name: value for name, value in options.where.items() if name != column}
-        part = _table(*next(iter(source.members(path))), options.model_copy(update={"where": rest}))
-        with contextlib.suppress(WindlibError):
-            sums = _readings(part, part.column(energy)).groupby(part.texts(part.column(column)).to_numpy()).sum().abs()
-            if sums.get(kept) and not re.search(_WHOLE, kept) and not re.search(_ANOTHER_FARM, column):
-                found |= {f"{column} = {label}": total / sums[kept] for label, total in sums.drop(kept).items()}
-    return found
 
 
 def _held(energy: pd.Series, hours: Array) -> Array:

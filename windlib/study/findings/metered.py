@@ -10,6 +10,8 @@ from ... import losses, stationarity
 from ...farm import meter
 from ...files import titles
 from ...files.farm import meter as meter_file
+from ...files.farm import meter_rest
+from ...files.words import NOT_MADE
 from ...finding import Finding, by_size
 from ...settings import Settings
 from ...wording import change, counted, percent
@@ -17,7 +19,6 @@ from ..farm.metered import Metered
 from ..inputs import Inputs
 from ..resource import Resource
 from .stops import of_late_stops
-from .turbines import NOT_MADE
 
 _NOT_METERED = r"budget|plan|target|p\d\d|cumul|counter|ytd|to.date|per |/ ?[kmg]wh|import|consum"
 
@@ -35,9 +36,8 @@ def of_columns(inputs: Inputs) -> Iterator[Finding]:
         elif re.search(r"(?i)(?<![a-z])(share|stake|equity)(?![a-z])", name):
             seen = f"The meter's '{name}' sounds like one owner's part, but is taken as the whole farm's."
             yield Finding("meter", seen, remedy="Give the whole farm's energy.")
-    path = inputs.files()["meter.file"][-1]
-    shares = meter_file.unused(path, inputs.completed(table), table.columns.values(), table.energy_unit)
-    rows = meter_file.dropped(path, inputs.completed(table), table.energy)
+    shares = meter_rest.unused(inputs.meter_table, table.columns.values(), table.energy_unit)
+    rows = meter_rest.dropped(inputs.meter_table, table.energy)
     rated_kw = (inputs.settings.rated_power_kw or 0) * (inputs.settings.n_turbines or 1)
     if (1 + sum(rows.values())) * inputs.meter_kw["energy"].mean() < 0.65 * rated_kw:  # or they are other farms'
         shares |= rows

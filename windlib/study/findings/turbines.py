@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 from ... import qc, timegrid
 from ...farm import fleet
+from ...files.words import NOT_MADE
 from ...finding import Finding
 from ...wording import counted, percent
 from ..farm.operation import Operation
 from ..inputs import Inputs
 
 _LARGEST_TURBINE_KW = 30_000
-NOT_MADE = r"(?i)apparent|gross|avail|possible|potential|theoret|expected|set.?point|forecast|max"
-NOT_MADE += r"|budget|target|deemed|incl\w*\W+(compens|curtail|los[st])"
 
 
 def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
