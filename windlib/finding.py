@@ -22,6 +22,18 @@ def toml(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
+class Doubt(str):
+    """A reader's warning that knows its weight: the true speeds may be `factor` times those read."""
+
+    factor: float | None
+    corrected: bool
+
+    def __new__(cls, text: str, factor: float | None = None, corrected: bool = False) -> "Doubt":
+        doubt = super().__new__(cls, text)
+        doubt.factor, doubt.corrected = factor, corrected
+        return doubt
+
+
 @dataclass(frozen=True)
 class Finding:
     """What was `seen` and where, what windlib `did` about it, and the `remedy`, each as whole sentences.

@@ -32,3 +32,8 @@ def energy(energy_mwh: float, beside_mwh: float = 0.0) -> str:
 def cost(per_kwh: float, currency: str) -> str:
     """A cost of energy as text, to three figures."""
     return f"{per_kwh:#.3g} {currency}/kWh" if per_kwh < 100 else f"{per_kwh:,.0f} {currency}/kWh"
+
+
+def shortened(text: str, most: int) -> str:
+    """A text cut to `most` letters, in any script."""
+    return text if len(text) <= most else f"{text[: most - 1]}…"

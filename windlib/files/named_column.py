@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import WindlibError
+from ..finding import Doubt
 from . import channels, table, titles, units
 from .channels import Channel
 from .options import ReadOptions
 from .words import GUST
 
+_GUST_FACTOR = 1.3  # about the least that is usual, so a size is not overstated
 _FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
 _NO_MEAN = rf"\b({GUST}|gusts|max(imum)?|minimum|fx|sd|std|std? ?dev\w*|possible|available)\b|(?<!\d )\bmin$"
 _BLOWS_TO = (
@@ -51,13 +53,14 @@ def _check_speed(part: table.Table, channel: Channel, speed_ms: np.ndarray) -> N
     if median > (20 if len(valid) > 1000 else 35):
         raise WindlibError(f"{place}, which no site has. Set speed_unit to the real unit, such as 'km/h' or '0.1 m/s'.")
     if median > 12 and channel.unit_source == "assumed":
-        part.warnings.append(f"{place}, and the file names no unit. Set speed_unit to confirm or mend it.")
+        text = f"{place}, and the file names no unit. Set speed_unit to confirm or mend it."
+        part.warnings.append(Doubt(text, 1852 / 3600))  # knots, the nearest other unit
     top = valid[valid <= 75].max(initial=0)
     like_forces = not (sample % 1).any() or re.search(r"force|kra[cf]h?t|sta?e?rke", units.fold(channel.name))
     if channel.unit_source == "assumed" and like_forces and top <= 12 and len(valid) > 1000 and np.ptp(sample) > 3:
-        part.warnings.append(
-            f"{place}, and never passes {top:g}, like Beaufort forces. Convert those, or set speed_unit to 'm/s'."
-        )
+        text = f"{place}, and never passes {top:g}, like Beaufort forces. Convert those, or set speed_unit to 'm/s'."
+        forces = sample[(sample > 0) & (sample <= 12)]  # force B stands for 0.836 B^1.5 m/s
+        part.warnings.append(Doubt(text, float(0.836 * (forces**1.5).sum() / forces.sum())))
 
 
 def _check_direction(part: table.Table, channel: Channel, degrees: np.ndarray) -> None:
@@ -102,12 +105,17 @@ def read_channel(
     if kind == "speed" and channel.kind == "direction":
         raise WindlibError(f"{place} holds directions, not speeds. Name a column of mean wind speed.")
     if kind == "speed" and (channel.statistic != "mean" or channel.kind not in ("speed", None)):
-        part.warnings.append(f"{place} does not look like a mean wind speed, yet it is used as one.")
+        is_gust = re.search(rf"{GUST}|max", units.fold(" ".join(channel.text)))
+        text = f"{place} does not look like a mean wind speed, yet it is used as one."
+        part.warnings.append(Doubt(text, 1 / _GUST_FACTOR if is_gust else None))
     elif kind == "speed" and titles.says_gusts(part, "" if options.names_places else name, known):
-        part.warnings.append(f"{part.name}: its name or title speaks of gusts. Give mean speeds, or reword that.")
+        text = f"{part.name}: its name or title speaks of gusts. Give mean speeds, or reword that."
+        part.warnings.append(Doubt(text, 1 / _GUST_FACTOR))
     for key, label in options.where.items() if kind in ("speed", "power") else ():
         if re.search(_NO_MEAN, units.words(label)) and not re.search(r"station|name$|site", units.fold(key)):
-            part.warnings.append(f"{part.name}: where keeps '{label}', which is no mean {kind}. Keep the means.")
+            text = f"{part.name}: where keeps '{label}', which is no mean {kind}. Keep the means."
+            is_gust = re.search(rf"{GUST}|max", units.fold(label))
+            part.warnings.append(Doubt(text, 1 / _GUST_FACTOR if is_gust and kind == "speed" else None))
     if kind == "speed" and not options.names_places and re.search(_FOR_STANDARD_AIR, units.words(name)):
         part.warnings.append(
             f"{place} sounds corrected for air density, but counts as the wind itself. Name the measured speed."
@@ -127,7 +135,8 @@ def read_channel(
         values = np.where(values >= -180, values % 360, values)  # from −180 to 180, and no nacelle's yaw error
     if kind == "direction" and not channel.components and _blows_to(channel):
         values = np.where((values >= 0) & (values <= 360), (values + 180) % 360, values)
-        part.warnings.append(f"{place} says where the wind blows to, so it is turned by 180°. If not, rename it.")
+        text = f"{place} says where the wind blows to, so it is turned by 180°. If not, rename it."
+        part.warnings.append(Doubt(text, corrected=True))
     if kind == "speed":
         _check_speed(part, channel, values)
     if kind == "direction" and channel.unit_source == "assumed":

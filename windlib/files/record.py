@@ -14,7 +14,7 @@ import pandas as pd
 
 from .. import timegrid
 from ..errors import WindlibError
-from . import channels, clocks, formats, shapes, source, stamps, table, titles, units, whereabouts
+from . import channels, clocks, formats, remarks, shapes, source, stamps, table, titles, units, whereabouts
 from .channels import Channel
 from .named_column import read_channel
 from .options import ReadOptions
@@ -39,8 +39,9 @@ class Record:
 
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
-    `unused` has the name and the mean of a barometer, a thermometer and a density that were not asked for, and any
-    elevation that the file states. `labels` has the values of any column of stations, heights or currencies,
+    `unused` has the name and the mean of a barometer, a thermometer and a density that were not asked for, any
+    elevation that the file states, and the first and the number of any further turbines.
+    `labels` has the values of any column of stations, heights or currencies,
     or the height in a title.
     """
 
@@ -55,6 +56,7 @@ class Record:
     warnings: list[str]
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
 
     @property
     def stated_height_m(self) -> float | None:
@@ -350,8 +352,8 @@ def read(
     if modelled := formats.source_of(first.format, first.name, f"{first.preamble} {speeds}"):
         readings["source"] = modelled
     unused = _unused(first, channels.describe(first, columns), {kind for kind, _ in wanted})
-    for column in (column for kind, column in wanted if kind == "power" and not group):
-        if others := [each for each in first.cells if titles.are_siblings(each, column)]:
+    for column in (column for kind, column in wanted if kind == "power"):
+        if others := remarks.other_turbines(first, column, group):
             unused["power"] = (others[0], len(others))
     if elevation := whereabouts.elevation(first):
         unused["elevation"] = (first.name, elevation)
@@ -363,6 +365,7 @@ def read(
         warnings,
         unused,
         {} if group else _labels(tables, step, options),
+        remarks.of(first, [*columns, *(each.name for each in parts[0].channels), group or ""]),
     )
     record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)

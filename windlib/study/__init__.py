@@ -208,13 +208,17 @@ class Study:
             warnings.warn(
                 f"These results leave out the edits in {', '.join(edited)}. `windlib report` runs them.", stacklevel=2
             )
-        found = {}
+        found, remarks = {}, {}
         if self.settings.has_wind:
             found = _results.of_yield(self.cost, self.conditions)
             step, gain_mwh = next(iter(self.next_steps().items()), (None, None))
             found |= {"next_step": step, "next_step_gain_mwh": gain_mwh}
             found["unchecked"] = unchecked.sentences(self.inputs, self.resource)
-        found |= self.candidates.results() if self.settings.network else {}
+            remarks = self.inputs.remarks.to_dict("index")
+        if self.settings.network:
+            found |= self.candidates.results()
+            remarks["network"] = self.candidates.remarks
+        found["unchecked"] = [*unchecked.of_remarks(remarks), *found.get("unchecked", [])]
         adopted = [f"{each.chapter or 'adopt'}: {each.words}" for each in self._adopted.values()]
         told = {"warnings": self.warnings(), "edited_notebooks": [], "adopted": adopted}
         return _results.complete({"name": self.name, **found, **told}, self.inputs)

@@ -80,7 +80,7 @@ class Candidates:
             self.height_m,
         )
         self.stations = stations.loc[kept.index]
-        self.notes = [*found.warnings, *notes]
+        self.notes, self.remarks = [*found.warnings, *notes], found.remarks
         for name, channel in zip(stations.index, found.channels, strict=True):
             stated_m = channel.height_m or found.stated_height_m
             if stated_m and abs(stated_m / (height_m := stations.at[name, "height_m"]) - 1) > 0.05:

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import timegrid, wakes
 from ..errors import WindlibError
 from ..farm import hourly, meter, terrain
-from ..files import catalogue, curve_notes, curves, record, source
+from ..files import catalogue, curve_notes, curves, record, remarks, source
 from ..files.farm import flow, layout, rules
 from ..files.farm import meter as meter_file
 from ..files.options import ReadOptions
@@ -236,16 +236,31 @@ class Inputs:
         return [rule for path in paths for rule in rules.read(path)]
 
     @cached_property
-    def prices(self) -> tuple[pd.Series, bool, list[str], str]:
-        """The price of a kWh on its own grid, whether that is in UTC, the reader's warnings, and its whole heading."""
+    def _price_record(self) -> record.Record:
         table = self.settings.prices
         assert table
-        found = record.read(source.expand(table.file, self.folder), self.completed(table), [("price", table.price)])
+        return record.read(source.expand(table.file, self.folder), self.completed(table), [("price", table.price)])
+
+    @cached_property
+    def prices(self) -> tuple[pd.Series, bool, list[str], str]:
+        """The price of a kWh on its own grid, whether that is in UTC, the reader's warnings, and its whole heading."""
+        table, found = self.settings.prices, self._price_record
+        assert table
         grid = timegrid.regularise(found.rows[~found.repeated], step=found.step).iloc[:, 0]
         grid = grid.mask(grid.abs().isin([999, 9999, 99999]))
         in_utc = not found.readings["time zone"].startswith("not stated")
         heading = " ".join(filter(None, dict.fromkeys([*found.channels[0].text, *found.labels.get("currency", [])])))
         return grid / (1000 if table.price_per == "MWh" else 1), in_utc, found.warnings, heading
+
+    @property
+    def remarks(self) -> pd.DataFrame:
+        """What each record's file says beside the values in use. Of several files, one stands for all."""
+        found = {each.title: each.remarks for each in self.records.values()}
+        if self.settings.meter:
+            found["meter"] = remarks.of(self.meter_table, self.settings.meter.columns.values())
+        if self.settings.prices:
+            found["prices"] = self._price_record.remarks
+        return pd.DataFrame(found).T.rename_axis("record")
 
     def files(self) -> dict[str, list[Path]]:
         """Every data file that the study reads, by the setting that names it."""

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .. import qc, timegrid
+from .. import qc, shear, timegrid
 from ..errors import WindlibError, did_you_mean
 from ..farm import fleet
 from ..files import exclusions, inspection, record, source
+from ..finding import Doubt
 from ..settings import ProductionRecord, WindRecord, period_of
 from ..wording import counted
 from .mast import crosscheck
@@ -139,10 +140,9 @@ def _read(given: Source) -> Measurements:
         stated = channel.height_m or (found.stated_height_m if len(settings.speeds) == 1 else None)
         used = heights_m.get(channel.name)
         if stated and used and abs(stated / used - 1) > 0.1:
-            found.warnings.append(
-                f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m. "
-                "Check its height in speeds."
-            )
+            seen = f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
+            factor = (used / stated) ** shear.USUAL_EXPONENT
+            found.warnings.append(Doubt(f"{seen} Check its height in speeds.", factor))
     skip, strangers = list(settings.skip_flags), {}
     if isinstance(settings, ProductionRecord):
         raw = raw if group else raw.rename(columns={settings.power: raw["speed"].columns[0]}, level=1)
@@ -166,6 +166,7 @@ def _read(given: Source) -> Measurements:
         strangers=strangers,
         logged_ice=logged_ice,
         unused=found.unused,
+        remarks=found.remarks,
         copies=int((found.repeated & found.rows.reset_index().duplicated().to_numpy()).sum())
         if found.repeated.any()
         else 0,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import qc, stationarity, timegrid
-from ...finding import Finding
+from ...finding import Doubt, Finding
 from ...mast import drift, symptoms
 from ...wind import Wind
 from ...wording import change, percent
@@ -155,11 +155,21 @@ def _made_up(record: Measurements, is_the_site: bool) -> Iterator[Finding]:
         yield Finding("coverage", seen, remedy="Give each period once: copies hide how the years vary.")
 
 
+def _of_reading(inputs: Inputs, record: Measurements) -> Iterator[Finding]:
+    """Only the site's own level moves the yield, and not where the curve is fitted to that very wind."""
+    has_level = record is inputs.site_record and inputs.settings.turbine not in ("measured", "meter")
+    for each in (each if isinstance(each, Doubt) else Doubt(each) for each in record.warnings):
+        size = None
+        if each.factor and has_level:
+            size = float(Wind(record.speed_ms).response(inputs.turbine(), [each.factor])[0]) - 1
+        yield Finding("reading", str(each), size, corrected=each.corrected)
+
+
 def of_records(inputs: Inputs) -> Iterator[Finding]:
     """Sizes here are for the turbine in the wind at the sensor, since the way to the hub comes later."""
     sensitivity = Wind(inputs.site_record.speed_ms).sensitivity(inputs.turbine())
     for role, record in inputs.records.items():
-        yield from (Finding("reading", warning) for warning in record.warnings)
+        yield from _of_reading(inputs, record)
         if record.repeats:
             seen = f"{record.readings['file']} repeats {record.repeats:,} time stamps."
             yield Finding(

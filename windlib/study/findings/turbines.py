@@ -41,9 +41,9 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
         seen = f"The production record is one series of {farm.curve.max_kw:,.0f} kW, which counts {given} times."
         yield Finding("fleet", seen, remedy="If it is the whole farm's, unset n_turbines.")
     if counts and (others := record.unused.get("power")):
-        seen = f"The production file also has '{others[0]}', but the study counts one turbine."
-        remedy = "Give a row for each turbine and stamp, and name production.turbine."
-        yield Finding("fleet", seen, others[1], remedy=remedy)
+        seen = f"The production file also has '{others[0]}', but the study counts {counted(count, 'turbine')}."
+        remedy = "Keep a row for each turbine and stamp, and name production.turbine. Or set n_turbines."
+        yield Finding("fleet", seen, others[1] / count, remedy=remedy)
     if day := fleet.extended_on(standing):
         cut = (record.flags == qc.code("earlier farm")).any(axis=None)
         yield Finding(

@@ -1,15 +1,27 @@
 """The inputs that have no witness, each with the fault that could pass unseen. These are no findings."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from ... import losses, stationarity
 from ...farm import terrain
-from ...wording import percent
+from ...wording import percent, shortened
 from ..inputs import Inputs
 from ..resource import Resource
 from .sources import UNSEEN_DRIFT, is_confirmed
+
+
+def of_remarks(remarks: Mapping[Any, Mapping[Any, str]]) -> list[str]:
+    """Titles and labels are quoted, whether or not a check knows their words."""
+    said = []
+    for record, each in remarks.items():
+        parts = [f'is headed "{shortened(each["title"], 150)}"'] * bool(each["title"])
+        parts += [f"is read only where {shortened(each['rows'], 100)}"] * bool(each["rows"])
+        said += [f"The {record} file {', and '.join(parts)}."] * bool(parts)
+    return [f"Few words in a file are understood, so read these. {' '.join(said)}"] * bool(said)
 
 
 def sentences(inputs: Inputs, resource: Resource) -> list[str]:

@@ -38,6 +38,7 @@ class Measurements:
     faults: list[drift.Fault] = field(default_factory=list)
     strangers: dict[str, str] = field(default_factory=dict)
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)
     expected_ms: pd.Series | None = None
     levels: pd.Series | None = None
     logged_ice: pd.Series | bool = False  # the steps that the analyst's log leaves out for ice on a cup

@@ -1,0 +1,98 @@
+"""A file's own words reach page one in any language, and a reader's doubt ranks by what it is worth."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+from windlib import Study
+
+WIND = made_up.wind(2).round(2).rename_axis("time")
+LONG_TERM = '[long_term]\nfile = "wind.csv"\nspeeds = { 100 = "speed (m/s)" }\n'
+
+
+def study(folder, table, title="", more="", start='turbine = "V112/3450"\nhub_height = 100\n'):
+    (folder / "wind.csv").write_text(title + table.to_csv(), encoding="utf-8")
+    (folder / "study.toml").write_text(start + LONG_TERM + more, encoding="utf-8")
+    return Study(folder / "study.toml")
+
+
+def quoted(site):
+    return " ".join(each for each in site.results()["unchecked"] if "read these" in each)
+
+
+@pytest.mark.parametrize("title", ["Óránkénti legnagyobb széllökés", "Ριπές ανέμου", "每小时极大风速"])
+def test_a_title_that_no_check_understands_is_quoted(tmp_path, title):
+    site = study(tmp_path, WIND.to_frame("speed (m/s)"), f"# {title},,,\n\n")
+    assert f'The long-term file is headed "{title}".' in quoted(site)
+
+
+def test_a_file_with_no_words_adds_nothing(tmp_path):
+    site = study(tmp_path, WIND.to_frame("speed (m/s)").assign(akku=12.5))
+    assert quoted(site) == ""
+    assert site.inputs.remarks.loc["long-term"].tolist() == ["", "", "'akku'"]
+
+
+def test_the_rows_that_where_keeps_and_drops_are_quoted(tmp_path):
+    parts = [WIND.to_frame("speed (m/s)").assign(laji=kind, asema=name) for kind in ("ka", "huippu") for name in "AB"]
+    site = study(tmp_path, pd.concat(parts), more='where = { laji = "huippu", asema = "A" }\n')
+    assert "laji = 'huippu', not 'ka'; asema = 'A', not 'B'." in quoted(site)
+
+
+def test_a_meters_and_the_prices_titles_are_quoted(tmp_path):
+    kwh = planted.TURBINE.power(WIND).resample("MS").sum().round(1)
+    (tmp_path / "meter.csv").write_text("Laskennallinen tuotanto\n\n" + kwh.rename("kWh").to_csv())
+    (tmp_path / "price.csv").write_text("Vähittäishinta\n\n" + (60 - WIND).rename("p").to_csv(), encoding="utf-8")
+    more = '[meter]\nfile = "meter.csv"\nenergy = "kWh"\nenergy_unit = "kWh"\n'
+    more += '[prices]\nfile = "price.csv"\nprice = "p"\nprice_per = "MWh"\n'
+    text = quoted(study(tmp_path, WIND.to_frame("speed (m/s)"), more=more, start="rated_power_kw = 3450\n"))
+    assert 'meter file is headed "Laskennallinen tuotanto"' in text
+    assert 'prices file is headed "Vähittäishinta"' in text
+
+
+@pytest.mark.parametrize(
+    ("title", "logged"),
+    [
+        ("Hourly gusts\n\n", 1.3 * WIND),
+        ("Windstoten: windstoot per uur\n\n", 1.3 * WIND),
+        ("Anemometer height: 40 m\n\n", WIND * 0.4**0.14),
+    ],
+)
+def test_a_doubt_about_the_winds_level_has_the_size_of_the_error(tmp_path, title, logged):
+    site = study(tmp_path, logged.round(2).to_frame("speed (m/s)"), title)
+    error = planted.TURBINE.power(WIND).mean() / planted.TURBINE.power(logged).mean() - 1
+    first = site.findings()[0]
+    assert (first.kind, first.size) == ("reading", pytest.approx(error, abs=0.01))
+
+
+def test_beaufort_forces_have_the_size_of_the_error(tmp_path):
+    forces = np.digitize(WIND, [0.3, 1.6, 3.4, 5.5, 8.0, 10.8, 13.9, 17.2, 20.8, 24.5, 28.5, 32.7])  # the WMO's limits
+    path = study(tmp_path, pd.DataFrame({"speed": forces}, WIND.index)).path
+    first = Study(path, **{"long_term.speeds": {100: "speed"}}).findings(1)[0]
+    error = planted.TURBINE.power(WIND).mean() / planted.TURBINE.power(forces).mean() - 1
+    assert first.size == pytest.approx(error, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("keys", "size"),
+    [
+        ('turbine = "name"\nwhere = { line = "east" }', 0.5),
+        ('where = { name = "T1" }', 2),
+        ('turbine = "name"\nwhere = { farm = "Hill" }', None),
+        ('turbine = "name"\nwhere = { valid = "1" }', None),
+    ],
+)
+def test_turbines_that_where_drops(tmp_path, keys, size):
+    rows = []
+    for number, (line, farm) in enumerate([("east", "Hill"), ("east", "Hill"), ("west", "Dale")], 1):
+        cup = (WIND * np.random.default_rng(number).normal(1, 0.02, len(WIND))).round(2)
+        labels = {"name": f"T{number}", "line": line, "farm": farm, "valid": np.arange(len(cup)) % 500 > 0}
+        rows.append(
+            pd.DataFrame({"cup": cup, "power (kW)": planted.TURBINE.power(cup), **labels}).astype({"valid": int})
+        )
+    pd.concat(rows).round(2).to_csv(tmp_path / "farm.csv")
+    more = f'[production]\nfile = "farm.csv"\nspeeds = {{ 100 = "cup" }}\npower = "power (kW)"\n{keys}\n'
+    site = study(tmp_path, WIND.to_frame("speed (m/s)"), more=more, start='turbine = "measured"\nhub_height = 100\n')
+    assert [each.size for each in site.findings(1) if "also has" in each.seen] == [size] * bool(size)
+    assert not [each for each in Study(site.path, n_turbines=3).findings(1) if "also has" in each.seen]
