@@ -312,3 +312,19 @@ def test_a_wind_that_is_only_turned_has_no_speed_ups(turn_deg):
         return np.r_[sectors.mean(), sectors.size() / len(speeds)]
 
     assert np.abs(terrain.speed_ups(climate(turn_deg)[None], climate(0))[0] - 1) @ climate(0)[12:] < 0.01
+
+
+def test_a_row_with_no_vane_is_sized_for_a_wind_along_it(tmp_path):
+    rng = np.random.default_rng(0)
+    along_deg = (rng.choice([90, 270], len(WIND), p=[0.3, 0.7]) + rng.normal(0, 20, len(WIND))).round() % 360
+    made_up.write(pd.DataFrame({"speed (m/s)": WIND, "vane": along_deg}).rename_axis("time"), tmp_path / "wind.csv")
+    (tmp_path / "row.csv").write_text("x,y\n" + "".join(f"{280 * place},0\n" for place in range(6)))
+    (tmp_path / "study.toml").write_text(
+        'turbine = "V112/3450"\nhub_height = 100\nlayout = "row.csv"\n'
+        '[long_term]\nfile = "wind.csv"\nspeeds = { 100 = "speed (m/s)" }\n'
+    )
+    blind, seeing = Study(tmp_path / "study.toml"), Study(tmp_path / "study.toml", **{"long_term.direction": "vane"})
+    error = 1 - (1 - seeing.net.wake_loss[0]) / (1 - blind.net.wake_loss[0])
+    (found,) = [each for each in blind.findings(7) if "has no direction" in each.seen]
+    assert error > 0.1
+    assert found.size == pytest.approx(error, rel=0.25)

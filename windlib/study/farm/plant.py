@@ -226,9 +226,10 @@ class Plant:
         speed_ms = hourly.equivalent_ms(self.rose.speed_ms, self.wind.mean_density_kg_m3 or STANDARD_DENSITY_KG_M3)
         return wakes.direction_weights(wakes.climate(replace(self.rose, speed_ms=speed_ms)))
 
-    def _losses(self, left: Array, stride: int = 1) -> Array:
-        """Each own turbine's share of energy that is lost."""
-        weights, factors = self._weights[::stride], self.factors[~self.turbines["neighbour"], ::stride]
+    def _losses(self, left: Array, stride: int = 1, only: Array | bool = True) -> Array:
+        """Each own turbine's share of energy that is lost, perhaps `only` in some directions."""
+        weights = (self._weights.T * only).T[::stride]
+        factors = self.factors[~self.turbines["neighbour"], ::stride]
         found, air = [], None if self.wind.density_kg_m3 is None else STANDARD_DENSITY_KG_M3
         for machine, factor, own_left in zip(self.own["machine"], factors, left, strict=True):
             free_ms = factor[:, None] * wakes.SPEEDS_MS
@@ -239,6 +240,12 @@ class Plant:
     def wake_losses(self, model: str) -> pd.Series:
         """Each own turbine's modelled loss."""
         return pd.Series(self._losses(self.wind_left(model)), self.own.index)
+
+    def channelled_losses(self, model: str) -> list[float]:
+        """The farm's loss if the wind kept within 30 degrees of one axis, as in a valley, for each such axis."""
+        left = self.wind_left(model)
+        near = (abs((wakes.DIRECTIONS_DEG - axis_deg + 90) % 180 - 90) < 30 for axis_deg in range(0, 180, 15))
+        return [float(self._losses(left, only=each).mean()) for each in near]
 
     @cached_property
     def neighbour_losses(self) -> pd.Series:

@@ -112,7 +112,9 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
                 yield Finding("wakes", seen, remedy="The wakes are too weak: mend that column, or delete it.")
         if net.plant.rose.direction_deg is None:
             seen = "The record has no direction, so the wake loss is for a wind that blows equally from all sides."
-            yield Finding("wakes", seen, float(wake_loss) / 4, remedy="Name a direction column.")
+            most = max(net.plant.channelled_losses(settings.wake_model))
+            size = (most - float(wake_loss)) / (1 - float(wake_loss))
+            yield Finding("wakes", seen, size, remedy="Name a direction column.")
         if not (settings.turbulence_intensity or net.plant.measured_turbulence) and float(wake_loss) > 0.05:
             yield Finding(
                 "wakes",
