@@ -326,3 +326,40 @@ def test_each_file_of_a_glob_keeps_its_own_unit_and_convention(write, tmp_path):
     found = inspection.read(str(tmp_path / "*.csv"))
     assert_whole(found)
     assert "the unit of column 'speed' differs between the files (km/h, m/s)" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("attrs", "coords", "height_m"),
+    [
+        ({}, {"height": ((), 100.0, {"units": "m", "standard_name": "height"})}, 100),
+        ({}, {"heightAboveGround": 80}, 80),
+        ({}, {"z": ((), 60.5, {"units": "meters"})}, 60.5),
+        ({"height": "50 m"}, {}, 50),
+        ({"sensor_height": 40}, {}, 40),
+        ({}, {"height": ((), 240.0, {"units": "m", "long_name": "station height"})}, None),
+        ({}, {"alt": ((), 240.0, {"units": "m"})}, None),
+        ({}, {"level": 100}, None),
+        ({}, {"height": ((), 100.0, {"units": "ft"})}, None),
+    ],
+)
+def test_the_one_height_of_a_netcdf_variable(tmp_path, attrs, coords, height_m):
+    variables = {"ws": ("time", WHOLE, {"units": "m s-1", **attrs}), "ps": ("time", [1e5] * 3, {"units": "Pa"})}
+    xarray.Dataset(variables, {"time": TIMES, **coords}).to_netcdf(path := str(tmp_path / "a.nc"))
+    found = inspection.read(path)
+    assert_whole(found)
+    assert [channel.height_m for channel in found.channels] == [height_m] + [None] * len(found.channels[1:])
+
+
+@pytest.mark.parametrize(
+    ("methods", "is_mean"),
+    [
+        ("time: mean (interval: 1 s)", True),
+        ("area: maximum time: point", True),
+        ("time: maximum", False),
+        ("area: mean time: standard_deviation", False),
+    ],
+)
+def test_a_netcdf_variables_cell_methods(tmp_path, methods, is_mean):
+    speeds = ("time", WHOLE, {"units": "m s-1", "cell_methods": methods})
+    xarray.Dataset({"ws": speeds}, {"time": TIMES}).to_netcdf(path := str(tmp_path / "a.nc"))
+    assert ("does not look like a mean" in " ".join(inspection.read(path, "ws").warnings)) != is_mean

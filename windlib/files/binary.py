@@ -151,6 +151,29 @@ def _heights_m(dataset: Any, time: str) -> Any:
     return None
 
 
+def _own_height_m(variable: Any) -> float | None:
+    """A wind's one height, from an attribute or a scalar coordinate. The latter is lent to the air's variables too."""
+    listed = variable.encoding.get("coordinates", "").split() or list(variable.coords)
+    texts = [str(text) for key, text in variable.attrs.items() if re.fullmatch(r"(?i)(\w+_)?height(_agl)?", key)]
+    for key in (key for key in listed if key in variable.coords and variable[key].size == 1):
+        axis, is_height = variable[key], re.fullmatch(_HEIGHT_AXIS, key) and key.lower()[:3] not in ("alt", "ran")
+        about = " ".join([key, *(str(axis.attrs.get(each, "")) for each in ("standard_name", "long_name"))])
+        if is_height and not re.search("(?i)station|sea|msl|altitude|elev|terrain|orog|geopot", about):
+            texts.append(f"{axis.values.item()} {axis.attrs.get('units', 'm' if 'height' in key.lower() else '?')}")
+    found = {float(each[1]) for text in texts if (each := re.fullmatch(r"([\d.]*\d) ?(m|met(er|re)s?)?", text))}
+    is_wind = re.search(r"(?i)^(deg(rees?)?( ?true)?)?$", unit := str(variable.attrs.get("units", "")))
+    return found.pop() if len(found) == 1 and 0 < min(found) <= 400 and (is_wind or units.find(unit, "speed")) else None
+
+
+def _detail(variable: Any, time: str, height_m: float | None) -> str:
+    """A variable's unit, its height, and any statistic over time other than the mean, as CF's cell_methods has it."""
+    height_m = _own_height_m(variable) if height_m is None else height_m
+    text = str(variable.attrs.get("units", "")) + ("" if height_m is None else f" at {height_m:g} m")
+    methods = str(variable.attrs.get("cell_methods", ""))
+    method = re.search(rf"\b(?:time|{re.escape(time)}): (?:\w+: )*(maximum|minimum|standard_dev\w+|variance)", methods)
+    return f"{text}, {method[1].replace('_', ' ')}" if method else text
+
+
 def netcdf(name: str, content: bytes, options: ReadOptions) -> Columns:
     """The time series of a NetCDF file for one place, with a column for each variable and height."""
     import netCDF4
@@ -190,8 +213,7 @@ def _series(name: str, point: Any, time: str, options: ReadOptions) -> tuple[dic
         for place, height in enumerate(heights.values if axis in variable.dims else [None]):
             column = f"{key}_{height:g}m" if height is not None and heights.size > 1 else str(key)
             cells[column] = (variable if height is None else variable.isel({axis: place})).values
-            unit = str(variable.attrs.get("units", ""))
-            details[column] = unit if height is None else f"{unit} at {height:g} m"
+            details[column] = _detail(variable, time, height)
             notes.append(f"{column}: {variable.attrs.get('long_name') or variable.attrs.get('standard_name', '')}")
     if others and not any(units.find(detail, "speed") for detail in details.values()):
         key = min(others)

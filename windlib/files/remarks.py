@@ -19,6 +19,9 @@ def of(part: Table, used: Collection[str]) -> dict[str, str]:
     """The title, unless windlib knows the format, the rows that `where` keeps, and the columns that are not `used`."""
     lines = (re.sub(r'[\s#"]+|[,;]{2,}', " ", line).strip(" ,;") for line in part.preamble.splitlines())
     worded = [line for line in lines if re.search(r"[^\W\d_]", line) and part.format.name == formats.PLAIN.name]
+    if part.layout.startswith("netcdf"):  # whose other attributes are for programs
+        keys = {"title", "comment", *(half for name in used for half in name.split("+"))}
+        worded = [line for line in worded if ": " in line and line.partition(":")[0] in keys]
     rows = [
         f"{column} = '{kept}', not {_listed(rest.texts(column).unique(), 3)}"
         for column, (kept, rest) in part.dropped.items()
