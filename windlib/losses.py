@@ -74,6 +74,11 @@ class Loss:
         """The standard deviation, after any cut-off."""
         return float(self.distribution.std()) if self.sd else 0.0
 
+    def damped(self, share: float) -> "Loss":
+        """The same mean, with every departure from it multiplied by `share`, which is over zero."""
+        mode, low, high = (self.mean + share * (each - self.mean) for each in (self.mode, self.low, self.high))
+        return Loss(mode, share * self.sd, self.skew, low, high)
+
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Random losses, none over 1."""
         return np.minimum(self.distribution.rvs(size, random_state=rng), 1) if self.sd else np.full(size, self.mode)

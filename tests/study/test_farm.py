@@ -298,8 +298,8 @@ def test_the_capture_price_is_weighed_by_the_output_on_one_clock(tmp_path):
 
 def test_a_turbines_own_rose_counts():
     """The wind that is 10 m/s from the north at the mast comes from the east at the turbine, and is no stronger."""
-    mast, turbine = np.array([10, 5, 0.8, 0.2]), np.array([[5, 10, 0.2, 0.8]])
-    assert (terrain.speed_ups(turbine, mast) * mast[:2]) ** 2 @ mast[2:] == pytest.approx(0.8 * 10**2 + 0.2 * 5**2)
+    mast, turbine = np.array([10, 5, 0.8, 0.2, 2, 2]), np.array([[5, 10, 0.2, 0.8, 2, 2]])
+    assert (terrain.speed_ups(turbine, mast) * mast[:2]) ** 2 @ mast[2:4] == pytest.approx(0.8 * 10**2 + 0.2 * 5**2)
 
 
 @pytest.mark.parametrize("turn_deg", [-15, 20])
@@ -309,9 +309,9 @@ def test_a_wind_that_is_only_turned_has_no_speed_ups(turn_deg):
 
     def climate(turn):
         sectors = speeds.groupby((degrees + turn + 15) % 360 // 30)
-        return np.r_[sectors.mean(), sectors.size() / len(speeds)]
+        return np.r_[sectors.mean(), sectors.size() / len(speeds), np.full(12, 2)]
 
-    assert np.abs(terrain.speed_ups(climate(turn_deg)[None], climate(0))[0] - 1) @ climate(0)[12:] < 0.01
+    assert np.abs(terrain.speed_ups(climate(turn_deg)[None], climate(0))[0] - 1) @ climate(0)[12:24] < 0.01
 
 
 def test_a_row_with_no_vane_is_sized_for_a_wind_along_it(tmp_path):

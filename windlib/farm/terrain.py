@@ -1,14 +1,15 @@
 """Speed-ups from a flow model's wind climates. windlib has no terrain model of its own.
 
 A table of climates has the columns `x_m`, `y_m` and `height_m`, then the mean speed of each sector from north,
-then each one's share of the time. Its index is the elevation of the ground.
+then each one's share of the time, then each one's Weibull shape. Its index is the elevation of the ground.
 """
 
 import numpy as np
 import pandas as pd
-from scipy import interpolate, spatial
+from scipy import interpolate, spatial, special
 
 from ..arrays import Array
+from ..turbine import Turbine
 
 PLACE = ["x_m", "y_m", "height_m"]
 _SAME_POINT_M = 30.0
@@ -33,13 +34,18 @@ def _turned(values: Array, sectors: float) -> Array:
     return np.interp(places - sectors, places, values, period=len(values))
 
 
-def _speed_ups(turbine: Array, mast: Array) -> Array:
-    (own_ms, own_shares), (mast_ms, mast_shares) = np.split(turbine, 2), np.split(mast, 2)
+def turn_deg(shares: Array, from_shares: Array, most_deg: float) -> float:
+    """How far clockwise one rose lies from another. It is zero if they differ mostly in other ways."""
     # Each rose goes half of the way, so that the interpolation smooths both alike.
-    halves = np.linspace(-1, 1, 41) * _MOST_TURN_DEG / 2 * len(own_ms) / 360
-    misfits = np.array([np.sum((_turned(own_shares, -each) - _turned(mast_shares, each)) ** 2) for each in halves])
-    is_turned = misfits.min() < np.sum((own_shares - mast_shares) ** 2) / 2 - 1e-4  # or the roses differ otherwise
-    half = halves[misfits.argmin()] if is_turned else 0
+    turns_deg = np.arange(-most_deg, most_deg + 1, 2)
+    halves = turns_deg / 2 * len(shares) / 360
+    misfits = np.array([np.sum((_turned(shares, -each) - _turned(from_shares, each)) ** 2) for each in halves])
+    return float(turns_deg[misfits.argmin()]) if misfits.min() < np.sum((shares - from_shares) ** 2) / 2 - 1e-4 else 0.0
+
+
+def _speed_ups(turbine: Array, mast: Array) -> Array:
+    (own_ms, own_shares, _), (mast_ms, mast_shares, _) = np.split(turbine, 3), np.split(mast, 3)
+    half = turn_deg(own_shares, mast_shares, _MOST_TURN_DEG) / 2 * len(own_ms) / 360
     own, masts = (
         _turned((shares + 1e-9) * means_ms**2, turn) / _turned(shares + 1e-9, turn)
         for means_ms, shares, turn in ((own_ms, own_shares, -half), (mast_ms, mast_shares, half))
@@ -49,12 +55,19 @@ def _speed_ups(turbine: Array, mast: Array) -> Array:
 
 
 def speed_ups(turbines: Array, mast: Array) -> Array:
-    """Each turbine's wind over the mast's in each of the mast's sectors, from rows of means and shares.
+    """Each turbine's wind over the mast's in each of the mast's sectors, from rows of climates.
 
     Terrain also turns the wind, so the two roses are aligned first. One factor on all sectors then keeps the
-    turbine's mean square speed, and so about its energy, as the model has it.
+    mean square of the turbine's sector means, and so about its energy, as the model has it.
     """
     return np.array([_speed_ups(each, mast) for each in turbines])
+
+
+def mean_kw(climate: Array, turbine: Turbine, density_kg_m3: float | None = None) -> float:
+    """A turbine's mean output in one row's Weibull distributions."""
+    (means_ms, shares, shapes), edges_ms = np.split(climate, 3), np.arange(0, 50, 0.1)
+    above = np.exp(-((edges_ms[:, None] * special.gamma(1 + 1 / shapes) / means_ms) ** shapes))
+    return float(turbine.power(edges_ms[1:] - 0.05, density_kg_m3) @ -np.diff(above, axis=0) @ shares)
 
 
 def grounds_m(climates: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
@@ -63,7 +76,7 @@ def grounds_m(climates: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
 
 
 def means_at(climates: pd.DataFrame, places: pd.DataFrame) -> tuple[Array, Array]:
-    """Each place's sector means and shares at the model's height that is nearest to its own, and that height.
+    """Each place's climate at the model's height that is nearest to its own, and that height.
 
     A grid is interpolated. A list of points must have one within 30 m. A place with neither gets NaN.
     """
@@ -81,7 +94,7 @@ def lost_between_nodes(climates: pd.DataFrame, places: pd.DataFrame) -> float:
     """The share by which a cubic through a grid's nearest 16 nodes gives these places more wind than a line does."""
     heights_m = climates["height_m"].to_numpy()
     level = climates[heights_m == heights_m[np.abs(heights_m - places["hub_height"].mean()).argmin()]]
-    means_ms, shares = np.split(level.drop(columns=PLACE).to_numpy(), 2, axis=1)
+    means_ms, shares, _ = np.split(level.drop(columns=PLACE).to_numpy(), 3, axis=1)
     nodes = level[PLACE].assign(ms=(means_ms * shares).sum(axis=1)).groupby(["x_m", "y_m"])["ms"].mean()
     if nodes.index.levshape[0] * nodes.index.levshape[1] > 2 * len(nodes):
         return 0.0

@@ -61,7 +61,7 @@ class Cost:
     @cached_property
     def central_mwh(self) -> Array:
         """The years of one lifetime whose mean is the lifetime P50."""
-        left = losses.ageing(self.net.degradation_per_year, self.settings.lifetime_years)
+        left = losses.ageing(self.net.farm.degradation_per_year, self.settings.lifetime_years)
         return self.net.p_values.at["lifetime", "P50"] * left / left.mean()
 
     @property

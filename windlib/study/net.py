@@ -256,8 +256,22 @@ class Net:
                 weather, mean_mwh=size * weather.mean_mwh, sd_mwh=size * min(swing, 2) * weather.sd_mwh, max_mwh=top_mwh
             )
         curve_sd, kept = self.settings.power_curve_uncertainty, self.kept_by_year.tolist()
-        return uncertainty.Farm(
+        farm = uncertainty.Farm(
             weather, response, speed_sds, curve_sd, self.losses, self.n_turbines, self.degradation_per_year, kept
+        )
+        return self._behind_limit(farm) if self.settings.grid_limit_kw else farm
+
+    def _behind_limit(self, farm: uncertainty.Farm) -> uncertainty.Farm:
+        """The limit's loss is for the mean stops and the mean age, and absorbs a part of any departure from them."""
+        passed, life, weather = self.output.stops_passed, self.settings.lifetime_years, farm.weather
+        stops = (losses.GROUPS[name] for name in ("availability_loss", "performance_loss"))
+        per_year = 1 - (1 - farm.degradation_per_year) ** passed
+        same_mean = losses.ageing(farm.degradation_per_year, life).mean() / losses.ageing(per_year, life).mean()
+        return replace(
+            farm,
+            weather=replace(weather, mean_mwh=same_mean * weather.mean_mwh, sd_mwh=same_mean * weather.sd_mwh),
+            losses={**farm.losses, **{name: farm.losses[name].damped(passed) for name in stops}},
+            degradation_per_year=per_year,
         )
 
     @cached_property

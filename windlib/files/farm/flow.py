@@ -51,7 +51,7 @@ def read(path: Path) -> pd.DataFrame:
         if min(sectors[1::3] + sectors[2::3]) > 0 and (total := sum(sectors[::3])) > 0:
             grounds.append(ground)
             means_ms = [a / 10 * math.gamma(1 + 100 / k) for a, k in zip(sectors[1::3], sectors[2::3], strict=True)]
-            rows.append(place + means_ms + [share / total for share in sectors[::3]])
+            rows.append(place + means_ms + [share / total for share in sectors[::3]] + [k / 100 for k in sectors[2::3]])
     if len(set(map(len, rows))) != 1:
         raise WindlibError(f"{path.name} has no wind, or lines with different numbers of sectors. Export it again.")
     found = pd.DataFrame(rows, columns=[*PLACE, *range(len(rows[0]) - len(PLACE))])

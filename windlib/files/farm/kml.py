@@ -23,13 +23,24 @@ def is_map(content: bytes) -> bool:
     return bool(re.search(rb"<(\w+:)?kml[\s>]", content[:4000].replace(b"\0", b"")))
 
 
-def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
-    """The name, longitude and latitude of each pin, as text. Lines and areas, such as roads, are left out."""
+def _root(name: str, content: bytes) -> ElementTree.Element:
     text = source.to_utf8(name, content)[0].decode()
     try:
-        root = ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text.lstrip()))
+        return ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text.lstrip()))
     except ElementTree.ParseError as error:
         raise WindlibError(f"{name} is not a whole KML file ({error}). Export it again.") from None
+
+
+def unticked(name: str, content: bytes) -> list[str]:
+    """The pins that are switched off, unless all are."""
+    pins = [mark for mark in _root(name, content).iterfind(".//{*}Placemark") if mark.find(".//{*}Point") is not None]
+    off = [mark for mark in pins if mark.findtext("{*}visibility", "").strip() in ("0", "false")]
+    return [mark.findtext("{*}name", "").strip() for mark in off if len(off) < len(pins)]
+
+
+def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
+    """The name, longitude and latitude of each pin, as text. Lines and areas, such as roads, are left out."""
+    root = _root(name, content)
     rows = [
         [mark.findtext("{*}name", "").strip(), *(point.findtext("{*}coordinates", "") + ",").split(",")[:2]]
         for mark in root.iterfind(".//{*}Placemark")

@@ -152,14 +152,24 @@ class Output:
         means_kw = self._before_grid[1] if self.rules else pd.DataFrame({"unlimited": 1.0}, self.plant.own.index)
         return means_kw.drop(columns="unlimited").sum(axis=1) / means_kw["unlimited"]
 
+    def _limited_kw(self, running: float = 1.0) -> Array:
+        """`running` is a factor on the time for which each turbine runs."""
+        farm_kw, limit_kw = running * self._before_grid[0], self.settings.grid_limit_kw
+        if not limit_kw:
+            return farm_kw
+        limit_kw *= self._at_once  # the farm's mean over the time in which it stands
+        return hourly.under_limit(farm_kw, limit_kw, self.plant.n_turbines, running * self._running)
+
     @cached_property
     def net_kw(self) -> pd.Series:
         """A gap in the wind stays a gap."""
-        limited_kw = self._before_grid[0]
-        if limit_kw := self.settings.grid_limit_kw:
-            limit_kw *= self._at_once  # the farm's mean over the time in which it stands
-            limited_kw = hourly.under_limit(limited_kw, limit_kw, self.plant.n_turbines, self._running)
-        return pd.Series(limited_kw, self.wind.speed_ms.index, name="net_kw").where(self.wind.speed_ms.notna())
+        return pd.Series(self._limited_kw(), self.wind.speed_ms.index, name="net_kw").where(self.wind.speed_ms.notna())
+
+    @property
+    def stops_passed(self) -> float:
+        """The per cent of energy that 1 % more stops cost, since at a limit other turbines make up for them."""
+        usual_kw, less_kw = (float(self.plant.cells[1] @ self._limited_kw(each)) for each in (1, 0.99))
+        return float(np.clip((1 - less_kw / usual_kw) / 0.01, 0.01, 1)) if usual_kw else 1.0
 
     @cached_property
     def losses(self) -> dict[str, float]:

@@ -12,7 +12,7 @@ from ...wording import percent
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import given, ice, layouts, running, stops, timing
+from . import flow, given, ice, layouts, running, stops, timing
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -141,6 +141,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from _of_few_years(net)
     yield from ice.of_blades(inputs, net)
     yield from layouts.of_layout(inputs, net)
+    yield from flow.of_flow_model(inputs, net)
     yield from _of_rules(inputs, net)
     yield from timing.of_rose(net)
     if inputs.settings.has_hourly_limits:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import losses, seasons, shear, wakes
 from ...farm import fleet
-from ...files import binary, source
+from ...files import binary, set_aside, source
 from ...finding import Finding
 from ...settings import period_of
 from ...turbine import Turbine
@@ -54,6 +54,18 @@ def of_workbooks(inputs: Inputs) -> Iterator[Finding]:
             if not setting.endswith(".file") and (sheets := binary.table_sheets(*source.only_member(path)))[1:]:
                 seen = f"{path.name} also has a table in the sheet '{sheets[1]}'."
                 yield Finding("reading", seen, None, f"Only '{sheets[0]}' is read.", "Save the right one alone.")
+
+
+def of_set_aside(inputs: Inputs) -> Iterator[Finding]:
+    """In a record or a curve, rows are hidden only to save room."""
+    for setting, paths in inputs.files().items():
+        for path in paths if not re.search(r"^turbine|^flow_model|\.file$", setting) else ():
+            if found := set_aside.entries(path):
+                more = f" and {len(found) - 1} more" if found[1:] else ""
+                placed = inputs.layout_file if setting == "layout" else None
+                size = None if placed is None else len(found) / max((~placed["neighbour"]).sum() - len(found), 1)
+                seen = f"{path.name} hides or strikes out {found[0]}{more}."
+                yield Finding("reading", seen, size, "Such entries count too.", "Delete them, or show them again.")
 
 
 def of_unmeasured_shear(exponent: float, per_exponent: float) -> Iterator[Finding]:

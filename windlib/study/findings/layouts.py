@@ -1,4 +1,4 @@
-"""Chapter 7: findings about the layout and the flow model."""
+"""Chapter 7: findings about the layout."""
 
 import re
 from collections.abc import Iterator
@@ -10,12 +10,11 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ... import shear
-from ...farm import terrain
 from ...files import catalogue, places
 from ...files.farm import kml
 from ...finding import Finding
 from ...turbine import Turbine
-from ...wording import change, counted
+from ...wording import counted
 from ..inputs import Inputs
 from ..net import Net
 from . import curves, heights
@@ -72,7 +71,7 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 
 
-def _of_ground(source: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
+def of_ground(source: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
     settings, used_m, ground_m = net.settings, net.resource.air.elevation_m, grounds_m.median()
     if in_doubt := net.resource.air.density_kg_m3 is None and places.like_thousands(grounds_m):
         ground_m = grounds_m.mask(grounds_m < 100, 1000 * grounds_m).median()
@@ -81,39 +80,6 @@ def _of_ground(source: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]
         seen = f"{source} {about}, but the air density is that of {used_m:,.0f} m."
         size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
         yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
-
-
-def _of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    if not inputs.flow_model:
-        return
-    (climates, mast), plant, remedy = inputs.flow_model, net.plant, "Export both for the hub's height."
-    ground_m = terrain.grounds_m(climates, plant.own).median()
-    if ground_m > 0 and "elevation_m" not in dict(inputs.layout_doubts.values()):
-        yield from _of_ground("The flow model's ground", pd.Series([ground_m]), net)
-    gain = net.farm.sensitivity * (plant.mean_speed_ups.mean() - 1)
-    used_m = terrain.means_at(climates, plant.own.rename(columns={"hub_height": "height_m"}))[1]
-    if abs(np.log(used_m / mast["height_m"]).mean()) > 0.08:
-        seen = f"The flow model has the mast at {mast['height_m']:g} m and the turbines at another height."
-        yield Finding("layout", seen, None, "Between the two, its shear stands in for the study's.", remedy)
-    elif abs(np.log(mast["height_m"] / plant.own["hub_height"].mean())) > 0.25:
-        seen = f"The flow model is for {mast['height_m']:g} m, far from the hubs, and speed-ups change with height."
-        yield Finding("layout", seen, gain, "They are used as they stand.", remedy)
-    if (away_m := np.hypot(plant.own["x_m"] - mast["x_m"], plant.own["y_m"] - mast["y_m"]).min()) > 5000:
-        seen = f"The flow model's mast stands {away_m / 1000:.0f} km from the nearest turbine."
-        yield Finding("layout", seen, gain, remedy="Check that flow_model_mast is for the study's own mast.")
-    there_ms, there_m = terrain.means_at(climates, mast.to_frame().T)
-    off = terrain.speed_ups(there_ms, mast.drop(terrain.PLACE).to_numpy(dtype=float)).mean() - 1
-    if abs(there_m[0] - mast["height_m"]) < 1 and abs(off) > 0.02:
-        seen = f"At the mast, flow_model has {change(off)} of wind against flow_model_mast."
-        remedy = "Export both from one run of the model, on a fine grid."
-        yield Finding("layout", seen, net.farm.sensitivity * off, "That counts as a speed-up.", remedy)
-    if abs(lost := net.farm.sensitivity * terrain.lost_between_nodes(climates, plant.own)) > 0.007:
-        seen = "The flow model's grid is too coarse for the terrain at the turbines, and flattens it."
-        remedy = "Export the turbines' own points as an .rsf file."
-        yield Finding("layout", seen, 2.5 * lost, remedy=remedy)  # a cubic regains under half of a narrow ridge
-    if plant.rose.direction_deg is None:
-        seen = "No record has a direction, so the flow model's sectors count alike."
-        yield Finding("layout", seen, remedy="Name one.")
 
 
 def _stated(column: str, text: str) -> tuple[list[float], list[float]]:
@@ -159,7 +125,7 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings = inputs.settings
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
-            yield from _of_ground(f"The layout's '{column}'", pd.to_numeric(pd.Series(values), errors="coerce"), net)
+            yield from of_ground(f"The layout's '{column}'", pd.to_numeric(pd.Series(values), errors="coerce"), net)
             continue
         if key == "northing":
             seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
@@ -275,7 +241,6 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield from (each for each in doubts if each.seen not in told and each.kind == "shear")
     yield from _of_towers(inputs, net)
     yield from _of_places(inputs, net)
-    yield from _of_flow_model(inputs, net)
     if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:
         seen = f"The layout has neighbours, but the wake loss is not modelled ({net.wake_loss[1]})."
         yield Finding("layout", seen, remedy="Make sure that wake_loss holds their wakes.")

@@ -311,6 +311,7 @@ def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding
     settings = found.settings
     if not resource:
         yield from _of_settings(found)
+        yield from given.of_set_aside(found.inputs)
     if settings.turbine != "measured" and (resource or not settings.air_density_kg_m3):
         remedy = f"{'Screen in a study of its own, and set' if resource else 'Set'} air_density_kg_m3."
         for each in atmosphere.of_latitude(found.sites["latitude"].median(), _sensitivity(found), remedy):

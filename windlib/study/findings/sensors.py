@@ -16,7 +16,7 @@ from ..inputs import Inputs
 from ..mast.measurements import Measurements
 from . import gaps
 from .cups import of_cups, of_frost, of_frozen_reference
-from .given import of_periods, of_workbooks
+from .given import of_periods, of_set_aside, of_workbooks
 from .shadows import of_shadows
 from .turbines import of_fleet
 
@@ -194,6 +194,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from gaps.of_edges(site.speed_ms, f"{site.title} record", inputs.turbine(), 0.4)
     yield from of_periods(inputs)
     yield from of_workbooks(inputs)
+    yield from of_set_aside(inputs)
     yield from of_fleet(inputs)
     if inputs.from_nacelles and inputs.settings.turbine != "measured":
         yield Finding(

@@ -42,7 +42,7 @@ def _of_debt(cost: Cost) -> Iterator[Finding]:
         or not (loan := cost.debt["service"] @ cost.debt["discount_factor"])
     ):
         return
-    left = losses.ageing(cost.net.degradation_per_year, max(cost.settings.lifetime_years, len(cost.debt), 10))
+    left = losses.ageing(cost.net.farm.degradation_per_year, max(cost.settings.lifetime_years, len(cost.debt), 10))
     usual = uncertainty.horizon_means(left[None], 10, cost.settings.lifetime_years).mean()
     own_mwh = cost.net.p_values.at["10 years", "P90"] * left[: len(cost.debt)] / usual
     cash = lcoe.operating_cash(own_mwh, len(own_mwh), cost.finance, cost.price_per_kwh)
@@ -71,7 +71,8 @@ def of_cost(cost: Cost) -> Iterator[Finding]:
             remedy="Set {}, or your own figure.",
             settings={"opex_per_kwh": 0},
         )
-    if settings.currency in ("USD", "EUR", "GBP") and not 200 <= settings.capex_per_kw <= 20_000:
+    is_like_dollars = set() < prices.currencies(settings.currency) <= {"USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD"}
+    if is_like_dollars and not 200 <= settings.capex_per_kw <= 20_000:
         seen = f"An investment of {settings.capex_per_kw:,.10g} {settings.currency}/kW is far from any real one."
         yield Finding("cost", seen, remedy="Check capex_per_kw.")
     yield from _of_debt(cost)
