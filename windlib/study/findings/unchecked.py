@@ -18,10 +18,10 @@ def of_remarks(remarks: Mapping[Any, Mapping[Any, str]]) -> list[str]:
     """Titles and labels are quoted, whether or not a check knows their words."""
     said = []
     for record, each in remarks.items():
-        parts = [f'is headed "{shortened(each["title"], 150)}"'] * bool(each["title"])
-        parts += [f"is read only where {shortened(each['rows'], 100)}"] * bool(each["rows"])
-        said += [f"The {record} file {', and '.join(parts)}."] * bool(parts)
-    return [f"Few words in a file are understood, so read these. {' '.join(said)}"] * bool(said)
+        title, rows = shortened(each["title"], 150), shortened(each["rows"], 100)
+        if parts := list(filter(None, [title and f'is headed "{title}"', rows and f"is read only where {rows}"])):
+            said.append(f"The {record} file {', and '.join(parts)}.")
+    return [f"Few words in a file are understood, so read these. {' '.join(said)}"] if said else []
 
 
 def sentences(inputs: Inputs, resource: Resource) -> list[str]:
