@@ -11,7 +11,7 @@ from .words import ANOTHER_FARM
 
 
 def _listed(names: Iterable[str], most: int) -> str:
-    quoted = [f"'{name[:40]}'" for name in names]
+    quoted = [repr(name[:40]) for name in names]
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if quoted[most:] else "")
 
 
@@ -23,9 +23,9 @@ def of(part: Table, used: Collection[str]) -> dict[str, str]:
         keys = {"title", "comment", *(half for name in used for half in name.split("+"))}
         worded = [line for line in worded if ": " in line and line.partition(":")[0] in keys]
     rows = [
-        f"{column} = '{kept}', not {_listed(rest.texts(column).unique(), 3)}"
+        f"{column} = '{kept}', not {others}"
         for column, (kept, rest) in part.dropped.items()
-        if len(rest.cells)
+        if (others := _listed(filter(None, rest.texts(column).unique()), 3))
     ]
     known = {*used, *part.dropped, *(half.strip() for name in used for half in name.split("+"))}
     others = (name for name in part.cells if name not in known)

@@ -21,7 +21,7 @@ def of_remarks(remarks: Mapping[Any, Mapping[Any, str]]) -> list[str]:
         title, rows = shortened(each["title"], 150), shortened(each["rows"], 100)
         if parts := list(filter(None, [title and f'is headed "{title}"', rows and f"is read only where {rows}"])):
             said.append(f"The {record} file {', and '.join(parts)}.")
-    return [f"Few words in a file are understood, so read these. {' '.join(said)}"] if said else []
+    return [f"windlib knows few of a file's words, so read these. {' '.join(said)}"] if said else []
 
 
 def sentences(inputs: Inputs, resource: Resource) -> list[str]:
