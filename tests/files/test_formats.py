@@ -363,3 +363,31 @@ def test_a_netcdf_variables_cell_methods(tmp_path, methods, is_mean):
     speeds = ("time", WHOLE, {"units": "m s-1", "cell_methods": methods})
     xarray.Dataset({"ws": speeds}, {"time": TIMES}).to_netcdf(path := str(tmp_path / "a.nc"))
     assert ("does not look like a mean" in " ".join(inspection.read(path, "ws").warnings)) != is_mean
+
+
+@pytest.mark.parametrize(
+    "names", [{"long_name": "Maximum wind speed"}, {"long_name": "Wind speed", "standard_name": "wind_speed_of_gust"}]
+)
+def test_a_netcdf_variable_whose_names_say_gust(tmp_path, names):
+    variables = {"a": ("time", WHOLE, {"units": "m/s", **names}), "ws": ("time", WHOLE, {"units": "m/s"})}
+    xarray.Dataset(variables, {"time": TIMES}).to_netcdf(path := str(tmp_path / "a.nc"))
+    assert [channel.name for channel in inspection.read(path).channels] == ["ws"]
+
+
+@pytest.mark.parametrize(
+    ("above", "row", "heights_m"),
+    [(",Maximum,,Average,", "9,9,{0},{0}", [80, 40]), (",Average,,Maximum,", "{0},{0},9,9", [80, 40])],
+)
+def test_merged_headings_over_repeated_names(read, above, row, heights_m):
+    rows = "".join(f"{time},{row.format(speed)}\n" for time, speed in zip(TIMES, WHOLE, strict=True))
+    found = read(f"{above}\nTime{',Speed 40m (m/s),Speed 80m (m/s)' * 2}\n{rows}")
+    assert [channel.height_m for channel in found.channels] == heights_m
+    assert (found.rows.T == WHOLE).all(axis=None)
+
+
+def test_a_parquet_columns_own_unit(tmp_path):
+    import pyarrow.parquet
+
+    schema = pyarrow.schema([("time", pyarrow.timestamp("s")), pyarrow.field("ws", "f8", metadata={"units": "knots"})])
+    pyarrow.parquet.write_table(pyarrow.table({"time": TIMES, "ws": [9.0] * 3}, schema), tmp_path / "a.parquet")
+    assert list(inspection.read(str(tmp_path / "a.parquet")).rows.iloc[:, 0]) == pytest.approx([4.63] * 3)

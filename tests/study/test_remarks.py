@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import planted
 import pytest
+import xarray
 
 from windlib import Study
 
@@ -96,3 +97,63 @@ def test_turbines_that_where_drops(tmp_path, keys, size):
     site = study(tmp_path, WIND.to_frame("speed (m/s)"), more=more, start='turbine = "measured"\nhub_height = 100\n')
     assert [each.size for each in site.findings(1) if "also has" in each.seen] == [size] * bool(size)
     assert not [each for each in Study(site.path, n_turbines=3).findings(1) if "also has" in each.seen]
+
+
+def lidar(folder, ground_m, as_netcdf=None, start=""):
+    """Gates at 60 to 140 m over the ground, whose file gives their heights above the sea."""
+    gates = {z + ground_m: (WIND * (z / 100) ** 0.14).round(2) for z in (60, 100, 140)}
+    if as_netcdf:
+        variables = {"ws": (("time", "z"), np.column_stack(list(gates.values())), {"units": "m s-1"})}
+        axis = ("z", list(gates), {"units": "m", **as_netcdf})
+        variables["station_altitude"] = ((), ground_m, {"units": "m"})
+        xarray.Dataset(variables, {"time": WIND.index, "z": axis}).to_netcdf(folder / "lidar")
+    names = {z: f"ws_{z}m" if as_netcdf else f"Wind speed {z} m AMSL (m/s)" for z in gates}
+    if not as_netcdf:
+        pd.DataFrame(gates).rename(columns=names).to_csv(folder / "lidar")
+    speeds = ", ".join(f'{z} = "{name}"' for z, name in names.items())
+    (folder / "study.toml").write_text(
+        f'turbine = "V112/3450"\nhub_height = 100\n{start}\n[on_site]\nfile = "lidar"\nspeeds = {{ {speeds} }}\n'
+    )
+    return Study(folder / "study.toml")
+
+
+@pytest.mark.parametrize(
+    "given", [{"as_netcdf": {"standard_name": "altitude"}}, {"start": "elevation_m = 30\nair_density_kg_m3 = 1.225"}]
+)
+def test_heights_above_the_sea_are_named_and_the_remedy_mends_them(tmp_path, given):
+    site, truth_mwh = lidar(tmp_path, 30, **given), 8.76 * planted.TURBINE.power(WIND).mean()
+    (found,) = [each for each in site.findings() if "heights are above the sea" in each.seen]
+    assert found.size == pytest.approx(truth_mwh / site.net.gross_mwh - 1, rel=0.3)
+    mended = Study(site.path, **found.settings)
+    assert mended.net.gross_mwh == pytest.approx(truth_mwh, rel=0.005)
+    assert not [each for each in mended.findings(1) if each.kind in ("reading", "shear")]
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({}, "At sea, set elevation_m = 0"),
+        ({"start": "elevation_m = 0"}, None),
+        ({"as_netcdf": {"long_name": "Altitude above ground"}}, None),
+        ({"as_netcdf": {"long_name": "Distance along the beam"}}, "along a beam"),
+    ],
+)
+def test_what_heights_are_measured_from(tmp_path, given, words):
+    found = [each for each in lidar(tmp_path, 0, **given).findings(1) if each.kind in ("reading", "shear")]
+    assert [words in each.sentence for each in found] == [True] * bool(words)
+
+
+def test_a_netcdf_files_own_elevation(tmp_path):
+    variables = {"speed": ("time", WIND, {"units": "m/s"}), "alt": ((), 1200, {"units": "m"})}
+    path = study(tmp_path, WIND.to_frame("speed (m/s)")).path
+    xarray.Dataset(variables, {"time": WIND.index}).to_netcdf(tmp_path / "w.nc")
+    site = Study(path, **{"long_term.file": "w.nc", "long_term.speeds": {100: "speed"}})
+    assert {"elevation_m": 1200} in [each.settings for each in site.findings()]
+
+
+def test_tenths_of_a_degree_that_pass_for_fahrenheit(tmp_path):
+    air_c = 9 - 7 * np.cos(2 * np.pi * WIND.index.day_of_year / 365) + np.random.default_rng(0).normal(0, 2, len(WIND))
+    site = study(tmp_path, WIND.to_frame("speed (m/s)").assign(t=np.round(10 * air_c)), more='temperature = "t"\n')
+    (found,) = [each for each in site.findings(1) if "as if it were in" in each.seen]
+    mended = Study(site.path, **found.settings).inputs.site_record
+    assert mended.mean_of("temperature").mean() == pytest.approx(9, abs=0.1)

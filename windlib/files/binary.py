@@ -12,11 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import WindlibError
-from . import source, units
+from . import cf, source, units
 from .options import ReadOptions
-
-_AXES = {"latitude": "x?lat(itude)?", "longitude": "x?lon(g|gitude)?"}
-_HEIGHT_AXIS = r"(?i).*height.*|alt(itude)?|range|z|lev(el)?s?"
 
 
 @dataclass(frozen=True)
@@ -94,7 +91,9 @@ def parquet(name: str, content: bytes) -> Columns:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
         source.check_unpacked(name, 8 * file.metadata.num_rows * file.metadata.num_columns)
         cells = file.read().to_pandas()
-        return Columns(cells.reset_index(drop=isinstance(cells.index, pd.RangeIndex)), "parquet")
+        notes = {each.name: each.metadata or {} for each in file.schema_arrow}
+        details = {key: (each.get(b"units") or each.get(b"unit", b"")).decode() for key, each in notes.items()}
+        return Columns(cells.reset_index(drop=isinstance(cells.index, pd.RangeIndex)), "parquet", details)
 
 
 def _nearest_point(name: str, dataset: Any, time: str, options: ReadOptions) -> tuple[Any, str]:
@@ -103,7 +102,7 @@ def _nearest_point(name: str, dataset: Any, time: str, options: ReadOptions) -> 
 
     axes = [
         [dataset[key] for key in dataset.variables if re.fullmatch(pattern, str(key).lower())]
-        for pattern in _AXES.values()
+        for pattern in cf.AXES.values()
     ]
     if not all(axes):
         return dataset, ""
@@ -131,49 +130,6 @@ def _nearest_point(name: str, dataset: Any, time: str, options: ReadOptions) -> 
     return dataset.isel(dict(zip(north.dims, place, strict=True))), f", {point}"
 
 
-def _place(point: Any) -> str:
-    """The point's coordinates, as a line above a table would give them."""
-    return "".join(
-        f"{name}: {float(point[key].values.item()):.4f}\n"
-        for name, pattern in _AXES.items()
-        for key in point.variables
-        if re.fullmatch(pattern, str(key).lower()) and point[key].size == 1 and point[key].dtype.kind in "fi"
-    )
-
-
-def _heights_m(dataset: Any, time: str) -> Any:
-    """The file's axis of heights, if it has one. Levels count only if they are said to be in metres."""
-    for key, axis in dataset.variables.items():
-        unit = axis.attrs.get("units", "m" if re.search("(?i)height|^z$|^range$", str(key)) else "")
-        in_metres = re.fullmatch(r"m|met(er|re)s?( .*)?", str(unit))
-        if re.fullmatch(_HEIGHT_AXIS, str(key)) and in_metres and axis.ndim == 1 and axis.dims != (time,):
-            return axis
-    return None
-
-
-def _own_height_m(variable: Any) -> float | None:
-    """A wind's one height, from an attribute or a scalar coordinate. The latter is lent to the air's variables too."""
-    listed = variable.encoding.get("coordinates", "").split() or list(variable.coords)
-    texts = [str(text) for key, text in variable.attrs.items() if re.fullmatch(r"(?i)(\w+_)?height(_agl)?", key)]
-    for key in (key for key in listed if key in variable.coords and variable[key].size == 1):
-        axis, is_height = variable[key], re.fullmatch(_HEIGHT_AXIS, key) and key.lower()[:3] not in ("alt", "ran")
-        about = " ".join([key, *(str(axis.attrs.get(each, "")) for each in ("standard_name", "long_name"))])
-        if is_height and not re.search("(?i)station|sea|msl|altitude|elev|terrain|orog|geopot", about):
-            texts.append(f"{axis.values.item()} {axis.attrs.get('units', 'm' if 'height' in key.lower() else '?')}")
-    found = {float(each[1]) for text in texts if (each := re.fullmatch(r"([\d.]*\d) ?(m|met(er|re)s?)?", text))}
-    is_wind = re.search(r"(?i)^(deg(rees?)?( ?true)?)?$", unit := str(variable.attrs.get("units", "")))
-    return found.pop() if len(found) == 1 and 0 < min(found) <= 400 and (is_wind or units.find(unit, "speed")) else None
-
-
-def _detail(variable: Any, time: str, height_m: float | None) -> str:
-    """A variable's unit, its height, and any statistic over time other than the mean, as CF's cell_methods has it."""
-    height_m = _own_height_m(variable) if height_m is None else height_m
-    text = str(variable.attrs.get("units", "")) + ("" if height_m is None else f" at {height_m:g} m")
-    methods = str(variable.attrs.get("cell_methods", ""))
-    method = re.search(rf"\b(?:time|{re.escape(time)}): (?:\w+: )*(maximum|minimum|standard_dev\w+|variance)", methods)
-    return f"{text}, {method[1].replace('_', ' ')}" if method else text
-
-
 def netcdf(name: str, content: bytes, options: ReadOptions) -> Columns:
     """The time series of a NetCDF file for one place, with a column for each variable and height."""
     import netCDF4
@@ -190,7 +146,7 @@ def netcdf(name: str, content: bytes, options: ReadOptions) -> Columns:
             if "expver" in point.dims:  # ERA5 keeps its final and its preliminary hours side by side.
                 point = point.mean("expver", keep_attrs=True)
             cells, details, notes = _series(name, point, time, options)
-            return Columns(pd.DataFrame(cells), f"netcdf{where}", details, _place(point) + notes)
+            return Columns(pd.DataFrame(cells), f"netcdf{where}", details, cf.place(point) + notes)
 
 
 def _series(name: str, point: Any, time: str, options: ReadOptions) -> tuple[dict[str, Any], dict[str, str], str]:
@@ -202,7 +158,7 @@ def _series(name: str, point: Any, time: str, options: ReadOptions) -> tuple[dic
         if wanted not in list(labels):
             raise WindlibError(f"{name}: '{key}' is one of {', '.join(map(str, labels[:20]))}. Check where.")
         point, cells[key] = point.isel({key: [list(labels).index(wanted)]}), options.where[key]
-    heights = _heights_m(point, time)
+    heights = cf.heights_m(point, time)
     axis = None if heights is None else heights.dims[0]
     point = point.squeeze([key for key, size in point.sizes.items() if size == 1 and key not in (time, axis)])
     details, notes, others = {}, [f"{key}: {text}" for key, text in point.attrs.items()], set()
@@ -213,7 +169,7 @@ def _series(name: str, point: Any, time: str, options: ReadOptions) -> tuple[dic
         for place, height in enumerate(heights.values if axis in variable.dims else [None]):
             column = f"{key}_{height:g}m" if height is not None and heights.size > 1 else str(key)
             cells[column] = (variable if height is None else variable.isel({axis: place})).values
-            details[column] = _detail(variable, time, height)
+            details[column] = cf.detail(variable, time, heights, height)
             notes.append(f"{column}: {variable.attrs.get('long_name') or variable.attrs.get('standard_name', '')}")
     if others and not any(units.find(detail, "speed") for detail in details.values()):
         key = min(others)

@@ -196,6 +196,15 @@ def _with_line_above(names: list[str], above: list[str]) -> list[str]:
     return names
 
 
+def _groups(names: list[str], above: list[str]) -> list[str]:
+    """Headings in merged cells, such as 'Average' and 'Maximum', if they tell repeated names apart. Else nothing."""
+    groups = [next(filter(None, above[: place + 1][::-1]), "") for place in range(len(names))]
+    pairs = [pair for pair in zip(names, groups, strict=True) if pair[0]]
+    if len(set(pairs)) == len(pairs) > len({name for name, _ in pairs}):
+        return [f"at {group}" if re.fullmatch(r"[\d.,]+ ?m", group) else group for group in groups]
+    return []
+
+
 def _locate(name: str, rows: list[list[str]], header_row: int | None) -> tuple[list[int], list[int], int]:
     """The lines of the header, the lines of data, and the number of values in a row."""
     skipped = header_row or 0
@@ -232,6 +241,7 @@ def find(name: str, lines: list[str], options: ReadOptions) -> Dialect:
         return Dialect(separator, decimal, [], [""] * width, data[0], data[0], width)
     names, *under = (split(lines[number].lstrip("# "), separator) for number in header)
     full = [rows[number] for number in data if len(rows[number]) == width]
+    groups: list[str] = []
     if separator == " ":
         names = _align(name, lines[header[0]], names, full[0], header[0])
         under = [
@@ -239,6 +249,7 @@ def find(name: str, lines: list[str], options: ReadOptions) -> Dialect:
         ]
     elif header[0] and all(row[0] or _is_detail(row) for row in under):
         names = _with_line_above(names, rows[header[0] - 1])
+        groups = _groups(names, rows[header[0] - 1])
     if any(full[0][len(names) :]):
         raise WindlibError(
             f"{name}, line {data[0] + 1}: the rows have {width} values but line {header[0] + 1} has "
@@ -251,6 +262,6 @@ def find(name: str, lines: list[str], options: ReadOptions) -> Dialect:
         if row and _is_heights(row)
         else row
         for row in under
-    ]
+    ] + [groups]
     details = [" ".join(row[place] for row in under if place < len(row)).strip() for place in range(width)]
     return Dialect(separator, decimal, names, details, header[0], header[-1] + 1, width)

@@ -120,6 +120,8 @@ def read_channel(
         part.warnings.append(
             f"{place} sounds corrected for air density, but counts as the wind itself. Name the measured speed."
         )
+    if kind == "speed" and "along the beam" in channel.text[1]:
+        part.warnings.append(f"{part.name} has distances along a beam. If that slants, give the heights in speeds.")
     if kind == "temperature" and re.search(channels.OTHER_TEMPERATURES, units.words(name)):
         part.warnings.append(f"{place} does not look like the air's temperature, yet the density rests on it.")
     if kind == "direction" and channel.statistic == "sd":

@@ -61,8 +61,10 @@ def apply(table: Table, name: str, values: Array) -> None:
             rejected = marks.isin(bad).to_numpy() & np.isfinite(values)
             values[rejected] = np.nan
             table.warnings.append(f"{place} rejects {rejected.sum():,} values of '{name}', which are left out.")
-        if unknown and not table.format.rejects and len(codes - bad) > 1:
+        said = f"holds codes ({', '.join(unknown[:5])}) whose meaning is not known"
+        is_told = any(said in each and place not in each for each in table.warnings)  # as of a lidar's other gates
+        if unknown and not table.format.rejects and len(codes - bad) > 1 and not is_told:
             table.warnings.append(
-                f"{place} holds codes ({', '.join(unknown[:5])}) whose meaning is not known, so they are not applied. "
+                f"{place} {said}, so they are not applied. "
                 f'To keep only the good rows, set where = {{ "{column}" = "the good code" }}.'
             )

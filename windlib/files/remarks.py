@@ -21,15 +21,19 @@ def of(part: Table, used: Collection[str]) -> dict[str, str]:
     worded = [line for line in lines if re.search(r"[^\W\d_]", line) and part.format.name == formats.PLAIN.name]
     if part.layout.startswith("netcdf"):  # whose other attributes are for programs
         keys = {"title", "comment", *(half for name in used for half in name.split("+"))}
-        worded = [line for line in worded if ": " in line and line.partition(":")[0] in keys]
+        worded = [text for key, _, text in (line.partition(": ") for line in worded) if text and key in keys]
     rows = [
-        f"{column} = '{kept}', not {others}"
+        f"{column} = '{kept}', not {labels}"
         for column, (kept, rest) in part.dropped.items()
-        if (others := _listed(filter(None, rest.texts(column).unique()), 3))
+        if (labels := _listed(filter(None, rest.texts(column).unique()), 3))
     ]
     known = {*used, *part.dropped, *(half.strip() for name in used for half in name.split("+"))}
     others = (name for name in part.cells if name not in known)
-    return {"title": shortened(" / ".join(worded), 400), "rows": "; ".join(rows), "other columns": _listed(others, 12)}
+    return {
+        "title": shortened(" / ".join(dict.fromkeys(worded)), 400),
+        "rows": "; ".join(rows),
+        "other columns": _listed(others, 12),
+    }
 
 
 def other_turbines(part: Table, power: str, group: str | None) -> list[str]:

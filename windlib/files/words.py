@@ -8,3 +8,4 @@ NOT_MADE = (
     r"|incl\w*\W+(compens|curtail|los[st])"
 )
 ANOTHER_FARM = r"(?i)farm|plant|park|site|project|country"
+ABOVE_THE_SEA = r"\b(a?msl|asl|a\.s\.l|nh?n|altitude)\b|\b(above|over|uber) (the |mean )*(sea|meer)"

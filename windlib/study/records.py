@@ -1,5 +1,6 @@
 """A study's records: read, put on a grid, flagged and cleaned."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pandas as pd
 from .. import qc, shear, timegrid
 from ..errors import WindlibError, did_you_mean
 from ..farm import fleet
-from ..files import exclusions, inspection, record, source
+from ..files import exclusions, inspection, record, source, units, words
 from ..finding import Doubt
 from ..settings import ProductionRecord, WindRecord, period_of
 from ..wording import counted
@@ -122,6 +123,25 @@ def locate(role: str, settings: WindRecord, folder: Path) -> Source:
     return Source(role, settings, paths, logs, [source.checksum(path) for path in paths + logs])
 
 
+def _check_heights(found: record.Record, heights_m: dict[str, float]) -> list[str]:
+    """Warn of heights that the file contradicts, and list the sensors that have their height above the sea."""
+    above_the_sea = []
+    for channel in found.channels:
+        stated = channel.height_m or (found.stated_height_m if len(set(heights_m.values())) == 1 else None) or 0
+        used = heights_m.get(channel.name, 0)
+        said = units.fold(" ".join(channel.text))
+        is_from_sea = stated and used and re.search(words.ABOVE_THE_SEA, said) and not re.search("ground|agl", said)
+        if is_from_sea and abs(stated - used) < 1:
+            above_the_sea.append(channel.name)
+        elif stated and used and used < stated and (is_from_sea or "along the beam" in said):
+            continue
+        elif stated and used and abs(stated / used - 1) > 0.1:
+            seen = f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
+            factor = (used / stated) ** shear.USUAL_EXPONENT
+            found.warnings.append(Doubt(f"{seen} Check its height in speeds.", factor))
+    return above_the_sea
+
+
 def _read(given: Source) -> Measurements:
     role, settings, paths = given.role, given.settings, given.paths
     wanted, group = _wanted(settings), getattr(settings, "turbine", None)
@@ -136,13 +156,7 @@ def _read(given: Source) -> Measurements:
                 f"{found.name}: the {key} changes from {values[0]} to {values[1]}, but all rows count as one sensor's. "
                 "Keep one with where, or give the other under [references]."
             )
-    for channel in found.channels:
-        stated = channel.height_m or (found.stated_height_m if len(settings.speeds) == 1 else None)
-        used = heights_m.get(channel.name)
-        if stated and used and abs(stated / used - 1) > 0.1:
-            seen = f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
-            factor = (used / stated) ** shear.USUAL_EXPONENT
-            found.warnings.append(Doubt(f"{seen} Check its height in speeds.", factor))
+    above_the_sea = _check_heights(found, heights_m)
     skip, strangers = list(settings.skip_flags), {}
     if isinstance(settings, ProductionRecord):
         raw = raw if group else raw.rename(columns={settings.power: raw["speed"].columns[0]}, level=1)
@@ -167,6 +181,7 @@ def _read(given: Source) -> Measurements:
         logged_ice=logged_ice,
         unused=found.unused,
         remarks=found.remarks,
+        above_the_sea=above_the_sea,
         copies=int((found.repeated & found.rows.reset_index().duplicated().to_numpy()).sum())
         if found.repeated.any()
         else 0,

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ... import qc, stationarity, timegrid
+from ... import qc, shear, stationarity, timegrid
 from ...finding import Doubt, Finding
 from ...mast import drift, symptoms
 from ...wind import Wind
@@ -129,8 +129,10 @@ def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
         nights_c = values_c.where(values_c.between(-60, 110)).resample("D").min().dropna()
         if often_hot or (record.step <= 3 * timegrid.HOUR and (nights_c > 37).mean() > 0.01):
             hot = f"is often over {hot_c} °C" if often_hot else "often stays over 37 °C all night"
-            seen = f"The {record.title} record's temperature {hot}, as if it were in °F."
-            yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": "F"})
+            was_f = record.channels["unit"][record.channels["read as"] == "temperature"].str.match("°?F").any()
+            words, unit = ("tenths of °C", "0.1 C") if was_f else ("°F", "F")
+            seen = f"The {record.title} record's temperature {hot}, as if it were in {words}."
+            yield Finding("air", seen, remedy="If it is, set {}.", settings={f"{role}.temperature_unit": unit})
             break
     for kind, limit, unit in (("pressure", 60, "hPa"), ("temperature", 35, "°C")):
         if (values := record.mean_of(kind)) is not None and len(found := stationarity.jumps(values, limit)):
@@ -165,11 +167,29 @@ def _of_reading(inputs: Inputs, record: Measurements) -> Iterator[Finding]:
         yield Finding("reading", str(each), size, corrected=each.corrected)
 
 
+def _of_datum(role: str, record: Measurements, elevation_m: float | None, sensitivity: float) -> Iterator[Finding]:
+    """Heights above the sea are right only at sea. Ones that would lie under the ground are no such heights."""
+    ground_m = record.unused.get("elevation", ("", None))[1] if elevation_m is None else elevation_m
+    if not record.above_the_sea or (ground_m is not None and not 3 < ground_m < min(record.settings.speeds)):
+        return
+    seen = f"The {record.title} record's heights are above the sea, but count as above the ground."
+    if ground_m is None:
+        yield Finding(
+            "shear", seen, remedy="Take the ground's elevation off them in speeds. At sea, set elevation_m = 0."
+        )
+        return
+    size = sensitivity * ((1 - ground_m / record.height_m) ** -shear.USUAL_EXPONENT - 1)
+    lower = {height_m - ground_m: names for height_m, names in record.settings.speeds.items()}
+    yield Finding("shear", seen, size, remedy="Set {}.", settings={f"{role}.speeds": lower})
+
+
 def of_records(inputs: Inputs) -> Iterator[Finding]:
     """Sizes here are for the turbine in the wind at the sensor, since the way to the hub comes later."""
     sensitivity = Wind(inputs.site_record.speed_ms).sensitivity(inputs.turbine())
     for role, record in inputs.records.items():
         yield from _of_reading(inputs, record)
+        if record.title == inputs.site_record.title:
+            yield from _of_datum(role, record, inputs.settings.elevation_m, sensitivity)
         if record.repeats:
             seen = f"{record.readings['file']} repeats {record.repeats:,} time stamps."
             yield Finding(
