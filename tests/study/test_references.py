@@ -227,3 +227,16 @@ def test_ice_on_the_long_term_records_cup_is_named(tmp_path, share):
     made_up.write_wind(tmp_path / "b.csv", wind * np.exp(0.18 * made_up.persistent(len(wind), 0.85, rng)))
     study = Study(path, **{"references.b.file": "b.csv", "references.b.speeds": {50: "speed (m/s)"}})
     assert len([each for each in study.findings(1) if "when ice slows cups" in each.seen]) == bool(share)
+
+
+@pytest.mark.parametrize(("years", "least_blamed"), [(4, 0), (6, 0), (10, 0.5), (15, 0.5)])
+def test_a_step_that_cancels_the_weather_seldom_puts_the_blame_on_the_sound_record(years, least_blamed):
+    rng, months = np.random.default_rng(0), pd.date_range("2001", periods=12 * years, freq="MS")
+    blamed = []
+    for _ in range(150):
+        weather = np.repeat(rng.normal(7, 0.25, years), 12)
+        step = np.where(months.year > 2000 + years // 2, rng.choice([0.88, 1.12]), 1)
+        sound, faulty = weather * rng.normal(1, 0.02, (2, len(months)))
+        blamed.append(references.odd_one(pd.DataFrame({"sound": sound, "faulty": faulty * step}, months)))
+    assert blamed.count("sound") <= 0.02 * len(blamed)
+    assert blamed.count("faulty") >= least_blamed * len(blamed)

@@ -27,6 +27,7 @@ class Stated:
     cut_out_ms: float = math.inf
     n_modes: int = 1
     words: str | None = None  # the title and the notes, in a format with no place for a density
+    remarks: str = ""  # the same beside a file's one stated density
 
 
 def _wtg(text: str, density_kg_m3: float) -> Stated:
@@ -42,7 +43,9 @@ def _wtg(text: str, density_kg_m3: float) -> Stated:
     strategy = nearest.find("{*}StartStopStrategy")
     cut_out_ms = float("inf" if strategy is None else strategy.get("HighSpeedCutOut", "inf"))
     n_modes = sum(float(table.attrib["AirDensity"]) == density for table in tables)
-    return Stated(root.get("Description"), speeds, watts / 1000, thrusts, rotor_m, density, cut_out_ms, n_modes)
+    name, notes = root.get("Description"), (each.text or "" for each in root.iterfind(".//{*}Comments"))
+    remarks = "\n".join([name or "", *notes, ""]) if n_modes == len(tables) else ""
+    return Stated(name, speeds, watts / 1000, thrusts, rotor_m, density, cut_out_ms, n_modes, remarks=remarks)
 
 
 def _pow(text: str, _density_kg_m3: float) -> Stated:
@@ -85,7 +88,11 @@ def _floris(text: str, _density_kg_m3: float) -> Stated:
     if old:
         wind_kw = 0.5 * density * np.pi * (rotor_m / 2) ** 2 * speeds**3 / 1000
         powers = powers * wind_kw * float(facts.get("generator_efficiency", 1))
-    return Stated(str(facts.get("turbine_type", "")), speeds, powers, thrusts, rotor_m, density)
+    name = str(facts.get("turbine_type", ""))
+    words = "\n".join([name, *re.findall(r"#(.*)", text), ""])
+    if old or given.keys() & {"ref_air_density", "ref_density_cp_ct"}:  # a coefficient hardly depends on the air
+        return Stated(name, speeds, powers, thrusts, rotor_m, density, remarks="" if old else words)
+    return Stated(name, speeds, powers, thrusts, rotor_m, words=words)
 
 
 BY_SUFFIX: dict[str, tuple[str, Callable[[str, float], Stated]]] = {

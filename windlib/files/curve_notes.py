@@ -88,6 +88,10 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
     if stated := curves.stated_by_program(path, density_kg_m3):
         if (count := stated.n_modes) > 1:
             yield f"{path.name} has {count} modes for its density, and the first is used.", "Export only yours."
+        said = curves.stated_densities_kg_m3(f"{stated.remarks}{path.stem.replace('_', ' ')}") if stated.remarks else []
+        if said and min(abs(each - stated.density_kg_m3) for each in said) > 0.03:
+            seen = f"{path.name} is taken for {stated.density_kg_m3:g} kg/m³, but its notes or name have {said[0]:g}."
+            yield seen, "Mend the density in the file."
         return
     words = _words(table.read(*source.only_member(path), ReadOptions()))
     if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words):

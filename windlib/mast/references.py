@@ -78,7 +78,8 @@ def odd_one(monthly_ms: pd.DataFrame) -> str | None:
     """The record that drifts or steps, if there is one.
 
     Among three or more, it wanders over twice as far from each of the others as they do from one another. Of two
-    that part ways, it is the one whose own years vary half as much again.
+    that part ways, it is the one whose own years vary half as much again. That takes ten shared years, since a fault
+    cancels the weather of a few about as often as it adds to it.
     """
     yearly, names = _by_year(departures(monthly_ms)), list(monthly_ms)
     apart = pd.DataFrame({name: yearly.sub(yearly[name], axis=0).std() for name in names}).mask(
@@ -86,7 +87,8 @@ def odd_one(monthly_ms: pd.DataFrame) -> str | None:
     )
     own = own_spreads(monthly_ms)
     if len(names) == 2:
-        return str(own.idxmax()) if apart.iloc[0, 1] > 2 * _ODD and own.max() > 1.5 * own.min() else None
+        is_clear = yearly.iloc[:, 1].count() >= 10 and own.max() > 1.5 * own.min()
+        return str(own.idxmax()) if apart.iloc[0, 1] > 2 * _ODD and is_clear else None
     judged = apart.loc[:, apart.count() > 1]  # a record that meets just one other cannot be told from it
     worst = None if judged.empty else judged.min().idxmax()
     others = apart.drop(index=worst, columns=worst).stack().median() if worst else np.nan

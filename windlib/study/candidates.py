@@ -65,6 +65,7 @@ class Candidates:
         spoilt = ((flags > 0) & (raw > 0)).sum() > 0.6 * (raw > 0).sum()  # what is left then is not typical
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
+        self.given_heights_m = stations["height_m"]
         stations = stations.fillna({"shear_exponent": known, "height_m": self.height_m})
         self.described = (self.sites["terrain"] != "") | self.sites["shear_exponent"].notna()
         exponents = stations["shear_exponent"].fillna(screening.TERRAIN_EXPONENTS[screening.STATION_TERRAIN])

@@ -29,8 +29,9 @@ Options = TypeVar("Options", bound=ReadOptions)
 def _rated(turbine: Turbine, rated_kw: float | None, rotor_m: float | None) -> Turbine:
     """The turbine with a stated rating and rotor, which must fit what is known of it."""
     is_own = turbine.name not in catalogue.entries() and turbine.rated_kw == turbine.max_kw
-    least = 0.55 if is_own else 0.85  # a farm may have been capped all along, and a file be for a reduced mode
-    if rated_kw and not least < turbine.rated_kw / rated_kw < 1.15:
+    # A farm may have been capped all along, a file be for a reduced mode, and a small turbine be rated in less wind.
+    least, most = (0.55, 1.35 if turbine.max_kw < 100 else 1.15) if is_own else (0.85, 1.15)
+    if rated_kw and not least < turbine.rated_kw / rated_kw < most:
         raise WindlibError(
             f"rated_power_kw is {rated_kw:g}, but the curve of {turbine.name} peaks at {turbine.max_kw:.4g} kW. "
             "Check the curve's unit, or change or unset rated_power_kw."

@@ -8,6 +8,13 @@ import pandas as pd
 from ...errors import WindlibError
 from .. import source, units
 
+_OWN = ("name", "longitude", "latitude")
+# Attributes that repeat the pin's own name or place, or that say how it is drawn.
+_OF_THE_PIN = (
+    r"(?i)^(name$|lat|lon|lng|tessellate|extrude|visibility|draworder|icon|altitudemode)|east|north|wert$"
+    r"|(^|[\W_]|utm|point|pos|coord)[xy]($|[\W_])"
+)
+
 
 def is_no_turbine(name: str) -> bool:
     """Whether a place's name is that of something else in a farm."""
@@ -38,14 +45,22 @@ def unticked(name: str, content: bytes) -> list[str]:
     return [mark.findtext("{*}name", "").strip() for mark in off if len(off) < len(pins)]
 
 
+def _row(mark: ElementTree.Element, point: ElementTree.Element) -> dict[str, str]:
+    """A pin with its attributes. An altitude of zero is none, and a relative one is no elevation."""
+    longitude, latitude, altitude, *_ = map(str.strip, f"{point.findtext('{*}coordinates', '')},,".split(","))
+    row = dict(zip(_OWN, [mark.findtext("{*}name", "").strip(), longitude, latitude], strict=True))
+    if altitude.strip("0.-") and "relative" not in point.findtext("{*}altitudeMode", ""):
+        row["elevation"] = altitude
+    attributes = {each.get("name", ""): each.findtext("{*}value") for each in mark.iterfind(".//{*}Data")}
+    attributes |= {each.get("name", ""): each.text for each in mark.iterfind(".//{*}SimpleData")}
+    return row | {key: (text or "").strip() for key, text in attributes.items() if not re.search(_OF_THE_PIN, key)}
+
+
 def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
-    """The name, longitude and latitude of each pin, as text. Lines and areas, such as roads, are left out."""
+    """Each pin's name, place and attributes, as text. Lines and areas, such as roads, are left out."""
     root = _root(name, content)
-    rows = [
-        [mark.findtext("{*}name", "").strip(), *(point.findtext("{*}coordinates", "") + ",").split(",")[:2]]
-        for mark in root.iterfind(".//{*}Placemark")
-        for point in mark.iterfind(".//{*}Point")
-    ]
+    marks = root.iterfind(".//{*}Placemark")
+    rows = [_row(mark, point) for mark in marks for point in mark.iterfind(".//{*}Point")]
     if not rows:
         raise WindlibError(f"{name} has no points. Mark each place with a pin, and save the pins themselves.")
     groups = [one for one in root.iter() if len(one.findall("{*}Placemark//{*}Point")) > 1]
@@ -55,9 +70,13 @@ def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
             f"{name} has points in several folders ({titles}), which may not all be one layout. "
             "Put the turbines in one folder, and save only that."
         )
-    others = [row[0] for row in rows if is_no_turbine(row[0])]
+    others = [row["name"] for row in rows if is_no_turbine(row["name"])]
     if turbines and 0 < len(others) < len(rows):
         raise WindlibError(f"{name}: '{others[0]}' seems to be no turbine. Delete that point, or rename it.")
-    cells = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), ["name", "longitude", "latitude"])
-    unnamed = cells["name"].duplicated().any() or (cells["name"] == "").any()
-    return cells.drop(columns="name") if turbines and unnamed else cells
+    cells = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1)).fillna("")
+    if turbines:
+        names = cells["name"].replace("", "unnamed")
+        names = names if names.nunique() > 1 or len(rows) == 1 else names.replace(names.iloc[0], "T")
+        numbers = (names.groupby(names).cumcount() + 1).astype(str)
+        cells["name"] = names.mask(names.duplicated(keep=False) | (cells["name"] == ""), names + numbers)
+    return cells.loc[:, [name in _OWN or cells[name].any() for name in cells]]

@@ -151,6 +151,12 @@ def of_source(turbine: Turbine, paths: list[Path], wind: Wind, settings: Setting
         seen = f"The curve of {turbine.name} peaks at {turbine.max_kw:,.0f} kW, like a reduced mode's."
         remedy = f"Set rated_power_kw = {named_kw:g}. In a layout, give the mode as a rule with cap_kw."
         yield Finding("curve", seen, None, "The cost rests on that top.", remedy)
+    named = [each for each, _ in ratings_kw(turbine.name) if 0.75 < each / turbine.max_kw < 1.03]
+    if paths and turbine.rated_kw == turbine.max_kw and named and max(named) < 0.97 * turbine.max_kw:
+        seen = f"The curve of {turbine.name} peaks at {turbine.max_kw:.4g} kW, over the rating in its name."
+        rating = {"rated_power_kw": max(named)} if settings else {}
+        remedy = "If the costs are per kW of that rating, set {}." if settings else ""
+        yield Finding("curve", seen, None, "The cost rests on that top.", remedy, rating)
     if best and _BEST_MADE < best <= BETZ_LIMIT and paths:
         seen = f"The curve of {turbine.name} has a power coefficient of {best:.2f}, and real rotors reach about 0.5."
         yield Finding("curve", seen, remedy="Check the rotor, and that each power stands beside its own speed.")

@@ -74,6 +74,12 @@ def _of_tables(found: Candidates) -> Iterator[str]:
             if meaning == "hub":
                 remedy = f"All get hub_height = {found.settings.hub_height:g}: for others, sweep that setting."
             yield f"The {role}' column '{column}' is not read. {remedy}"
+    given_m = found.given_heights_m
+    if given_m.hasnans and abs(given_m.median() / found.height_m - 1) > 0.1:
+        yield (
+            f"The station {given_m.isna().idxmax()} has no height, and is taken to be at {found.height_m:g} m, where "
+            f"the others have about {given_m.median():g} m. Fill in each height."
+        )
     if (top_m := found.stations["height_m"].max()) > 60:
         yield f"A station's height of {top_m:g} m is read as its mast's. Check that it is no altitude."
     if found.stations["height_m"].between(32.5, 33).any():
