@@ -117,6 +117,20 @@ def stuck(values: pd.Series, kind: str, wind_ms: pd.Series) -> Array:
     return long & (wind_ms > CALM_MS).to_numpy() & (zeroed | ~_coarsely_logged(values, kind))
 
 
+def seized(direction_deg: pd.Series) -> Array:
+    """Two days or more in each of which a vane moves, but by under 4°, as only its noise does."""
+    days = [each.resample("D") for each in (direction_deg, (direction_deg + 180) % 360)]
+    swing_deg = np.minimum(*(each.max() - each.min() for each in days))
+    is_still = (swing_deg > 0) & (swing_deg < 4) & (days[0].count() >= 12)
+    is_still &= days[0].max() > 2 * np.pi  # radians are another fault, which must stay to be seen
+    long = pd.Series(timegrid.run_lengths(is_still.to_numpy()) >= 2, is_still.index)
+    return (
+        long.reindex(direction_deg.index, method="ffill").to_numpy()
+        if long.any()
+        else np.zeros(len(direction_deg), bool)
+    )
+
+
 def spikes(values: pd.Series, kind: str) -> Array:
     """Single values that stand far above both neighbours, or far below: 12 m/s, 15 °C or 20 hPa.
 
@@ -205,7 +219,7 @@ def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Ma
     if reason == "stuck" and kind in ("speed", "direction"):
         if kind == "speed":
             return stuck(values, kind, values) | coded(values, kind)
-        return stuck(values, kind, of_kind(table, "speed").max(axis=1))
+        return stuck(values, kind, of_kind(table, "speed").max(axis=1)) | seized(values)
     if reason == "spike" and kind in _SPIKE:
         if not (found := spikes(values, kind)).any() or kind != "speed":
             return found

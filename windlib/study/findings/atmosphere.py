@@ -92,11 +92,12 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
         seen = "The site has no barometer of its own."
         yield Finding("air", seen, None, f"The air density is the long-term record's, at about {shown_m}.", remedy)
     if found.doubt in ("colder", "warmer"):
-        seen, did = (
-            f"The site is much {found.doubt} than the long-term record.",
-            f"The air density is that of a site at {shown_m}.",
+        seen = (
+            f"The site is much {found.doubt} than the long-term record, as from its elevation or from the sea nearby."
         )
-        yield Finding("air", seen, worth(found.rise_m), did, "Set elevation_m to be sure.", corrected=True)
+        did = f"The air density is that of a site at {shown_m}"
+        did += "." if found.is_borrowed else ", and its pressure is taken as reduced to sea level."
+        yield Finding("air", seen, worth(found.rise_m), did, "Set elevation_m to be sure.")
     if found.doubt in ("reduced", "mismatch"):
         kind = "reduced to sea level" if found.doubt == "reduced" else "from another place, or off"
         yield Finding(

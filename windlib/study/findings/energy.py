@@ -12,7 +12,7 @@ from ...wording import percent
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import flow, given, ice, layouts, running, stops, timing
+from . import flow, given, ice, layouts, running, stops, timing, vanes
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -143,6 +143,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from layouts.of_layout(inputs, net)
     yield from flow.of_flow_model(inputs, net)
     yield from _of_rules(inputs, net)
+    yield from vanes.of_vanes(net)
     yield from timing.of_rose(net)
     if inputs.settings.has_hourly_limits:
         yield from timing.of_rules(net)

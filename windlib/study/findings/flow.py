@@ -12,6 +12,7 @@ from ...wording import change
 from ..inputs import Inputs
 from ..net import Net
 from .layouts import of_ground
+from .vanes import worth_of_turn
 
 _MATTERS = 0.02
 
@@ -47,10 +48,7 @@ def _of_masts_rose(mast: pd.Series, net: Net) -> Iterator[Finding]:
     own = wakes.climate(net.plant.rose, len(shares)).sum(axis=0)
     if abs(turn_deg := terrain.turn_deg(shares, own / own.sum(), 180)) < 15:
         return
-    steps = pd.DataFrame({"speed_ms": net.wind.speed_ms, "direction_deg": net.plant.direction_deg}).dropna()
-    turned = steps.assign(direction_deg=(steps["direction_deg"] + turn_deg) % 360)
-    used_kw, turned_kw = (net.output.farm_kw(each, []).sum() for each in (steps, turned))
-    if abs(size := turned_kw / used_kw - 1) > _MATTERS:
+    if abs(size := worth_of_turn(net, np.array([turn_deg]))) > _MATTERS:
         seen = f"The rose of flow_model_mast lies {abs(turn_deg):.0f}° off the study's, and would give {change(size)}."
         remedy = "Check the vane's north, and give the study the directions that the model was run with."
         yield Finding("direction", seen, size, "The study's is used.", remedy)

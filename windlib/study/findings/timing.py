@@ -15,8 +15,10 @@ from ...finding import Finding
 from ...wording import change, percent
 from .. import air
 from ..net import Net
+from .vanes import agreeing_with_reference, go_by_direction
 
 _MATTERS = 0.02
+_USUAL_TURN_DEG = 15  # a narrow rule is sensitive even to the turn that sound records have
 LOW_M = 40
 _DAILY_SWING_K = 5
 
@@ -59,18 +61,28 @@ def _totals_kw(net: Net, campaign: Sequence[pd.DataFrame], rules: Sequence[Rule]
 
 
 def of_rose(net: Net) -> Iterator[Finding]:
-    correction, by_direction = net.resource.correction, net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1
-    if by_direction and correction and correction.site_direction_deg is not None and (campaign := campaign_steps(net)):
+    correction = net.resource.correction
+    if (
+        go_by_direction(net)
+        and correction
+        and correction.site_direction_deg is not None
+        and (campaign := campaign_steps(net))
+    ):
         turn_deg = correction.turned[1] or 0
         tables = [*campaign, campaign[0].assign(direction_deg=(campaign[0]["direction_deg"] - turn_deg) % 360)]
         corrected, measured, unturned = _totals_kw(net, tables) / [max(each["power_kw"].sum(), 1e-9) for each in tables]
-        if abs(size := unturned / corrected - 1) > _MATTERS:
+        size = unturned / corrected - 1
+        if abs(turn_deg) > _USUAL_TURN_DEG and any(rule.sector for rule in net.output.rules):
+            own_kw, unturned_kw = _totals_kw(net, tables[::2], net.output.rules)
+            size = unturned_kw / own_kw - 1
+        if abs(size) > _MATTERS:
             seen = (
                 f"By the long-term record's north, {abs(turn_deg):.0f}° off the mast's, the farm makes {change(size)}."
             )
             remedy = "Check the vane's alignment and the magnetic declination. If it is wrong, set {}."
-            no_vane = correction.site.keeping(correction.site.settings.speeds, [])
-            yield Finding("direction", seen, size, "The mast's is used.", remedy, no_vane)
+            site = correction.site
+            without = site.keeping(site.settings.speeds, agreeing_with_reference(correction))
+            yield Finding("direction", seen, size, "The mast's is used.", remedy, without)
         if abs(size := measured / corrected - 1) > _MATTERS:
             seen = (
                 f"In the directions that the mast measured, the farm makes {change(size)} against what it makes in "

@@ -1,0 +1,77 @@
+"""Chapter 7: the vane in use against the study's other vanes, where wakes, speed-ups or rules go by direction."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ... import qc, timegrid
+from ...finding import Finding, by_size
+from ...wording import change
+from ..correction import Correction
+from ..mast.measurements import Measurements
+from ..net import Net
+
+_MATTERS = 0.02
+_ONE_MAST_DEG, _TWO_PLACES_DEG = 10, 25  # what the wind's own turning with height, or between places, can explain
+
+
+def _turns_deg(record: Measurements, witness_deg: pd.Series) -> pd.Series:
+    """How far clockwise the witness lies from the record's direction, in each month in which that is steady."""
+    step = max(record.step, timegrid.step_of(witness_deg))
+    assert record.direction_deg is not None
+    own, other = (timegrid.average(each, step, direction=True) for each in (record.direction_deg, witness_deg))
+    apart_deg = (other - own).where(timegrid.average(record.speed_ms, step) > 3).dropna()
+    months = np.exp(1j * np.radians(apart_deg)).resample("MS")
+    means = months.mean()[months.count() >= 10]
+    return means[means.abs() > 0.5].apply(np.angle, deg=True).astype(float)
+
+
+def worth_of_turn(net: Net, turns_deg: np.ndarray) -> float:
+    """The change in the farm's output if the steps take turns at being turned by these angles."""
+    steps = net.output.steps.dropna(subset="speed_ms")
+    steps = steps[:: 7 if len(steps) > 50_000 else 1]
+    turned = steps.assign(direction_deg=(steps["direction_deg"] + np.resize(turns_deg, len(steps))) % 360)
+    used_kw, turned_kw = (net.output.farm_kw(each, net.output.rules).sum() for each in (steps, turned))
+    return float(turned_kw / used_kw - 1) if used_kw else 0.0
+
+
+def _of_witnesses(net: Net, record: Measurements) -> Iterator[Finding]:
+    first, *others = (vanes := qc.of_kind(record.clean, "direction").dropna(axis=1, how="all"))
+    witnesses = {f"the vane {name}": (vanes[name], _ONE_MAST_DEG) for name in others}
+    for role, each in net.inputs.records.items() if record.title == "long-term" else ():
+        if role.startswith("references.") and each.direction_deg is not None:
+            witnesses[f"the reference {each.title}"] = each.direction_deg, _TWO_PLACES_DEG
+    for name, (witness_deg, least_deg) in witnesses.items():
+        turns_deg = _turns_deg(record, witness_deg)
+        off = turns_deg[turns_deg.abs() > least_deg]
+        if len(off) > max(len(turns_deg) / 10, 1) and abs(size := worth_of_turn(net, turns_deg.to_numpy())) > _MATTERS:
+            when = "" if len(off) > 0.8 * len(turns_deg) else f" in {len(off)} months from {off.index[0]:%B %Y}"
+            seen = (
+                f"The {record.title} record's vane {first} is {off.abs().median():.0f}° off {name}{when}, by which "
+                f"the farm would make {change(size)}."
+            )
+            if others:
+                given = record.keeping(record.settings.speeds, others)
+                yield Finding("direction", seen, size, "The first is used.", "If it is the wrong one, set {}.", given)
+            else:
+                remedy = "Check its north, or make the other the [long_term] record."
+                yield Finding("direction", seen, size, "The first is used.", remedy)
+
+
+def agreeing_with_reference(correction: Correction) -> list[str]:
+    """The mast's further vanes that have about the long-term record's north."""
+    vanes = qc.of_kind(correction.site.clean, "direction").iloc[:, 1:]
+    return [name for name in vanes if _turns_deg(correction.reference, vanes[name]).abs().median() < _ONE_MAST_DEG]
+
+
+def go_by_direction(net: Net) -> bool:
+    return net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1 or any(rule.sector for rule in net.inputs.rules)
+
+
+def of_vanes(net: Net) -> Iterator[Finding]:
+    """A mast's vane sets north if there is one. A nacelle's is not trusted."""
+    records = (net.resource.site, net.resource.reference)
+    record = next((each for each in records if each.title != "production" and each.direction_deg is not None), None)
+    if record and go_by_direction(net):
+        yield from by_size(_of_witnesses(net, record))[:1]
