@@ -133,3 +133,26 @@ def test_a_heading_that_names_the_hemisphere_gives_the_sign(tmp_path, head):
 def test_an_elevation_with_a_mark_between_thousands(tmp_path, rows):
     (tmp_path / "places.csv").write_text(rows + "\n")
     assert places.elevations_m(tmp_path / "places.csv").tolist() == [1520.5]
+
+
+@pytest.mark.parametrize(
+    ("heading", "more", "sign"),
+    [
+        ("Longitude (decimal degrees W)", "", -1),
+        ("Lon_DD_W", "", -1),
+        ("Longitude (°W) WGS84", "", -1),
+        ("Longitude,E/W", ",W", -1),
+        ("Longitude,Hemisphere", ",East", 1),
+        ("Longitude (E/W)", "", 1),
+        ("Longitude (W negative)", "", 1),
+        ("Longitude WGS84,Area", ",West", 1),
+    ],
+)
+def test_a_west_that_is_said_in_words(tmp_path, heading, more, sign):
+    found = read(tmp_path, f"name,Latitude,{heading}\na,53,8.1{more}\nb,53.01,8.2{more}\n")
+    assert found[["latitude", "longitude"]].to_numpy().tolist() == [[53, sign * 8.1], [53.01, sign * 8.2]]
+
+
+@pytest.mark.parametrize("heading", ["Easting (ftUS),Northing (ftUS)", "X_usft,Y_usft", "EastingFt,NorthingFt"])
+def test_feet_as_surveyors_name_them(tmp_path, heading):
+    assert list(read(tmp_path, f"name,{heading}\na,0,0\nb,1000,0\n")["x_m"]) == pytest.approx([0, 304.8])

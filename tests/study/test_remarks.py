@@ -7,7 +7,7 @@ import planted
 import pytest
 import xarray
 
-from windlib import Study
+from windlib import Study, WindlibError
 
 WIND = made_up.wind(2).round(2).rename_axis("time")
 LONG_TERM = '[long_term]\nfile = "wind.csv"\nspeeds = { 100 = "speed (m/s)" }\n'
@@ -157,3 +157,31 @@ def test_tenths_of_a_degree_that_pass_for_fahrenheit(tmp_path):
     (found,) = [each for each in site.findings(1) if "as if it were in" in each.seen]
     mended = Study(site.path, **found.settings).inputs.site_record
     assert mended.mean_of("temperature").mean() == pytest.approx(9, abs=0.1)
+
+
+@pytest.mark.parametrize(("left", "blind"), [(0.5, "abc"), (1, "abc"), (0.5, "a"), (0.5, "")])
+def test_ice_that_blinds_the_nacelles_stays_in_the_yield(tmp_path, left, blind):
+    is_iced = WIND.index.month.isin([12, 1, 2]) & (WIND.index.day % 10 < 4)
+    rows = []
+    for seed, name in enumerate("abc"):
+        cup = (WIND * np.random.default_rng(seed).normal(1, 0.02, len(WIND))).round(2)
+        power_kw = planted.TURBINE.power(cup) * np.where(
+            is_iced, left * np.random.default_rng(9).uniform(0.9, 1.1, len(cup)), 1
+        )
+        rows.append(pd.DataFrame({"name": name, "cup": cup.mask(is_iced & (name in blind)), "power (kW)": power_kw}))
+    made_up.write(pd.concat(rows).round(2), tmp_path / "farm.csv")
+    more = '[production]\nfile = "farm.csv"\nspeeds = { 100 = "cup" }\npower = "power (kW)"\nturbine = "name"\n'
+    start = 'turbine = "measured"\nhub_height = 100\navailability_loss = 0\nelectrical_loss = 0\n'
+    site = study(tmp_path, WIND.to_frame("speed (m/s)"), more=more, start=start)
+    truth_mwh = 3 * 8.76 * pd.concat(rows)["power (kW)"].mean()
+    assert site.net.lifetimes_mwh.mean() == pytest.approx(truth_mwh, rel=0.015)
+    assert ("no nacelle has a wind" in " ".join(site.warnings())) == (left < 1 and blind == "abc")
+
+
+def test_one_month_with_a_mark_between_thousands(tmp_path):
+    months = pd.Series([str(500 + 17 * month) for month in range(24)], pd.date_range("2001", periods=24, freq="MS"))
+    months.iloc[3] = "1.050"
+    (tmp_path / "meter.csv").write_text(months.rename("MWh").rename_axis("month").to_csv(sep=";"))
+    more = '[meter]\nfile = "meter.csv"\nenergy = "MWh"\nenergy_unit = "MWh"\n'
+    with pytest.raises(WindlibError, match="seems to part thousands"):
+        study(tmp_path, WIND.to_frame("speed (m/s)"), more=more, start="rated_power_kw = 3450\n").results()

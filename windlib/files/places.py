@@ -24,7 +24,8 @@ ELEVATION = (
     r"|^ground (level|height)|^(stations|gelande)hoe?he|^height.*(sea|asl|msl)"
 )
 PLACE = "|".join([*(_NUMBERS[key] for key in ("latitude", "longitude", "x_m", "y_m")), ELEVATION])
-_NEGATIVE = r"^\w+\W+(deg\w*\W+|º\W*|o )?(w|west|s|south)\W*$"  # as in 'Longitude (°W)'
+_SIDES = {"latitude": (r"n(orth)?", r"s(outh)?"), "longitude": (r"e(ast)?", r"w(est)?")}
+_OF_A_SIDE = r"hemis|^[nsew]\W?[nsew]$|^(lat|lon)"
 _GROUPED = r"[-−]?\d{1,3}( \d{3})+([.,]\d*)??"
 _ADD_HEADER = "Add a first line that names each column, such as 'name,x,y' or 'name,latitude,longitude'."
 
@@ -151,11 +152,21 @@ def unread(path: Path, are_stations: bool) -> dict[str, str]:
 def _to_m(column: str) -> float:
     return (
         0.3048
-        if re.search(r"\b(ft|feet)\b", units.fold(column))
+        if re.search(r"\b(us|intl?)?(ft|feet|foot)(us)?\b", units.words(column))
         else 1000
         if re.search(r"\bkm\b", units.fold(column))
         else 1
     )
+
+
+def _is_negative(found: table.Table, column: str, axis: str) -> pd.Series:
+    """The rows that lie west, or south: by the heading, as in 'Longitude (°W)', or by a column of such letters."""
+    (plus, minus), heading = _SIDES[axis], re.sub(r"\bm\W?s\b", "", units.words(column))  # not the s of 'd m s'
+    is_said = re.search(rf"(\b|\bo){minus}\b", heading) and not re.search(rf"\b{plus}\b|negat|minus|posit", heading)
+    for name in (name for name in found.cells if re.search(_OF_A_SIDE, units.fold(name))):
+        if (letters := found.texts(name).str.lower()).str.fullmatch(f"{plus}|{minus}").all():
+            return letters.str.fullmatch(minus)
+    return pd.Series(bool(is_said), found.cells.index)
 
 
 def table_of(path: Path, metres: bool) -> tuple[table.Table, bool]:
@@ -179,8 +190,8 @@ def of_table(found: table.Table, is_map: bool, metres: bool) -> pd.DataFrame:
     for key in [*axes, "height_m", "shear_exponent"]:
         column = columns[key]
         places[key] = found.numbers(column) * (_to_m(column) if key.endswith("_m") else 1) if column else np.nan
-        if key in ("latitude", "longitude") and re.search(_NEGATIVE, units.fold(column or "")):
-            places[key] = -places[key].abs()
+        if key in _SIDES:
+            places[key] = places[key].mask(_is_negative(found, str(column), key), -places[key].abs())
     if places.empty:
         raise WindlibError(f"{found.name} lists no place. Add a row for each.")
     terrain, label = found.search("^terrain"), found.search(r"name|^(turbine|station|site|id|wtg)\b")

@@ -107,6 +107,8 @@ def _has_parted_thousands(values: Array) -> bool:
     if not 100 < np.nanmax(values, initial=0) < 1000:
         return False
     whole, marked = values[values % 1 == 0], values[values % 1 > 0]
+    if len(marked) and len(whole) > max(10, 3 * len(marked)) and np.quantile(whole, 0.1) > 100:  # as in a monthly meter
+        return bool(marked.min() > 1 and marked.max() < whole.max() / 400)
     if len(marked) < 2 or len(np.unique(whole[whole > 100])) < 3 or not 1 < marked.min() < whole.max() / 400:
         return False
     return bool(marked.max() < 100 and (marked == marked.round(3)).all() and (marked != marked.round(2)).any())

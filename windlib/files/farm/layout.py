@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ... import wakes
 from ...errors import WindlibError
 from .. import catalogue, places, source, units
 from ..table import Table
@@ -94,6 +95,26 @@ def _parts_the_rows(column: str, texts: pd.Series) -> bool:
     return bool(is_few and not re.search(f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}", units.fold(column)))
 
 
+def _against_degrees(found: Table, turbines: pd.DataFrame) -> str | None:
+    """How x and y differ from the same rows' latitude and longitude, where those are fine enough to show it."""
+    if not all(columns := [found.search("^lat"), found.search("^(lon|lng)")]) or len(turbines) < 3:
+        return None
+    north, east = (pd.to_numeric(found.texts(str(each)).str.replace(",", "."), errors="coerce") for each in columns)
+    if not (north.between(-90, 90).all() and east.between(-360, 360).all()):
+        return None
+    true, given = (
+        (each := (table["x_m"] + 1j * table["y_m"]).to_numpy()) - each.mean()
+        for table in (wakes.to_metres(north, east), turbines)
+    )
+    if not (true.any() and given.any()):
+        return None
+    for seen in (true, -true.conj(), true.conj()):  # a west or a south may be written without its sign
+        fit = np.vdot(given, seen) / np.vdot(given, given)
+        if np.linalg.norm(seen - fit * given) < 0.1 * np.linalg.norm(seen) and abs(abs(fit) - 1) > 0.06:
+            return f"have {1 / abs(fit):.2f} times the distances"
+    return None
+
+
 def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     """The turbines by name, and the columns that were not understood but look like one of those above.
 
@@ -134,6 +155,8 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
             doubts[named_x] = ("northing", [])
     if "x_m" in turbines and not is_map and (parted := _parted_thousands(path, turbines, found.decimal)):
         doubts["x and y"] = ("thousands", parted)
+    if "x_m" in turbines and (how := _against_degrees(found, turbines)):
+        doubts["x and y, by the degrees"] = ("other grid", [how])
     if own["speed_up"] and 0 < (blank := np.isnan(values["speed_up"]) & is_own).sum() < is_own.sum():
         doubts["speed_up"] = ("blank", list(turbines.index[blank]))
     if (column := found.search(places.ELEVATION)) and "hub" not in units.fold(column):

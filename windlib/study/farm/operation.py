@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import production, qc, timegrid
+from ... import production, qc, seasons, timegrid
 from ...errors import WindlibError
 from ...farm import downtime, fleet
 from ...mast import drift
@@ -104,6 +104,25 @@ class Operation:
         by_curve_kw = raw["speed"].apply(self.curve.power)
         short_kw = (by_curve_kw - raw["power"]).where(excluded & (raw["power"] < 0.7 * by_curve_kw))
         return float(short_kw.sum().sum() / by_curve_kw.where(raw["power"].notna()).sum().sum())
+
+    @cached_property
+    def blind_loss(self) -> float:
+        """The share of the energy that running turbines lose while no nacelle has a wind, as in ice.
+
+        The curve lacks those steps. They count if they are 15 % under the others in the same long-term wind.
+        """
+        expected_ms, is_blind = self.record.expected_ms, self.record.speed_ms.isna()
+        made_kw = self.free_kw.where(self.free_kw > 0).mean(axis=1)
+        if expected_ms is None or made_kw[is_blind].count() < 0.01 * made_kw.count():
+            return 0.0
+        both = pd.DataFrame({"made": made_kw, "by_curve": self.curve.power(expected_ms)}).dropna()
+        sums = both.groupby(is_blind).sum().reindex([False, True])
+        usual, blind = sums["made"] / sums["by_curve"]
+        if not blind < 0.85 * usual:
+            return 0.0
+        return seasons.mean((usual * both["by_curve"] - both["made"]).where(is_blind, 0).asfreq(self.record.step)) / (
+            usual * seasons.mean(both["by_curve"].asfreq(self.record.step))
+        )
 
     @property
     def caps_ended(self) -> bool:

@@ -115,6 +115,10 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
             most = max(net.plant.channelled_losses(settings.wake_model))
             size = (most - float(wake_loss)) / (1 - float(wake_loss))
             yield Finding("wakes", seen, size, remedy="Name a direction column.")
+        if not settings.turbulence_intensity and net.turbulence > 0.22 and float(wake_loss) > 0.01:
+            seen = f"The measured turbulence of {percent(net.turbulence, 0)} is very high, and weakens the wakes."
+            remedy = "Check the unit of the columns in sds, or set turbulence_intensity."
+            yield Finding("wakes", seen, float(wake_loss), remedy=remedy)
         if not (settings.turbulence_intensity or net.plant.measured_turbulence) and float(wake_loss) > 0.05:
             yield Finding(
                 "wakes",

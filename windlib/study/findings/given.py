@@ -194,6 +194,7 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
     shown = net.resource.metered.losses if net.resource.metered else {}  # which were put back first
     if farm and settings.turbine == "measured":  # what it does not show as caps lies in the curve or the breakdowns
         held, shown = [*held, "curtailment_loss"], {"curtailment_loss": max(*farm.curtailment_losses, 0.005)}
+        shown["environmental_loss"] = farm.blind_loss
         shown["performance_loss"] = np.nanmax([farm.last_years_shortfall, farm.last_months_shortfall, 0])
     given = (name for name in held if name in settings.model_fields_set)
     found = {name: net.losses[losses.GROUPS[name]].mean - shown.get(name, 0) for name in given}

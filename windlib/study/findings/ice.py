@@ -61,6 +61,13 @@ def _iced(record: Measurements, air_c: pd.Series) -> pd.Series:
 def of_blades(inputs: Inputs, net: Net) -> Iterator[Finding]:
     """Sized as if the turbines stood while the cups are iced. A running farm's record holds its own ice."""
     record = inputs.site_record
+    if inputs.operation and inputs.settings.turbine == "measured" and (lost := inputs.operation.blind_loss) > 0.01:
+        seen = f"While no nacelle has a wind, as in ice, the running turbines lose {percent(lost)} of the energy."
+        did = f"The study deducts an environmental loss of {percent(net.losses['environmental'].mean)}."
+        if "environmental_loss" in net.measured_losses:
+            yield Finding("losses", seen, lost, did, "If that will not recur, set {}.", {"environmental_loss": 0})
+        elif (size := lost - net.losses["environmental"].mean) > 0.01:
+            yield Finding("losses", seen, size, did, "If that may recur, unset environmental_loss.")
     if inputs.settings.meter or inputs.settings.turbine == "measured":
         return
     if not (iced := _iced(record, _air_c(record, inputs.resampled_record))).any():

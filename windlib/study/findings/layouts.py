@@ -131,6 +131,10 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
             seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
             yield Finding("layout", seen, remedy="Name the columns easting and northing.")
             continue
+        if key == "other grid":
+            seen = f"The layout's x and y {values[0]} of its own latitude and longitude."
+            yield Finding("layout", seen, None, "x and y are used.", "Delete them, or give them in metres of UTM.")
+            continue
         if key == "thousands":
             seen = f"The layout has {values[0]}, which is read with a decimal mark."
             yield Finding("layout", seen, remedy="If that mark parts thousands, delete it: the wakes rest on it.")
@@ -235,7 +239,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
         yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
-    elif abs(apart) > 0.01:  # chapter 2 knows only hub_height
+    if abs(apart) > 0.01:  # chapter 2 knows only hub_height
         told = {each.seen for each in heights.of_exponent(net.resource, settings.hub_height)}
         doubts = heights.of_exponent(net.resource, round(settings.hub_height * np.exp(apart)))
         yield from (each for each in doubts if each.seen not in told and each.kind == "shear")

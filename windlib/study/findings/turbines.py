@@ -23,6 +23,8 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
         yield Finding("fleet", seen, size, "It is not counted as a turbine.", remedy, corrected=not remedy)
     if count < standing.shape[1]:
         gone = ", ".join(standing.columns[~standing.iloc[-1]][:5])
+        reports = record.raw["power"].resample("D").count()[-30:].any()
+        may_be_back = max(standing[-180:].any().sum(), reports.sum()) > count
         mixed = inputs.settings.turbine == "measured" and not fleet.retired(standing)
         yield Finding(
             "fleet",
@@ -31,7 +33,7 @@ def _of_count(inputs: Inputs, farm: Operation) -> Iterator[Finding]:
             (f"The farm is taken to have {count}." if counts else "The study's own number is used.")
             + (" The measured curve is the mean of them all." if mixed else ""),
             "If that is wrong, set n_turbines.",
-            corrected=counts and not mixed and standing[-180:].any().sum() <= count,  # or it may be back soon
+            corrected=counts and not mixed and not may_be_back,
         )
     if (
         not getattr(record.settings, "turbine", None)
