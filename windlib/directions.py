@@ -19,15 +19,34 @@ def sector(direction_deg: ArrayLike, n_sectors: int) -> Array:
     return np.where(known, np.where(known, position, 0).astype(np.int64) % n_sectors, -1)
 
 
-def spread(direction_deg: pd.Series, rng: np.random.Generator) -> pd.Series:
-    """Directions in 3 to 18 compass points, each spread over its sector. Others are left as they are."""
+def _compass_width_deg(direction_deg: pd.Series) -> float:
+    """The spacing of 3 to 18 compass points that the values keep to, or that their means crowd at. Else zero."""
     shares = (direction_deg.round(1) % 360).value_counts(normalize=True)
     points = shares[shares > 0.005]
-    if not 3 <= len(points) <= 18 or points.sum() < 0.9:
+    if direction_deg.count() < 100 or len(points) < 3:
+        return 0.0
+    if len(points) <= 18 and points.sum() >= 0.9:
+        gaps_deg = np.sort(np.diff(np.sort(points.index), append=points.index.min() + 360))
+        return float(min(gaps_deg[len(gaps_deg) // 2 - 1], 90))  # a narrow rose leaves wide gaps too
+    at = {width: shares[(shares.index + 0.5) % width <= 1].sum() for width in (45, 30, 22.5, 10)}
+    if at[10] > 0.9 or max(at[22.5], at[30]) < 0.3:
+        return 0.0
+    return 45.0 if at[45] > 0.75 * max(at[22.5], at[30]) else 22.5 if at[22.5] > at[30] else 30.0
+
+
+def spread(direction_deg: pd.Series, rng: np.random.Generator) -> pd.Series:
+    """Directions in compass points, each spread over its sector. Others are left as they are.
+
+    A series in time is judged by the year, since its vane may have changed. Give it before any averaging.
+    """
+    index = direction_deg.index
+    years = index.year if isinstance(index, pd.DatetimeIndex) else np.zeros(len(index))
+    widths_deg = direction_deg.groupby(years).agg(_compass_width_deg)
+    if not widths_deg.any():
         return direction_deg
-    gaps_deg = np.sort(np.diff(np.sort(points.index), append=points.index.min() + 360))
-    width_deg = min(gaps_deg[len(gaps_deg) // 2 - 1], 90)  # a narrow rose leaves wide gaps too
-    return (direction_deg + width_deg * rng.uniform(-0.5, 0.5, len(direction_deg))) % 360
+    # Six hours share a draw, or their mean would crowd at the point again.
+    draws = pd.factorize(index.floor("6h") if isinstance(index, pd.DatetimeIndex) else index)[0]
+    return (direction_deg + widths_deg[years].to_numpy() * rng.uniform(-0.5, 0.5, draws.max() + 1)[draws]) % 360
 
 
 def from_components(east: ArrayLike, north: ArrayLike) -> Array:

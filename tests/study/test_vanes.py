@@ -6,7 +6,8 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, qc
+from windlib import Study, directions, qc, timegrid
+from windlib.run import scaffold
 
 WIND = made_up.wind(4)
 RNG = np.random.default_rng(0)
@@ -78,3 +79,40 @@ def test_a_seized_vane_that_trembles(at_deg):
     vane = TRUE_DEG.mask(LATE, (at_deg + RNG.normal(0, 0.3, len(WIND))) % 360)
     assert (qc.seized(vane) == LATE).all()
     assert not qc.seized((TRUE_DEG / 30).round(-1) % 360).any()  # a trade wind in tens of degrees
+
+
+@pytest.mark.parametrize("fault", ["gaps", "means", "early years"])
+def test_compass_points_that_were_bridged_averaged_or_mixed_with_degrees(tmp_path, fault):
+    rng = np.random.default_rng(1)
+    points = [(TRUE_DEG + rng.normal(0, 8, len(WIND))).div(45).round() * 45 % 360 for _ in range(6)]
+    means = np.angle(np.exp(1j * np.radians(points)).mean(axis=0), deg=True).round() % 360
+    vane = {
+        "means": means,
+        "gaps": points[0].mask(rng.random(len(WIND)) < 0.25),
+        "early years": points[0].mask(LATE, TRUE_DEG),
+    }
+    grid = "x,y\n" + "".join(f"{330 * (place % 3)},{330 * (place // 3)}\n" for place in range(9))
+    losses = []
+    for name, direction in (("exact", TRUE_DEG), ("coarse", vane[fault])):
+        path = made_up.study(tmp_path / name, WIND, 'layout = "grid.csv"', direction=direction)
+        path.with_name("grid.csv").write_text(grid)
+        losses.append(Study(path).net.wake_loss[0])
+    assert losses[1] == pytest.approx(losses[0], abs=0.01)
+
+
+def test_a_new_study_takes_the_direction_nearest_to_the_hub_first(tmp_path):
+    gates = {
+        f"{kind} {z} m {unit}": each
+        for z in (40, 100, 200)
+        for kind, unit, each in (("speed", "(m/s)", WIND), ("direction", "(deg)", TRUE_DEG))
+    }
+    made_up.write(pd.DataFrame(gates)[:2000].round(2).rename_axis("time"), tmp_path / "lidar.csv")
+    path = scaffold.create(tmp_path / "new", str(tmp_path / "lidar.csv"), None, {"hub_height": 110}, None)
+    (table,) = Study(path).settings.tables.values()
+    assert table.direction == [f"direction {z} m (deg)" for z in (100, 40, 200)]
+
+
+def test_spread_compass_points_stay_spread_in_hourly_means():
+    points = pd.Series(45.0 * (np.arange(52_560) // 144 % 8), pd.date_range("2001", periods=52_560, freq="10min"))
+    means_deg = timegrid.average(directions.spread(points, RNG), timegrid.HOUR, direction=True)
+    assert ((means_deg + 22.5) % 45).std() == pytest.approx(45 / 12**0.5, rel=0.05)  # that of an even spread

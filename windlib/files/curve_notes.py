@@ -44,7 +44,8 @@ def _words(found: table.Table) -> str:
     cells = found.cells.apply(lambda cells: found.texts(cells.name))
     is_word = cells.apply(lambda texts: texts.str.contains(r"[^\W\d]{2}"))
     closing = ~cells[curves.columns(found, STANDARD_DENSITY_KG_M3)[0].name].str.contains(r"^\W*\d")
-    is_word.loc[:, cells.ne("").mean() < 0.4] = True  # a block of facts beside the curve
+    is_coefficient = cells.columns.str.contains(r"(?i)\bc_?[tp]\b|thrust")
+    is_word.loc[:, (cells.ne("").mean() < 0.4) & ~is_coefficient] = True  # a block of facts beside the curve
     notes = [*(" ".join(row) for row in cells[closing].to_numpy()), *cells[~closing].to_numpy()[is_word[~closing]]]
     if column := found.search(curves.DENSITY_COLUMN):
         notes += [f"density {cell}" for cell in found.texts(column).unique()]

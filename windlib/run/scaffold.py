@@ -20,10 +20,11 @@ _HEAD = """\
 # A windlib study. Run it with `windlib report study.toml`. Paths are relative to this file.
 # Shares are fractions. Whatever is left out has a default, and the report lists the defaults that it used.
 """
+_EXAMPLE_HUB_M = 78
 # Each setting's example and note. Those in _SUGGESTED are written as comments.
 _EXAMPLES = {
     "turbine": ("E82-3000", "an example: a name from `windlib turbines`, or a curve file"),
-    "hub_height": (78, "an example, in metres"),
+    "hub_height": (_EXAMPLE_HUB_M, "an example, in metres"),
     "default_losses": ("typical", "for each loss that you do not set"),
     "shear_exponent": (0.14, "an example, for open land: the records cannot show it"),
 }
@@ -74,12 +75,13 @@ def _sd_of(sensor: str, sds: list[str]) -> str | None:
     return named[0] if len(named) == 1 else None
 
 
-def _record_table(found: Record, file: str, options: ReadOptions) -> tuple[str, list[float]]:
+def _record_table(found: Record, file: str, options: ReadOptions, hub_m: float) -> tuple[str, list[float]]:
     """The lines that describe a record, and the heights in them."""
     by_kind: dict[str, list[Channel]] = {}
     for channel, ((kind, _), values) in zip(found.channels, found.rows.items(), strict=True):
         if values.nunique() > 1 or channel is found.channels[0]:
             by_kind.setdefault(kind, []).append(channel)
+    by_kind.get("direction", []).sort(key=lambda vane: abs((vane.height_m or 0) - hub_m))  # the wind turns with height
     first, heights = found.channels[0], dict[float, list[str]]()
     for channel in by_kind["speed"] if first.height_m else []:
         if channel.height_m:
@@ -180,12 +182,13 @@ def create(
             "--meter needs --set rated_power_kw=KW for the farm, and --reference or --at, but no --from."
         )
     metered = {"meter": _meter_table(meter, folder, values.pop("meter", {}))} if meter else {}
+    hub_m = given_m if isinstance(given_m := values.get("hub_height"), int | float) else _EXAMPLE_HUB_M
     tables, fits_shear = {"long_term": _BLANK}, False
     for role, table in overrides.items():
         place = {name: values[name] for name in ("latitude", "longitude") if name in values}
         options, path = settings.read_options(table), str(files[role])
         found = inspection.read(path, speed if path == file else None, settings.read_options(place | table))
-        tables[role], heights = _record_table(found, _from_folder(path, folder), options)
+        tables[role], heights = _record_table(found, _from_folder(path, folder), options, hub_m)
         fits_shear |= len(heights) > 1
     text = _head(values, _NOT_FOR_A_METER if meter else ["shear_exponent"] if fits_shear else [])
     text += "".join(f"\n{f'[{role}]':29} # {_TITLES[role]}\n{table}" for role, table in (tables | metered).items())

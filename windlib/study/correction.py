@@ -24,8 +24,7 @@ class Correction:
         self.step = pd.Timedelta(minutes=int(np.lcm(*minutes)))
         self._site_ms = timegrid.average(site.speed_ms, self.step)
 
-    def _direction_deg(self, record: Measurements) -> pd.Series | None:
-        vane = record.direction_deg
+    def _averaged_deg(self, vane: pd.Series | None) -> pd.Series | None:
         return None if vane is None else timegrid.average(vane, self.step, direction=True)
 
     def _on_reference_clock(self, series: pd.Series) -> pd.Series:
@@ -35,7 +34,7 @@ class Correction:
     def predictors(self) -> pd.DataFrame:
         """What the long-term record offers."""
         speeds = self.reference.covered_speeds_ms.apply(timegrid.average, step=self.step)
-        direction_deg, n_sectors = self._direction_deg(self.reference), self.settings.long_term_sectors
+        direction_deg, n_sectors = self._averaged_deg(self.reference.direction_deg), self.settings.long_term_sectors
         return long_term.predictors(speeds, direction_deg, self.site.height_m, n_sectors)
 
     @cached_property
@@ -95,13 +94,13 @@ class Correction:
     @cached_property
     def site_direction_deg(self) -> pd.Series | None:
         """The mast's direction on the reference's clock. A nacelle's north is not trusted."""
-        near = self._direction_deg(self.site) if self.site.title == "on-site" else None
+        near = self._averaged_deg(self.site.spread_deg(self.settings.seed)) if self.site.title == "on-site" else None
         return None if near is None else self._on_reference_clock(near)
 
     @cached_property
     def turned(self) -> tuple[pd.Series | None, float | None]:
         """The long-term direction turned to the mast's, and the mean turn."""
-        far, near = self._direction_deg(self.reference), self.site_direction_deg
+        far, near = self._averaged_deg(self.reference.spread_deg(self.settings.seed)), self.site_direction_deg
         if far is None or near is None:
             return far, None
         windy = self.pairs.index[self.pairs["site"] > 3]

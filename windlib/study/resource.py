@@ -89,9 +89,9 @@ class Resource:
             return speed_ms
         return remembered(long_term.with_variation, speed_ms, self.site.speed_ms, stream(self.settings.seed, "within"))
 
-    @property
+    @cached_property
     def direction_deg(self) -> pd.Series | None:
-        return self.correction.turned[0] if self.correction else self.site.direction_deg
+        return self.correction.turned[0] if self.correction else self.site.spread_deg(self.settings.seed)
 
     def whole_record(self, method: str | None = None) -> Wind:
         """That wind at hub height."""

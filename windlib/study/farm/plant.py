@@ -48,11 +48,6 @@ class Plant:
     def __init__(self, inputs: Inputs, resource: Resource) -> None:
         self.inputs, self.resource, self.settings = inputs, resource, inputs.settings
         self.wind, self.turbine = resource.wind, resource.turbine
-        if self.wind.direction_deg is not None:
-            self.wind = replace(self.wind, direction_deg=self._spread(self.wind.direction_deg))
-
-    def _spread(self, direction_deg: pd.Series) -> pd.Series:
-        return directions.spread(direction_deg, stream(self.settings.seed, "compass"))
 
     @cached_property
     def n_turbines(self) -> int:
@@ -177,7 +172,7 @@ class Plant:
         """The hub-height wind whose directions count: the long-term one, or the site's if only that has a vane."""
         site = self.resource.site
         if self.wind.direction_deg is None and site.direction_deg is not None:
-            return Wind(site.speed_ms * self.resource.to_hub, self._spread(site.direction_deg))
+            return Wind(site.speed_ms * self.resource.to_hub, site.spread_deg(self.settings.seed))
         return self.wind
 
     @cached_property

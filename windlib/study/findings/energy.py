@@ -107,7 +107,9 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("wakes", seen, DEFAULT_WAKE_LOSS / 2, remedy="Set layout.")
     if origin.endswith("model"):
         for machine in {each.name: each for each in net.plant.turbines["machine"]}.values():
-            if (thrust := machine.thrust(np.arange(5, 10)).max()) < 0.55:
+            speeds_ms = np.arange(5.0, 13)
+            working = machine.thrust(speeds_ms[np.abs(machine.power(speeds_ms) / machine.max_kw - 0.45) < 0.35])
+            if (thrust := machine.thrust(speeds_ms[:5]).max()) < 0.55 or (thrust := working.min(initial=1)) < 0.2:
                 seen = f"The thrust coefficient of {machine.name} is only {thrust:.2f}, where about 0.8 is usual."
                 yield Finding("wakes", seen, remedy="The wakes are too weak: mend that column, or delete it.")
         if net.plant.rose.direction_deg is None:

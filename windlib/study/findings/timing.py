@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ... import density, directions, timegrid
-from ...arrays import Array, stream
+from ... import density, timegrid
+from ...arrays import Array
 from ...farm.hourly import Rule
 from ...finding import Finding
 from ...wording import change, percent
@@ -44,9 +44,8 @@ def campaign_steps(net: Net, is_fine: bool = True) -> tuple[pd.DataFrame, pd.Dat
     if len(corrected) * step < 90 * timegrid.DAY:
         return None
     measured = corrected.assign(speed_ms=speed_ms * corrected["to_hub"])
-    if correction.site_direction_deg is not None and site.direction_deg is not None:
-        vane = correction.as_measured(site.direction_deg, step, direction=True).reindex(measured.index)
-        vane = directions.spread(vane, stream(net.settings.seed, "compass"))
+    if correction.site_direction_deg is not None and (vane := site.spread_deg(net.settings.seed)) is not None:
+        vane = correction.as_measured(vane, step, direction=True).reindex(measured.index)
         measured["direction_deg"] = vane.fillna(corrected["direction_deg"])
     if "temperature_c" in measured and (air_c := air.measured_c(site, net.settings)) is not None:
         measured.update(correction.as_measured(air_c, step).rename("temperature_c"))

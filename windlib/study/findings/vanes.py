@@ -38,7 +38,12 @@ def worth_of_turn(net: Net, turns_deg: np.ndarray) -> float:
 
 def _of_witnesses(net: Net, record: Measurements) -> Iterator[Finding]:
     first, *others = (vanes := qc.of_kind(record.clean, "direction").dropna(axis=1, how="all"))
-    witnesses = {f"the vane {name}": (vanes[name], _ONE_MAST_DEG) for name in others}
+    from_hub_m = (
+        (record.channels["height (m)"] - net.settings.hub_height).abs().groupby(level=0).max().reindex(vanes.columns)
+    )
+    others = list(from_hub_m[others].sort_values(kind="stable").index)
+    is_nearer = from_hub_m < from_hub_m[first] - 40  # then even the wind's own turning counts
+    witnesses = {f"the vane {name}": (vanes[name], 2 if is_nearer[name] else _ONE_MAST_DEG) for name in others}
     for role, each in net.inputs.records.items() if record.title == "long-term" else ():
         if role.startswith("references.") and each.direction_deg is not None:
             witnesses[f"the reference {each.title}"] = each.direction_deg, _TWO_PLACES_DEG

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ... import directions, production, qc, suitability, timegrid
+from ...arrays import stream
 from ...mast import drift, profile, symptoms
 from ...settings import ProductionRecord, WindRecord
 
@@ -143,6 +144,10 @@ class Measurements:
             return qc.first_valid(vanes)
         east, north = (-part(np.radians(vanes)).mean(axis=1) for part in (np.sin, np.cos))
         return pd.Series(directions.from_components(east, north), vanes.index)
+
+    def spread_deg(self, seed: int) -> pd.Series | None:
+        """That direction with any compass points spread, or they would all fall along a layout's rows."""
+        return None if self.direction_deg is None else directions.spread(self.direction_deg, stream(seed, "compass"))
 
     @cached_property
     def impossible_sds(self) -> pd.DataFrame:
