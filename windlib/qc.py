@@ -151,7 +151,8 @@ def icing(table: pd.DataFrame) -> Array:
     temperature, speeds = of_kind(table, "temperature"), of_kind(table, "speed")
     step, fastest_ms = timegrid.step_of(table), speeds.max(axis=1)
     still = (of_kind(table, "speed_sd") < 0.01).any(axis=1) & (fastest_ms > 2 * CALM_MS)
-    vanes = (of_kind(table, "direction_sd") < 1).any(axis=1)
+    swings = of_kind(table, "direction_sd")
+    vanes = (swings.loc[:, swings.quantile(0.9) > 1] < 1).any(axis=1)  # or it is in radians, or all zeros
     if step <= timegrid.HOUR / 6:
         still |= (speeds.min(axis=1) < CALM_MS / 2) & (fastest_ms > 3 * CALM_MS)
         for name, vane in of_kind(table, "direction").items():

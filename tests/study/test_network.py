@@ -353,3 +353,12 @@ def test_low_sites_get_their_air_beside_a_curve_for_thin_air(network, tmp_path):
     (path := tmp_path / "curve.csv").write_text("speed (m/s),power (kW) at 1.06 kg/m3\n3,0\n13,3000\n25,3000\n")
     study = network(sites=STATIONS.loc[["Birr"]].assign(elevation=20), turbine=str(path), hub_height=80)
     assert study.candidates.density_kg_m3 == pytest.approx(1.2133, abs=0.001)  # the standard atmosphere at 100 m
+
+
+def test_half_of_the_stations_step_together_in_a_steady_network(network, sound):
+    speeds = SPEEDS[-2190:]
+    speeds = speeds * speeds.mean() / speeds.groupby(speeds.index.str[:4]).transform("mean")
+    speeds.loc[:"1976", speeds.columns[::2]] *= 1.2
+    (found,) = seen(network(file=speeds), "against the others, as when one group's")
+    assert "In 1976, 6 stations" in found.seen
+    assert not [each for each in sound if "one group's" in each.seen]

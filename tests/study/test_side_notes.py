@@ -1,5 +1,7 @@
 """What layouts and curve files hold beside their plain values: marks, attributes, second coordinates and notes."""
 
+import zipfile
+
 import made_up
 import numpy as np
 import openpyxl
@@ -125,3 +127,11 @@ def test_a_layouts_x_and_y_against_its_own_degrees(tmp_path, scale, decimals, co
     degrees.assign(x=scale * x_m, y=scale * y_m).to_csv(tmp_path / "layout.csv", index=False)
     text = " ".join(study(tmp_path, 'layout = "layout.csv"').warnings())
     assert text.count("times the distances") == text.count(f"{scale:.2f} times the distances") == count
+
+
+def test_a_kmz_with_its_icons(tmp_path):
+    with_map(tmp_path, ["T1", "T2"])
+    with zipfile.ZipFile(tmp_path / "farm.kmz", "w") as archive:
+        archive.write(tmp_path / "farm.kml", "doc.kml")
+        archive.writestr("files/pin.png", b"\x89PNG\r\n\x1a\n" + bytes(40))
+    assert study(tmp_path, 'layout = "farm.kmz"').results()["n_turbines"] == 2

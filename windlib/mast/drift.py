@@ -145,9 +145,15 @@ class _Mast:
         return None
 
     def against_others(self, sensor: str, but: str, shape: pd.Series) -> tuple[float, float] | None:
-        """How far a sensor moves in this shape against its other witnesses, and the error of that."""
-        found = []
+        """How far a sensor moves in this shape against its other witnesses, and the error of that.
+
+        Partners share their ice, so between two heights a third one decides, if there is one.
+        """
+        found, levels_m = [], {self.heights_m.get(name) for name in (sensor, but)}
+        is_across = but != REFERENCE and len(levels_m) == 2 < len(set(self.heights_m.values()))
         for pair, ratio in self.ratios.items():
+            if is_across and all(self.heights_m.get(name) in levels_m for name in pair):
+                continue
             known = ratio[ratio.index.intersection(shape.index)]
             if sensor in pair and but not in pair and len(known) >= MIN_WEEKS and shape[known.index].std() > 0.1:
                 reach = _reach(pair, self.heights_m)

@@ -129,7 +129,7 @@ def frost_offset(speed_ms: pd.Series, expected_ms: pd.Series, temperature_c: pd.
     known = terms[["frost", "expected"]].to_numpy()
     factors, left = np.linalg.lstsq(known, terms["own"])[:2]
     error = np.sqrt(left.sum() / len(days) * np.linalg.pinv(known.T @ known)[0, 0])
-    return float(-factors[0] * np.average(days["frost"], weights=days["own"])) if factors[0] < -5 * error else 0.0
+    return float(-factors[0] * np.average(days["frost"], weights=days["own"])) if factors[0] < -3.3 * error else 0.0
 
 
 def brief_offsets(speeds_ms: pd.DataFrame, height_m: float, direction_deg: pd.Series | None) -> float:

@@ -51,6 +51,11 @@ def of_frost(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:
     elif known_c and (size := sensitivity * symptoms.frost_offset(mast.speed_ms, mast.expected_ms, known_c[0])) > 0.025:
         seen = "In frost the on-site record reads low against the long-term one, as with light ice or in stable air."
         yield Finding("sensor", seen, size, "Those days are used.", "List any icing in on_site.leave_out.")
+    elif known_c and mast.covered_speeds_ms.columns[0] < mast.height_m:  # stable air would raise it instead
+        lowest_ms = mast.covered_speeds_ms.iloc[:, 0]
+        if (size := sensitivity * symptoms.frost_offset(mast.speed_ms, lowest_ms, known_c[0])) > 0.02:
+            seen = f"In frost the cups at {mast.height_m:g} m read low against the lowest, as when ice forms aloft."
+            yield Finding("sensor", seen, size, "Those days are used.", "List any icing in on_site.leave_out.")
 
 
 def of_frozen_reference(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:

@@ -142,6 +142,26 @@ def _of_drifts(found: Candidates, relative: pd.DataFrame) -> list[Finding]:
     return [each for each in by_size(doubts) if abs(each.size or 0) > 0.025][:1]
 
 
+def _of_groups(found: Candidates, annual_ms: pd.DataFrame) -> list[Finding]:
+    """Stations that step together, as in a renewal, move the median that single ones are held against."""
+    levels, doubts = np.log(annual_ms), []
+    weights = kriging.weights(found.variogram, found.stations, found.sites)[0]
+    for year in levels.index[2:-1]:
+        shifts = (levels.loc[year:].mean() - levels.loc[: year - 1].mean()).dropna().sort_values()
+        for count in range(2, len(shifts) - 1):
+            low, high = shifts.iloc[:count], shifts.iloc[count:]
+            if (step := high.mean() - low.mean()) > max(_DRIFT, 5 * np.hypot(low.std(), high.std()) / 2**0.5):
+                fewer, before = min(low, high, key=len).index, (levels.index < year).mean()
+                share = max(weights.loc[each.index].sum().max() for each in (low, high))  # either may be the wrong one
+                seen = (
+                    f"In {year}, {len(fewer)} stations ({', '.join(fewer[:4])}) step by {percent(step, 0)} against the "
+                    "others, as when one group's instruments are renewed."
+                )
+                size = float(_sensitivity(found) * share * step * before)
+                doubts.append((step, Finding("network", seen, size, remedy="Give the years of one level.")))
+    return [max(doubts, key=lambda each: each[0])[1]] if doubts else []
+
+
 def _of_neighbours(found: Candidates) -> Iterator[Finding]:
     """Two stations that are far nearer to each other than to any third have one climate, so their exposure differs."""
     apart_km, doubts = kriging.distances_km(found.stations, found.stations), []
@@ -186,7 +206,7 @@ def _of_stations(found: Candidates) -> Iterator[Finding]:
         off = (relative[name] / relative[name].mean() - 1).abs().max()  # since any year may be the true one
         yield _of_station(found, name, off, seen, "Mend it, or leave it out.")
     else:
-        yield from by_size(chain(_of_spells(found), _of_drifts(found, relative)))
+        yield from by_size(chain(_of_spells(found), _of_groups(found, annual) or _of_drifts(found, relative)))
 
 
 def _of_places(found: Candidates) -> Iterator[str]:
