@@ -131,6 +131,18 @@ def seized(direction_deg: pd.Series) -> Array:
     )
 
 
+def zero_for_missing(direction_deg: pd.Series, wind_ms: pd.Series) -> Array:
+    """Zeros in wind, in the years where they are four times as common as any direction near north."""
+    windy = direction_deg[wind_ms > 3 * CALM_MS].dropna()
+    zeros, years = (windy == 0).groupby(windy.index.year).mean(), []
+    for year in zeros.index[zeros > 0.02]:
+        shares = windy[str(year)].value_counts(normalize=True).drop(0)
+        if len(shares) >= 30 and zeros[year] > 4 * shares[abs(shares.index - 180) > 150].to_numpy().max(initial=0):
+            years.append(year)
+    is_zero = ((direction_deg == 0) & (wind_ms > CALM_MS)).to_numpy()
+    return is_zero & direction_deg.index.year.isin(years) if years else np.zeros(len(is_zero), dtype=bool)
+
+
 def spikes(values: pd.Series, kind: str) -> Array:
     """Single values that stand far above both neighbours, or far below: 12 m/s, 15 °C or 20 hPa.
 
@@ -220,7 +232,8 @@ def _check(reason: str, table: pd.DataFrame, kind: str, name: str, heights_m: Ma
     if reason == "stuck" and kind in ("speed", "direction"):
         if kind == "speed":
             return stuck(values, kind, values) | coded(values, kind)
-        return stuck(values, kind, of_kind(table, "speed").max(axis=1)) | seized(values)
+        wind_ms = of_kind(table, "speed").max(axis=1)
+        return stuck(values, kind, wind_ms) | seized(values) | zero_for_missing(values, wind_ms)
     if reason == "spike" and kind in _SPIKE:
         if not (found := spikes(values, kind)).any() or kind != "speed":
             return found

@@ -1,10 +1,12 @@
-"""Ice that only slows cups, at a cold site."""
+"""Cups that ice slows or blinds, on a mast or on the nacelles."""
 
 import made_up
 import numpy as np
 import pandas as pd
+import planted
+import pytest
 
-from windlib import qc
+from windlib import Study, qc
 from windlib.mast import drift, symptoms
 
 WIND = made_up.wind(2)
@@ -24,15 +26,36 @@ def test_light_ice_on_all_cups_is_found_at_most_sites_and_never_at_sound_ones():
     assert found[0.85] >= 15
 
 
-def test_a_top_pair_that_ices_together_does_not_outvote_the_lower_cups():
-    heights_m = {"a": 100, "b": 100, "c": 80, "d": 60}
+@pytest.mark.parametrize("has_reference", [True, False])
+@pytest.mark.parametrize("iced", [{"a", "b"}, {"c", "d"}])
+def test_cups_that_ice_together_do_not_outvote_the_sound_ones(iced, has_reference):
+    heights_m, rng = {"a": 100, "b": 100, "c": 80, "d": 60}, np.random.default_rng(5)
     cups = pd.DataFrame(
-        {name: WIND * (z / 100) ** 0.18 * RNG.normal(1, 0.01, len(WIND)) for name, z in heights_m.items()}
+        {name: WIND * (z / 100) ** 0.18 * rng.normal(1, 0.01, len(WIND)) for name, z in heights_m.items()}
     )
-    cups.loc[ICED, ["a", "b"]] *= 0.8
-    assert {fault.sensor for fault in drift.faults(cups, heights_m, None) if fault.clear} == {"a", "b"}
+    cups.loc[ICED, sorted(iced)] *= 0.8
+    if has_reference:
+        cups[drift.REFERENCE] = WIND * np.exp(0.13 * made_up.persistent(len(WIND), 0.9, rng))
+    found = drift.faults(cups, heights_m, None)
+    assert set() < {fault.sensor for fault in found} <= iced
+    assert {fault.sensor for fault in found if fault.clear} == (iced if has_reference else set())
 
 
 def test_a_vanes_deviation_in_radians_is_no_ice():
     columns = {("speed", "a"): WIND, ("temperature", "t"): AIR_C, ("direction_sd", "v"): np.radians(8) + 0 * WIND}
     assert not qc.icing(pd.DataFrame(columns)).any()
+
+
+@pytest.mark.parametrize(("capped", "blank"), [(slice("2002", None), slice("2002-11", None)), (slice("2001-04"),) * 2])
+def test_a_cap_in_a_time_with_no_nacelle_wind(tmp_path, capped, blank):
+    cup = (WIND * np.random.default_rng(0).normal(1, 0.02, len(WIND))).round(2)
+    farm = pd.DataFrame({"cup": cup, "power (kW)": planted.TURBINE.power(cup)})
+    farm.loc[capped, "power (kW)"] = farm["power (kW)"].clip(upper=2400)
+    farm.loc[blank, "cup"] = np.nan
+    made_up.write(farm.round(2).rename_axis("time"), tmp_path / "farm.csv")
+    record = '[production]\nfile = "farm.csv"\nspeeds = { 78 = "cup" }\npower = "power (kW)"\n'
+    path = made_up.study(tmp_path, WIND * np.exp(0.1 * made_up.persistent(len(WIND), 0.9, RNG)), record=record)
+    site, goes_on = Study(path, turbine="measured", availability_loss=0, electrical_loss=0), capped.stop is None
+    truth_mwh = 8.76 * planted.TURBINE.power(WIND).clip(upper=2400 if goes_on else None).mean()
+    assert site.net.lifetimes_mwh.mean() == pytest.approx(truth_mwh, rel=0.03)
+    assert ("days before its power" in " ".join(site.warnings())) == goes_on

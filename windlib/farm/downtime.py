@@ -37,10 +37,11 @@ def frozen(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, stuck: pd.DataFrame
     return pd.DataFrame(found)
 
 
-def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
+def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, expected_ms: pd.Series | None = None) -> pd.DataFrame:
     """Output that is held at a level, in wind that gives the same turbine more at other times.
 
     A day with two such hours shows the level, and output at that level within 15 days of it counts as capped.
+    `expected_ms` stands in where no nacelle has a wind.
     """
     found, step = {}, timegrid.step_of(powers_kw)
     for (name, power_kw), top_kw in zip(powers_kw.items(), fleet.tops_kw(powers_kw), strict=True):
@@ -49,6 +50,7 @@ def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame) -> pd.DataFrame:
         if free.empty:
             found[name] = power_kw > np.inf
             continue
+        wind_ms = wind_ms if expected_ms is None else wind_ms.fillna(expected_ms)
         held = (near.max() - near.min() < _FLAT * top_kw) & (power_kw > 0.05 * top_kw)
         held &= power_kw < np.minimum(np.interp(wind_ms - 2, free.index, free), top_kw) - 3 * _FLAT * top_kw
         held &= held.groupby(held.index.floor("D")).transform("sum") >= 2 * (timegrid.HOUR / step)

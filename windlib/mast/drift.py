@@ -144,35 +144,35 @@ class _Mast:
                 return abs(size) / error, size, pd.Series(shapes[best], ratio.index)
         return None
 
-    def against_others(self, sensor: str, but: str, shape: pd.Series) -> tuple[float, float] | None:
-        """How far a sensor moves in this shape against its other witnesses, and the error of that.
-
-        Partners share their ice, so between two heights a third one decides, if there is one.
-        """
-        found, levels_m = [], {self.heights_m.get(name) for name in (sensor, but)}
-        is_across = but != REFERENCE and len(levels_m) == 2 < len(set(self.heights_m.values()))
+    def _moves(self, sensor: str, but: str, shape: pd.Series) -> dict[str, tuple[float, float]]:
+        """How far a sensor moves in this shape against each of its other witnesses, and the error of that."""
+        found = {}
         for pair, ratio in self.ratios.items():
-            if is_across and all(self.heights_m.get(name) in levels_m for name in pair):
-                continue
             known = ratio[ratio.index.intersection(shape.index)]
             if sensor in pair and but not in pair and len(known) >= MIN_WEEKS and shape[known.index].std() > 0.1:
                 reach = _reach(pair, self.heights_m)
                 _, size, error = _fit(known, shape[known.index].to_numpy()[None], reach != 0)
-                found.append((size if pair[0] == sensor else -size, np.hypot(error, _least_change(reach) / 6)))
-        if not found:
-            return None
-        sizes, errors = np.transpose(found)
-        return float(np.average(sizes, weights=errors**-2)), float(errors.min())
+                other, size = (pair[1], size) if pair[0] == sensor else (pair[0], -size)
+                found[other] = size, float(np.hypot(error, _least_change(reach) / 6))
+        return found
 
     def _blamed(
         self, pair: tuple[str, str], size: float, shape: pd.Series, change: float
     ) -> tuple[str, str, float, bool]:
-        """The sensor that is wrong, its witness, its change, and whether that is clear."""
-        (sensor, witness), moved = pair, self.against_others(*pair, shape)
+        """The sensor that is wrong, its witness, its change, and whether that is clear.
+
+        Cups can fail together, as in ice. Where some side with each of the two, only the reference decides.
+        """
+        (sensor, witness), moves = pair, self._moves(*pair, shape)
+        sides = [each / size for name, (each, _) in moves.items() if name != REFERENCE]
+        if witness != REFERENCE and min(sides, default=1) < 1 / 3 and max(sides) > 2 / 3:
+            moves = {name: each for name, each in moves.items() if name == REFERENCE}
+        sizes, errors = np.reshape(list(moves.values()), (-1, 2)).T
+        moved, error = (np.average(sizes, weights=errors**-2), errors.min()) if moves else (0.0, np.inf)
         if witness == REFERENCE:
-            return sensor, witness, change, bool(moved and abs(moved[0]) > abs(size) / 2 + moved[1])
-        clear = bool(moved and abs(abs(moved[0]) - abs(moved[0] - size)) > 2 * moved[1])
-        if abs(moved[0]) < abs(moved[0] - size) if moved and clear else change > 0:  # in doubt, cups fail low
+            return sensor, witness, change, bool(abs(moved) > abs(size) / 2 + error)
+        clear = bool(abs(abs(moved) - abs(moved - size)) > 2 * error)
+        if abs(moved) < abs(moved - size) if clear else change > 0:  # in doubt, cups fail low
             return witness, sensor, -change, clear
         return sensor, witness, change, clear
 
@@ -200,8 +200,8 @@ class _Mast:
         early = bool(inside.iloc[-1] and partners and abs(ratio[~inside].mean()) > abs(ratio[inside].mean()))
         sensor, witness, change, clear = self._blamed(pair, size, shape, -size if early else size)
         weeks = inside.index[~inside if early else inside]
-        # A cup that reads higher from some day on may as well be the sound successor of a worn one.
-        clear = clear and (partners or change < 0 or not inside.iloc[-1])
+        # A cup that reads higher from some day on, or for most of the time, may as well have been low in the rest.
+        clear = clear and (partners or change < 0 or not (inside.iloc[-1] or inside.mean() > 0.5))
         if clear and inside.iloc[-1] and not partners:
             before, after = (
                 _off_profile(part, self.heights_m).get(sensor)

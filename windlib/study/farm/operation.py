@@ -41,7 +41,7 @@ class Operation:
 
     @cached_property
     def caps(self) -> pd.DataFrame:
-        return remembered(downtime.capped, self.speeds_ms, self.powers_kw)
+        return remembered(downtime.capped, self.speeds_ms, self.powers_kw, self.record.expected_ms)
 
     @cached_property
     def free_kw(self) -> pd.DataFrame:
@@ -106,27 +106,32 @@ class Operation:
         return float(short_kw.sum().sum() / by_curve_kw.where(raw["power"].notna()).sum().sum())
 
     @cached_property
-    def blind_loss(self) -> float:
-        """The share of the energy that running turbines lose while no nacelle has a wind, as in ice.
+    def blind(self) -> tuple[float, float]:
+        """While no nacelle has a wind: the running turbines' level against the rest, and those steps' share of energy.
 
-        The curve lacks those steps. They count if they are 15 % under the others in the same long-term wind.
+        Both go by the long-term wind. The curve lacks those steps.
         """
         expected_ms, is_blind = self.record.expected_ms, self.record.speed_ms.isna()
         made_kw = self.free_kw.where(self.free_kw > 0).mean(axis=1)
         if expected_ms is None or made_kw[is_blind].count() < 0.01 * made_kw.count():
-            return 0.0
-        both = pd.DataFrame({"made": made_kw, "by_curve": self.curve.power(expected_ms)}).dropna()
-        sums = both.groupby(is_blind).sum().reindex([False, True])
-        usual, blind = sums["made"] / sums["by_curve"]
-        if not blind < 0.85 * usual:
-            return 0.0
-        return seasons.mean((usual * both["by_curve"] - both["made"]).where(is_blind, 0).asfreq(self.record.step)) / (
-            usual * seasons.mean(both["by_curve"].asfreq(self.record.step))
-        )
+            return 1.0, 0.0
+        by_curve_kw = self.curve.power(expected_ms).where(made_kw.notna())
+        sums = pd.DataFrame({"made": made_kw, "by_curve": by_curve_kw}).dropna().groupby(is_blind).sum()
+        usual, blind = (sums["made"] / sums["by_curve"]).reindex([False, True])
+        if not 0 < blind / usual < math.inf:
+            return 1.0, 0.0
+        return blind / usual, seasons.mean(by_curve_kw * is_blind) / seasons.mean(by_curve_kw)
+
+    @property
+    def blind_loss(self) -> float:
+        """What those steps lack, as in ice, if that is far more than the long-term wind can be off."""
+        level, share = self.blind
+        return (1 - level) * share if level < 0.85 else 0.0
 
     @property
     def caps_ended(self) -> bool:
-        return downtime.has_ended(self.caps.any(axis=1))
+        is_capped = self.caps.any(axis=1)
+        return downtime.has_ended(is_capped[is_capped | self.record.speed_ms.notna()])
 
     @cached_property
     def limits(self) -> tuple[Limit, Limit]:
@@ -139,7 +144,10 @@ class Operation:
         levels_kw = (
             self.powers_kw.where(self.caps) / fleet.tops_kw(self.powers_kw) * self.curve.max_kw
         )  # a fleet may mix
-        free_kw = self.curve.power(self.record.speed_ms)
+        wind_ms, expected_ms = self.record.speed_ms, self.record.expected_ms
+        if expected_ms is not None:
+            wind_ms = wind_ms.fillna(expected_ms.where(self.powers_kw.notna().any(axis=1)))
+        free_kw = self.curve.power(wind_ms)
         return (
             Limit("regular stops", stops, stopped.mean(axis=1)),
             Limit("caps", caps, self.caps.mean(axis=1), levels_kw, free_kw),

@@ -61,12 +61,24 @@ def _of_later_months(farm: Operation, inputs: Inputs, net: Net) -> Iterator[Find
         yield Finding("stops", seen, None, did, "Extend the long-term record.")
 
 
+def _of_blind_end(farm: Operation) -> Iterator[Finding]:
+    """Every check of the last months needs the nacelles' wind."""
+    ends = farm.record.speed_ms.last_valid_index(), farm.powers_kw.last_valid_index()
+    if (days := (ends[1] - ends[0]) // timegrid.DAY) > 30:
+        seen = f"The production record's wind ends on {ends[0].date()}, {days} days before its power."
+        seen += (
+            f" With no wind, the turbines make {change(off, 0)} against the rest." if (off := farm.blind[0] - 1) else ""
+        )
+        yield Finding("curve", seen, off or None, "The curve lacks that time.", "Give the nacelles' wind to the end.")
+
+
 def of_production(inputs: Inputs, net: Net) -> Iterator[Finding]:
     farm, count = inputs.operation, net.turbines_per_series
     if not farm or not count:
         return
     yield from _of_later_months(farm, inputs, net)
     if inputs.settings.turbine == "measured":
+        yield from _of_blind_end(farm)
         return
     if count > 1:
         seen = "The production record is a sum of turbines, in which a single one's stops do not show."
