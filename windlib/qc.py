@@ -132,14 +132,14 @@ def seized(direction_deg: pd.Series) -> Array:
 
 
 def zero_for_missing(direction_deg: pd.Series, wind_ms: pd.Series) -> Array:
-    """Zeros in wind, in the years where they are four times as common as any direction near north."""
-    windy = direction_deg[wind_ms > 3 * CALM_MS].dropna()
+    """Values of 0 or 360 in wind, in the years where they are four times as common as any direction near north."""
+    windy = direction_deg[wind_ms > 3 * CALM_MS].dropna() % 360
     zeros, years = (windy == 0).groupby(windy.index.year).mean(), []
     for year in zeros.index[zeros > 0.02]:
         shares = windy[str(year)].value_counts(normalize=True).drop(0)
         if len(shares) >= 30 and zeros[year] > 4 * shares[abs(shares.index - 180) > 150].to_numpy().max(initial=0):
             years.append(year)
-    is_zero = ((direction_deg == 0) & (wind_ms > CALM_MS)).to_numpy()
+    is_zero = (direction_deg.isin([0, 360]) & (wind_ms > CALM_MS)).to_numpy()
     return is_zero & direction_deg.index.year.isin(years) if years else np.zeros(len(is_zero), dtype=bool)
 
 

@@ -59,3 +59,29 @@ def test_a_cap_in_a_time_with_no_nacelle_wind(tmp_path, capped, blank):
     truth_mwh = 8.76 * planted.TURBINE.power(WIND).clip(upper=2400 if goes_on else None).mean()
     assert site.net.lifetimes_mwh.mean() == pytest.approx(truth_mwh, rel=0.03)
     assert ("days before its power" in " ".join(site.warnings())) == goes_on
+
+
+@pytest.mark.parametrize("fault", ["past cap", "calms"])
+def test_blank_nacelle_wind_that_is_no_ice(tmp_path, fault):
+    cup = (WIND * np.random.default_rng(0).normal(1, 0.02, len(WIND))).round(2)
+    is_blank = cup < 4.5 if fault == "calms" else WIND.index < "2001-09"
+    power_kw = (free_kw := planted.TURBINE.power(cup)).mask(is_blank, free_kw.clip(upper=1500))
+    table = pd.DataFrame({"cup": cup.mask(is_blank), "power (kW)": power_kw})
+    made_up.write(table.round(2).rename_axis("time"), tmp_path / "farm.csv")
+    record = '[production]\nfile = "farm.csv"\nspeeds = { 78 = "cup" }\npower = "power (kW)"\n'
+    far_ms = WIND * np.exp(0.3 * made_up.persistent(len(WIND), 0.9, np.random.default_rng(7)))
+    assert (
+        Study(made_up.study(tmp_path, far_ms, record=record), turbine="measured").net.losses["environmental"].mean == 0
+    )
+
+
+def test_a_step_of_the_two_upper_cups_is_shown_though_the_lowest_is_blamed(tmp_path):
+    rng, late = np.random.default_rng(2), np.where(WIND.index.year == 2002, 0.94, 1)
+    cups = {
+        f"c{z} (m/s)": WIND * (z / 80) ** 0.18 * rng.normal(1, 0.01, len(WIND)) * (late if z > 40 else 1)
+        for z in (40, 60, 80)
+    }
+    made_up.write(pd.DataFrame(cups).round(2).rename_axis("time"), tmp_path / "mast.csv")
+    record = '[on_site]\nfile = "mast.csv"\nspeeds = { 40 = "c40 (m/s)", 60 = "c60 (m/s)", 80 = "c80 (m/s)" }\n'
+    path = made_up.study(tmp_path, WIND * np.exp(0.3 * made_up.persistent(len(WIND), 0.9, rng)), record=record)
+    assert [each for each in Study(path, hub_height=100).findings(1) if each.kind == "sensor" and abs(each.size) > 0.03]

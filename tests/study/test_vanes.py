@@ -118,10 +118,10 @@ def test_spread_compass_points_stay_spread_in_hourly_means():
     assert ((means_deg + 22.5) % 45).std() == pytest.approx(45 / 12**0.5, rel=0.05)  # that of an even spread
 
 
-@pytest.mark.parametrize("width_deg", [1, 10])
-def test_missing_directions_that_are_written_as_zero(width_deg):
+@pytest.mark.parametrize(("width_deg", "code"), [(1, 0), (10, 0), (10, 360)])
+def test_missing_directions_that_are_written_as_north(width_deg, code):
     vane = ((TRUE_DEG + 100) / width_deg).round() * width_deg % 360  # the prevailing wind is near north
     lost = ~LATE & (np.arange(len(WIND)) // 6 % 2 == 0) & (WIND.index.year < 2003)
-    found = qc.zero_for_missing(vane.mask(lost, 0), WIND)
+    found = qc.zero_for_missing(vane.mask(lost, code), WIND)
     assert found[lost & (WIND > 1)].all()
     assert not found[WIND.index.year >= 2003].any()

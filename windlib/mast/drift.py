@@ -164,7 +164,7 @@ class _Mast:
         Cups can fail together, as in ice. Where some side with each of the two, only the reference decides.
         """
         (sensor, witness), moves = pair, self._moves(*pair, shape)
-        sides = [each / size for name, (each, _) in moves.items() if name != REFERENCE]
+        sides = [each / size for name, (each, sd) in moves.items() if name != REFERENCE or sd < abs(size) / 5]
         if witness != REFERENCE and min(sides, default=1) < 1 / 3 and max(sides) > 2 / 3:
             moves = {name: each for name, each in moves.items() if name == REFERENCE}
         sizes, errors = np.reshape(list(moves.values()), (-1, 2)).T

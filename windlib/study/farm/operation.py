@@ -107,26 +107,32 @@ class Operation:
 
     @cached_property
     def blind(self) -> tuple[float, float]:
-        """While no nacelle has a wind: the running turbines' level against the rest, and those steps' share of energy.
+        """While no nacelle has a wind: the running turbines' level against the rest, and the energy that they lack.
 
         Both go by the long-term wind. The curve lacks those steps.
         """
         expected_ms, is_blind = self.record.expected_ms, self.record.speed_ms.isna()
-        made_kw = self.free_kw.where(self.free_kw > 0).mean(axis=1)
+        made_kw = self.present_kw.where(self.present_kw > 0).mean(axis=1)
         if expected_ms is None or made_kw[is_blind].count() < 0.01 * made_kw.count():
             return 1.0, 0.0
+        if made_kw[is_blind].quantile(0.95) < 0.1 * self.curve.max_kw:  # only the calms are blank
+            return 1.0, 0.0
+        held_kw, reach = self.powers_kw.where(self.caps).mean(axis=1), 15 * timegrid.DAY // self.record.step
+        limit_kw = held_kw.ffill(limit=reach).fillna(held_kw.bfill(limit=reach))  # what lies over it counts as a cap
         by_curve_kw = self.curve.power(expected_ms).where(made_kw.notna())
-        sums = pd.DataFrame({"made": made_kw, "by_curve": by_curve_kw}).dropna().groupby(is_blind).sum()
+        sums = pd.DataFrame({"made": made_kw, "by_curve": by_curve_kw.clip(upper=limit_kw)})
+        sums = sums.dropna().groupby(is_blind).sum()
         usual, blind = (sums["made"] / sums["by_curve"]).reindex([False, True])
         if not 0 < blind / usual < math.inf:
             return 1.0, 0.0
-        return blind / usual, seasons.mean(by_curve_kw * is_blind) / seasons.mean(by_curve_kw)
+        short_kw = (by_curve_kw - made_kw / usual) * (is_blind & held_kw.isna())
+        return blind / usual, seasons.mean(short_kw) / seasons.mean(by_curve_kw)
 
     @property
     def blind_loss(self) -> float:
         """What those steps lack, as in ice, if that is far more than the long-term wind can be off."""
         level, share = self.blind
-        return (1 - level) * share if level < 0.85 else 0.0
+        return max(share, 0) if level < 0.85 else 0.0
 
     @property
     def caps_ended(self) -> bool:

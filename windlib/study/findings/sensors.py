@@ -35,7 +35,7 @@ def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivi
     whole_mast = fault.witness == drift.REFERENCE and not fault.clear
     shares = [((index >= each.start) & (index < each.stop)).mean() for each in spells]
     off = float(np.average([each.change for each in spells], weights=np.add(shares, 1e-9)))
-    suspects = [fault.sensor, fault.witness] if fault.always and not fault.clear else [fault.sensor]
+    suspects = [fault.sensor, fault.witness] if not (fault.clear or whole_mast) else [fault.sensor]
     size = sensitivity * off * sum(shares) * (1 if whole_mast else max(_weight(record, name) for name in suspects))
     when = f"{f'in {len(days)} spells ' if days[1:] else ''}from about {days[0][0]} to {days[-1][1]}"
     when = "all the time" if fault.always else f"{when}, as when a cup drags, drifts or is replaced"
