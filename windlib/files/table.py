@@ -104,9 +104,10 @@ class Table:
 
 def _has_parted_thousands(values: Array) -> bool:
     """Whether whole numbers run up towards 1000, and the others go on from 1.000 with three decimals."""
-    if not 100 < np.nanmax(values, initial=0) < 1000:
+    some = values[:: len(values) // 1000 | 1]
+    if (some[some > 100] % 1).any() or not 100 < np.nanmax(values, initial=0) < 1000:
         return False
-    whole, marked = values[values % 1 == 0], values[values % 1 > 0]
+    whole, marked = values[values == np.floor(values)], values[values > np.floor(values)]
     if len(marked) and len(whole) > max(10, 3 * len(marked)) and np.quantile(whole, 0.1) > 100:  # as in a monthly meter
         return bool(marked.min() > 1 and marked.max() < whole.max() / 400)
     if len(marked) < 2 or len(np.unique(whole[whole > 100])) < 3 or not 1 < marked.min() < whole.max() / 400:
