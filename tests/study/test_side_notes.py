@@ -135,3 +135,7 @@ def test_a_kmz_with_its_icons(tmp_path):
         archive.write(tmp_path / "farm.kml", "doc.kml")
         archive.writestr("files/pin.png", b"\x89PNG\r\n\x1a\n" + bytes(40))
     assert study(tmp_path, 'layout = "farm.kmz"').results()["n_turbines"] == 2
+
+
+def test_a_maps_attribute_of_zero_height_stops_no_study(tmp_path):
+    assert with_map(tmp_path, ["T1", "T2"], {"height": [0, 0]}).results()["n_turbines"] == 2

@@ -198,11 +198,12 @@ def of_table(found: table.Table, is_map: bool, metres: bool) -> pd.DataFrame:
     places["terrain"] = found.texts(terrain) if terrain else ""
     names = found.texts(label) if label else pd.Series([f"T{n + 1}" for n in range(len(places))], places.index)
     limits = [1e8, 1e8] if axes[0] == "x_m" else [90, 360]
+    is_maps_layout = is_map and metres  # whose pins often carry a height of zero, which no turbine uses
     faults = {
         f"{' and '.join(axes)} must both be numbers in their range": ~(places[axes].abs() <= limits).all(axis=1),
         "each place needs a name of its own": names.duplicated() | (names == ""),
         "a total is no place": names.str.fullmatch(r"(?i)(grand )?total|sum|mean|average"),
-        "a height must be from 0.5 to 1000 m": (places["height_m"] < 0.5) | (places["height_m"] > 1000),
+        "a height must be from 0.5 to 1000 m": ~places["height_m"].fillna(1).between(0.5, 1000) & (not is_maps_layout),
         "a shear exponent must be from -0.3 to 1": (places["shear_exponent"] - 0.35).abs() > 0.65,
     }
     for cause, wrong in faults.items():
