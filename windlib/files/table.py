@@ -202,7 +202,7 @@ def _parse(name: str, content: bytes, found: dialect.Dialect, head: str) -> tupl
     lead = separator.join(f"c{place}" for place in range(width + 1)) + "\n"
     cells = _read_csv(name, b"".join([lead.encode(), memoryview(content)[start:]]), found, head)
     cells = cells.set_axis(pd.RangeIndex(len(cells)) + found.data_line + 1)
-    if '"' in head and len(cells) < content.count(b"\n", start):
+    if '"' in head and content.find(b'"', start) >= 0 and len(cells) < content.count(b"\n", start):
         _check_quotes(name, cells)
     missing = cells.isna().to_numpy()
     blank, broken = missing.all(axis=1), ~missing[:, width]
