@@ -40,8 +40,13 @@ class Operation:
         return self.powers_kw.assign(**dict.fromkeys(fleet.retired(self.standing), np.nan))
 
     @cached_property
+    def _stand_in_ms(self) -> pd.Series:
+        """The long-term wind while no nacelle has one: ice, or an outage of the whole farm, silences them all."""
+        return self.record.filled_ms.where(self.speeds_ms.isna().all(axis=1))
+
+    @cached_property
     def caps(self) -> pd.DataFrame:
-        return remembered(downtime.capped, self.speeds_ms, self.powers_kw, self.record.expected_ms)
+        return remembered(downtime.capped, self.speeds_ms, self.powers_kw, self._stand_in_ms)
 
     @cached_property
     def free_kw(self) -> pd.DataFrame:
@@ -68,9 +73,7 @@ class Operation:
     @cached_property
     def losses_mwh(self) -> pd.DataFrame:
         """By month and turbine: the energy that was possible, and what each cause took of it."""
-        speeds_ms, expected_ms = self.speeds_ms, self.record.expected_ms
-        if expected_ms is not None:  # an outage of the whole farm often silences its anemometers too
-            speeds_ms = speeds_ms.apply(pd.Series.fillna, value=expected_ms.where(speeds_ms.isna().all(axis=1)))
+        speeds_ms = self.speeds_ms.apply(pd.Series.fillna, value=self._stand_in_ms)
         return remembered(_losses, speeds_ms, self.powers_kw, self.caps, self.curve)
 
     def share(self, cause: str, last_months: int = 9999) -> float:
@@ -147,16 +150,11 @@ class Operation:
         left = stops["possible"] - stops["lost"] - sums["breakdowns"]
         caps = pd.DataFrame({"possible": left, "lost": sums["caps"] * (not self.caps_ended)})
         stopped = remembered(production.stopped, self.speeds_ms, self.powers_kw)
-        levels_kw = (
-            self.powers_kw.where(self.caps) / fleet.tops_kw(self.powers_kw) * self.curve.max_kw
-        )  # a fleet may mix
-        wind_ms, expected_ms = self.record.speed_ms, self.record.expected_ms
-        if expected_ms is not None:
-            wind_ms = wind_ms.fillna(expected_ms.where(self.powers_kw.notna().any(axis=1)))
-        free_kw = self.curve.power(wind_ms)
+        levels = self.powers_kw.where(self.caps) / fleet.tops_kw(self.powers_kw)  # a fleet may mix
+        free_kw = self.curve.power(self.record.filled_ms.where(self.powers_kw.notna().any(axis=1)))
         return (
             Limit("regular stops", stops, stopped.mean(axis=1)),
-            Limit("caps", caps, self.caps.mean(axis=1), levels_kw, free_kw),
+            Limit("caps", caps, self.caps.mean(axis=1), levels * self.curve.max_kw, free_kw),
         )
 
     def curtailment_with(self, limit: Limit, share: float) -> float:

@@ -75,8 +75,7 @@ def of_blades(inputs: Inputs, net: Net) -> Iterator[Finding]:
     iced = iced.where((iced > 0) | record.speed_ms.notna())
     share = of_time = seasons.mean(iced)
     if record.expected_ms is not None:
-        wind_ms = record.speed_ms.fillna(record.expected_ms) * net.resource.to_hub
-        power_kw = net.turbine.power(wind_ms)
+        power_kw = net.turbine.power(record.filled_ms * net.resource.to_hub)
         power_kw = power_kw.fillna(power_kw.mean()).where(iced.notna())
         share = seasons.mean(power_kw * iced) / max(seasons.mean(power_kw), 1e-9)
     allowed = net.losses[losses.GROUPS["environmental_loss"]].mean

@@ -200,8 +200,7 @@ def _of_silence(farm: Operation) -> Iterator[Finding]:
     if farm.record.expected_ms is None:
         blank |= (farm.powers_kw <= 0) & farm.speeds_ms.isna().all(axis=1).to_numpy()[:, None]
     blank.loc[farm.record.speed_ms.between(0, 3.5, inclusive="neither")] = False  # some logs skip idle turbines
-    wind_ms = farm.record.speed_ms.fillna(0 if farm.record.expected_ms is None else farm.record.expected_ms)
-    by_curve_kw, counts = farm.curve.power(wind_ms).fillna(0), (blank & expected).sum(axis=1)
+    by_curve_kw, counts = farm.curve.power(farm.record.filled_ms).fillna(0), (blank & expected).sum(axis=1)
     silent = counts.sum() / expected.sum()
     if (size := max(silent, by_curve_kw @ counts / max(by_curve_kw @ expected.sum(axis=1), 1e-9))) > 0.03:
         seen = f"The turbines report nothing for {percent(silent, 0)} of the time, and may have stood still then."

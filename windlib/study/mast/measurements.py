@@ -134,6 +134,11 @@ class Measurements:
         """The clean speed at that height."""
         return self.speeds_ms[self.height_m]
 
+    @property
+    def filled_ms(self) -> pd.Series:
+        """That speed, with the reference's wind in its gaps. It sizes a loss, and never enters a fit."""
+        return self.speed_ms if self.expected_ms is None else self.speed_ms.fillna(self.expected_ms)
+
     @cached_property
     def direction_deg(self) -> pd.Series | None:
         """The first valid vane's direction; for turbines, the mean of their directions."""
