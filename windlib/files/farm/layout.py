@@ -75,6 +75,12 @@ def _parted_thousands(path: Path, turbines: pd.DataFrame, mark: str) -> list[str
     return [] if any(text[0] == "0" or len(text) > 6 for text in shown) else sorted(set(written) & set(shown))
 
 
+def _are_like_hubs(heights_m: pd.Series) -> bool:
+    """Towers come in a few sizes, well apart, where even flat ground differs a little at each turbine."""
+    is_few = heights_m.nunique() <= min(4, len(heights_m) - 1) and not 0 < np.ptp(heights_m) < 2 * heights_m.nunique()
+    return bool(is_few and heights_m.between(50, 200).all())
+
+
 def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
     """The column that these could be, whatever their heading: factors or winds that vary, or a few heights."""
     values, heading = pd.to_numeric(texts.str.replace(",", "."), errors="coerce"), units.fold(column)
@@ -86,7 +92,7 @@ def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
         return None
     if values.between(4, 14).all() and (values % 1).any() and values.max() < 1.4 * values.min():
         return "speed_up"
-    return "hub_height" if values.between(50, 200).all() and values.nunique() <= min(4, len(values) - 1) else None
+    return "hub_height" if _are_like_hubs(values) else None
 
 
 def _parts_the_rows(column: str, texts: pd.Series) -> bool:
@@ -161,4 +167,6 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         doubts["speed_up"] = ("blank", list(turbines.index[blank]))
     if (column := found.search(places.ELEVATION)) and "hub" not in units.fold(column):
         doubts[column] = ("elevation_m", list(places.levels_m(found, column).astype(str)))
+        if units.fold(column) == "z" and not own["hub_height"] and _are_like_hubs(places.levels_m(found, column)):
+            doubts[column] = ("hub_height", list(found.texts(column).unique()))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts

@@ -238,7 +238,11 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         mean_m = round(plant.own["hub_height"].mean())
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
-        yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
+        if mean_m > 180 and 0.8 < 0.3048 * mean_m / settings.hub_height < 1.2:
+            size = apart * (net.resource.shear_exponent or 0) * net.farm.sensitivity
+            yield Finding("layout", seen, size, remedy="They seem to be in feet: give them in metres.")
+        else:
+            yield Finding("layout", seen, size, remedy="Set {}.", settings={"hub_height": mean_m})
     if abs(apart) > 0.01:  # chapter 2 knows only hub_height
         told = {each.seen for each in heights.of_exponent(net.resource, settings.hub_height)}
         doubts = heights.of_exponent(net.resource, round(settings.hub_height * np.exp(apart)))
