@@ -37,8 +37,13 @@ class Farm:
     @property
     def sensitivity(self) -> float:
         """The per cent of energy for each per cent of wind, at the estimated wind."""
-        low, high = np.interp([0.99, 1.01], SPEED_FACTORS, self.response)
-        return float(high - low) / 0.02
+        return sensitivity(self.response)
+
+
+def sensitivity(response: Array) -> float:
+    """The slope of a response, which has a value for each of SPEED_FACTORS, at the factor 1."""
+    low, high = np.interp([0.99, 1.01], SPEED_FACTORS, response)
+    return float(high - low) / 0.02
 
 
 def simulate(farm: Farm, n_lifetimes: int, n_years: int, seed: int) -> Array:

@@ -76,3 +76,41 @@ def test_an_export_limit_absorbs_a_part_of_the_stops_and_the_ageing(tmp_path):
     assert found.mean() == pytest.approx(truth.mean(), rel=0.005)
     assert found.mean(axis=0)[[0, -1]] == pytest.approx(truth.mean(axis=0)[[0, -1]], rel=0.015)
     assert np.quantile(found.mean(axis=1), 0.1) == pytest.approx(np.quantile(truth.mean(axis=1), 0.1), rel=0.007)
+
+
+@pytest.mark.parametrize("least_ms", [0, 9.7, 10.3])
+@pytest.mark.parametrize("limit_kw", [None, 2000])
+def test_a_farms_loss_and_sensitivity_in_wind_that_is_logged_in_whole_metres(tmp_path, least_ms, limit_kw):
+    (tmp_path / "rules.csv").write_text(f"name,sector,min_speed_ms\nwake,220-260,{least_ms}\n")
+    settings = 'operating_rules = "rules.csv"\navailability_loss = 0\nelectrical_loss = 0\n'
+    path = study(tmp_path, settings + (f"grid_limit_kw = {limit_kw}" if limit_kw else "")).path
+    table = pd.read_csv(tmp_path / "wind.csv")
+    table.round().to_csv(tmp_path / "wind.csv", index=False)
+
+    def mean_kw(factor):
+        stopped = table["vane"].between(220, 259) & (factor * table["speed (m/s)"] >= least_ms)
+        return planted.TURBINE.power(factor * table["speed (m/s)"]).mask(stopped, 0).clip(upper=limit_kw).mean()
+
+    net = Study(path).net
+    assert net.net_kw.mean() == pytest.approx(mean_kw(1), rel=0.007)
+    assert net.farm.sensitivity == pytest.approx((mean_kw(1.05) - mean_kw(0.95)) / mean_kw(1) / 0.1, abs=0.06)
+    for factor in (0.8, 1.2):
+        found = np.interp(factor, uncertainty.SPEED_FACTORS, net.farm.response)
+        assert found == pytest.approx(mean_kw(factor) / mean_kw(1), rel=0.015)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_wakes_keep_their_sensitivity_when_each_sector_has_speeds_of_its_own(tmp_path, seed):
+    (tmp_path / "layout.csv").write_text("x,y\n0,0\n400,200\n800,400\n1200,600\n")
+    path = study(tmp_path, 'layout = "layout.csv"').path
+    table = pd.read_csv(tmp_path / "wind.csv")
+    ratios = np.random.default_rng(seed).uniform(1.2, 1.5, 12)[table["vane"].astype(int) // 30]
+
+    def net(factor):
+        speed_ms = (table["speed (m/s)"] / ratios).round() * ratios * factor
+        table.assign(**{"speed (m/s)": speed_ms}).to_csv(tmp_path / "wind.csv", index=False)
+        found = Study(path).net
+        return found.net_kw.mean(), found.farm.sensitivity
+
+    (low_kw, _), (usual_kw, sensitivity), (high_kw, _) = map(net, (0.96, 1, 1.04))
+    assert sensitivity == pytest.approx((high_kw - low_kw) / usual_kw / 0.08, abs=0.05)

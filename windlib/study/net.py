@@ -246,12 +246,9 @@ class Net:
         weather, response = self.gross.model, self.wind.response(self.turbine, uncertainty.SPEED_FACTORS)
         # Wakes, speed-ups and limits make a farm follow the wind otherwise than one turbine does.
         if self.wakes_are_modelled or self.plant.is_detailed or self.settings.has_hourly_limits:
-            wind, curve = self.output.as_one_turbine
-            response, (low, high) = (wind.response(curve, each) for each in (uncertainty.SPEED_FACTORS, [0.99, 1.01]))
-            size, swing = (
-                self.gross_mwh / self.n_turbines / weather.mean_mwh,
-                abs((high - low) / 0.02 / self.resource.sensitivity),
-            )
+            response = self.output.response(uncertainty.SPEED_FACTORS)
+            size = self.gross_mwh / self.n_turbines / weather.mean_mwh
+            swing = abs(uncertainty.sensitivity(response) / self.resource.sensitivity)
             top_mwh = 8.76 * np.mean([machine.max_kw for machine in self.plant.own["machine"]])
             weather = replace(
                 weather, mean_mwh=size * weather.mean_mwh, sd_mwh=size * min(swing, 2) * weather.sd_mwh, max_mwh=top_mwh

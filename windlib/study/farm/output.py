@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ... import seasons, timegrid
-from ...arrays import Array
+from ... import seasons, timegrid, weibull
+from ...arrays import Array, stream
 from ...errors import WindlibError
 from ...farm import hourly
 from ...files import clocks
-from ...turbine import Turbine
 from ...wind import Wind
 from .. import air
 from ..inputs import Inputs
@@ -20,6 +20,7 @@ from .plant import Plant
 
 TEMPERATURE, GRID = "cold or heat", "grid limit"
 _WAKE_RUNS = 4
+_SAMPLE, _PROBES = 4000, np.linspace(0.7, 1.3, 25)  # the steps and the factors on their wind, for the response
 
 
 class Output:
@@ -68,7 +69,11 @@ class Output:
         steps = pd.DataFrame(
             {"month": stamps.month, "hour": stamps.hour + stamps.minute / 60, "direction_deg": self.plant.direction_deg}
         )
-        steps["speed_ms"] = self.wind.speed_ms.to_numpy()
+        steps["speed_ms"], logged_ms = self.wind.speed_ms.to_numpy(), resource.reference.speed_ms
+        if rounding_ms := weibull.resolution_ms(logged_ms):  # a rule's threshold may lie within one whole m/s
+            parts = stream(self.settings.seed, "rounding").uniform(-0.5, 0.5, len(steps))
+            steps["speed_ms"] += parts * rounding_ms * steps["speed_ms"].mean() / logged_ms.mean()
+            steps["speed_ms"] = steps["speed_ms"].abs()
         if any(rule.hours for rule in self.rules) and resource.step > timegrid.HOUR:
             raise WindlibError(
                 "A rule by the hour needs hourly wind or finer. Use such a record, or set curtailment_loss."
@@ -93,14 +98,14 @@ class Output:
     def _waked_kw(self, name: str) -> Array:
         return self._table_kw(name, None if self._left is None else self._left[self.plant.own.index.get_loc(name)])
 
-    def farm_kw(self, steps: pd.DataFrame, rules: Sequence[hourly.Rule]) -> Array:
+    def farm_kw(self, steps: pd.DataFrame, rules: Sequence[hourly.Rule], air: pd.Series | None = None) -> Array:
         """What all the rows of turbines give in other steps than the record's, after the wakes and these rules."""
-        places = hourly.cells(Wind(steps["speed_ms"]), steps["direction_deg"].to_numpy())
+        places = hourly.cells(Wind(steps["speed_ms"], None, air), steps["direction_deg"].to_numpy())
         held = [(rule, rule.holds(steps)) for rule in rules]
         return hourly.output_kw(self._waked_kw, self.plant.own.index, places, np.ones(len(places)), held)[0]
 
     @cached_property
-    def _before_grid(self) -> tuple[Array, pd.DataFrame]:
+    def _after_rules(self) -> tuple[Array, pd.DataFrame]:
         own = self.plant.own
         caps_kw = [(f"The cap_kw of the rule '{rule.name}'", rule.cap_kw) for rule in self.rules]
         for name, cap_kw in [*caps_kw, ("grid_limit_kw", self.settings.grid_limit_kw or 0)]:
@@ -115,8 +120,17 @@ class Output:
                 )
         steps = self.steps if self.rules else None
         rules = [(rule, rule.holds(steps)) for rule in self.rules]
-        farm_kw, means_kw = hourly.output_kw(self._waked_kw, own.index, *self.plant.cells, rules)
-        return farm_kw * self._mean_kw * self._kept / means_kw["unlimited"].sum(), means_kw
+        return hourly.output_kw(self._waked_kw, own.index, *self.plant.cells, rules)
+
+    @property
+    def _scale(self) -> float:
+        """From the rows' output to the whole farm's, after the losses that are the same in every hour."""
+        return float(self._mean_kw * self._kept / self._after_rules[1]["unlimited"].sum())
+
+    @cached_property
+    def _sent_kw(self) -> Array:
+        """The output that would reach the grid with no limit."""
+        return self._scale * self._after_rules[0]
 
     def wakes_of_the_stopped(self, least: float) -> float:
         """The share of the output that the modelled wakes of turbines take while rules stop them.
@@ -144,17 +158,17 @@ class Output:
                 gains_kw = self._table_kw(name, own_left) - self._waked_kw(name)
                 found_kw += float(weights[kind == each] @ gains_kw[places[kind == each]])
         found_kw *= most_kw.sum() / most_kw[chosen].sum()
-        return float(found_kw * self._kept / (self.plant.cells[1] @ self._before_grid[0]))
+        return float(found_kw * self._kept / (self.plant.cells[1] @ self._sent_kw))
 
     @property
     def rule_losses(self) -> pd.Series:
         """The share of each turbine's energy that all the rules take."""
-        means_kw = self._before_grid[1] if self.rules else pd.DataFrame({"unlimited": 1.0}, self.plant.own.index)
+        means_kw = self._after_rules[1] if self.rules else pd.DataFrame({"unlimited": 1.0}, self.plant.own.index)
         return means_kw.drop(columns="unlimited").sum(axis=1) / means_kw["unlimited"]
 
-    def _limited_kw(self, running: float = 1.0) -> Array:
+    def _limited_kw(self, sent_kw: Array, running: float = 1.0) -> Array:
         """`running` is a factor on the time for which each turbine runs."""
-        farm_kw, limit_kw = running * self._before_grid[0], self.settings.grid_limit_kw
+        farm_kw, limit_kw = running * sent_kw, self.settings.grid_limit_kw
         if not limit_kw:
             return farm_kw
         limit_kw *= self._at_once  # the farm's mean over the time in which it stands
@@ -163,12 +177,13 @@ class Output:
     @cached_property
     def net_kw(self) -> pd.Series:
         """A gap in the wind stays a gap."""
-        return pd.Series(self._limited_kw(), self.wind.speed_ms.index, name="net_kw").where(self.wind.speed_ms.notna())
+        net_kw = pd.Series(self._limited_kw(self._sent_kw), self.wind.speed_ms.index, name="net_kw")
+        return net_kw.where(self.wind.speed_ms.notna())
 
     @property
     def stops_passed(self) -> float:
         """The per cent of energy that 1 % more stops cost, since at a limit other turbines make up for them."""
-        usual_kw, less_kw = (float(self.plant.cells[1] @ self._limited_kw(each)) for each in (1, 0.99))
+        usual_kw, less_kw = (float(self.plant.cells[1] @ self._limited_kw(self._sent_kw, each)) for each in (1, 0.99))
         return float(np.clip((1 - less_kw / usual_kw) / 0.01, 0.01, 1)) if usual_kw else 1.0
 
     @cached_property
@@ -176,26 +191,33 @@ class Output:
         """Each rule's loss and the grid limit's, as a share of what those before it leave."""
         found = {}
         if self.rules:
-            means_kw = self._before_grid[1].sum()
+            means_kw = self._after_rules[1].sum()
             left_kw = 2 * means_kw["unlimited"] - means_kw.cumsum()
             found = {
                 name if name == TEMPERATURE else f"rule: {name}": share
                 for name, share in (1 - left_kw / left_kw.shift()).iloc[1:].items()
             }
         if self.settings.grid_limit_kw:
-            found[GRID] = max(
-                1 - seasons.mean(self.net_kw) / max(float(self.plant.cells[1] @ self._before_grid[0]), 1e-9), 0
-            )
+            found[GRID] = max(1 - seasons.mean(self.net_kw) / max(float(self.plant.cells[1] @ self._sent_kw), 1e-9), 0)
         return found
 
-    @property
-    def as_one_turbine(self) -> tuple[Wind, Turbine]:
-        """The site's wind, and the farm's mean net output by that wind's speed."""
-        pairs = pd.DataFrame({"speed_ms": self.wind.speed_ms, "net_kw": self.net_kw}).dropna()
-        speeds_ms, powers_kw = pairs.groupby(np.rint(2 * pairs["speed_ms"])).mean().to_numpy().T
-        if speeds_ms[-1] < self.plant.turbine.cut_out_ms:
-            speeds_ms, powers_kw = (
-                np.append(speeds_ms, self.plant.turbine.cut_out_ms),
-                np.append(powers_kw, powers_kw[-1]),
-            )
-        return Wind(self.wind.speed_ms), Turbine("the farm", speeds_ms, powers_kw, powers_kw.max())
+    def response(self, factors: ArrayLike) -> Array:
+        """The mean net output if every speed were multiplied by each factor, as a share of the present one.
+
+        The farm runs on a sample of steps at several factors, and a smooth line is fitted to its output over one free
+        turbine's. Its own slope would be jagged where speeds in whole m/s pass a rule's threshold all at once.
+        """
+        order = np.argsort(self.wind.speed_ms.to_numpy())
+        sample = order[np.searchsorted(self.plant.cells[1][order].cumsum(), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)]
+        steps = self.steps.iloc[sample] if self.rules else pd.DataFrame()
+        steps = steps.assign(speed_ms=self.wind.speed_ms.array[sample], direction_deg=self.plant.direction_deg[sample])
+        steps = pd.concat([steps.assign(speed_ms=each * steps["speed_ms"]) for each in _PROBES], ignore_index=True)
+        air = self.wind.density_kg_m3
+        air = None if air is None else air.iloc[np.tile(sample, len(_PROBES))].reset_index(drop=True)
+        net_kw = self._limited_kw(self._scale * self.farm_kw(steps, self.rules, air))
+        free_kw = self.plant.turbine.power(steps["speed_ms"], air).to_numpy()
+        net, free = (np.log(each.reshape(len(_PROBES), -1).mean(axis=1) + 1e-9) for each in (net_kw, free_kw))
+        line = np.polynomial.Polynomial.fit(_PROBES, net - free, 4)
+        return self.wind.response(self.plant.turbine, factors) * np.exp(
+            line(np.clip(factors, *_PROBES[[0, -1]])) - line(1)
+        )
