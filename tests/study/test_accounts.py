@@ -310,3 +310,26 @@ def test_months_after_the_references_end_are_named_with_their_losses(tmp_path):
 def test_a_code_among_the_prices_is_named(tmp_path, every, count):
     price = (HOURLY + 20).mask(np.arange(len(HOURLY)) % every == 0, -99)
     assert said(Study(priced(tmp_path, price)), "prices").count("like a code") == count
+
+
+@pytest.mark.parametrize(("month", "kept", "is_told"), [(13, 0.1, True), (13, 1, False), (0, 0.1, False)])
+def test_an_outage_that_is_left_out_of_a_meter(tmp_path, month, kept, is_told):
+    made_mwh = MONTHLY_MWH * np.where(MONTHS.isin(MONTHS[month : month + 2]), kept, 1)
+    keys = f'leave_out = ["all, {MONTHS[month].date()}, {MONTHS[month + 1]:%Y-%m}-28"]'
+    found = [each for each in metered(tmp_path, {"energy (MWh)": made_mwh}, keys).findings() if "middle" in each.seen]
+    true_loss = 1 - made_mwh.sum() / MONTHLY_MWH.sum()
+    assert [each.size for each in found] == [pytest.approx(true_loss, abs=0.005)] * is_told
+
+
+@pytest.mark.parametrize("ageing", [0, 0.005])
+@pytest.mark.parametrize("step", [-0.045, 0, 0.06])
+def test_a_small_late_step_in_a_long_meter_that_ages(tmp_path, ageing, step):
+    wind = made_up.wind(10)
+    made_mwh = (4 * load_turbine("V112/3450").power(wind) / 1000).resample("MS").sum()
+    made_mwh *= (1 - ageing) ** (np.arange(120) / 12) * np.random.default_rng(0).normal(1, 0.02, 120)
+    made_mwh.iloc[-18:] *= 1 + step
+    made_mwh.rename("energy").rename_axis("time").to_csv(tmp_path / "meter.csv")
+    meter = '[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "MWh"\n'
+    site = Study(made_up.study(tmp_path, wind, f"rated_power_kw = 13800\ndegradation_per_year = {ageing}", meter))
+    sizes = [each.size for each in site.findings() if each.kind == "meter"]
+    assert sizes == [pytest.approx((1 + step) / (1 + 0.15 * step) - 1, abs=0.015)] * bool(step)

@@ -30,6 +30,7 @@ class Metered:
         months = months.assign(
             power_kw=months.sum(axis=1), speed_ms=references.monthly_means(self._equivalent_ms(whole))
         )
+        self._made_kw = months["energy"] + months["curtailed_energy"]
         for _, first, last in map(period_of, settings.meter.leave_out):
             months = months.drop(months.loc[str(first.replace(day=1)) : str(last)].index)
         started = (months["power_kw"] > 0).cummax()
@@ -116,6 +117,14 @@ class Metered:
             "availability_loss": float(lost / max(possible, 1e-9)),
             "curtailment_loss": float(curtailed / max(possible - lost, 1e-9)),
         }
+
+    @property
+    def left_out_loss(self) -> float:
+        """The share of the energy that bad months cost which the study leaves out, between months that it keeps."""
+        made_kw = self._made_kw[self.months.index[0] : self.months.index[-1]].dropna()
+        usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean().reindex(made_kw.index)
+        short_kw = (usual_kw - made_kw).where(made_kw < 0.8 * usual_kw).drop(self.months.index)
+        return float(short_kw.sum() / usual_kw.sum())
 
     @property
     def breakdown_loss(self) -> float:
