@@ -417,7 +417,7 @@ def test_missing_power_that_is_coded_as_minus_one_and_its_remedy(farm):
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({"n_turbines": 64, "wake_loss": 0.015}, "almost no wake loss"),
+        ({"n_turbines": 64, "wake_loss": 0.015}, "its layout is modelled at"),
         ({"n_turbines": 16, "wake_model": "jensen", "turbulence_intensity": 0.06}, "decay as on land"),
     ],
 )

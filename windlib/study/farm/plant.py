@@ -85,9 +85,8 @@ class Plant:
             placed = placed.assign(machine=machines).fillna({key: alike[key] for key in ("hub_height", "speed_up")})
         for machine in [self.turbine] if placed is None else placed["machine"]:
             if not machine.rotor_diameter_m:
-                raise WindlibError(
-                    f"A layout needs the rotor's size, which {machine.name} does not give. Set rotor_diameter_m."
-                )
+                remedy = "Set rotor_diameter_m" if machine is self.turbine else "Give it as a .wtg or .pow file"
+                raise WindlibError(f"A layout needs the rotor's size, which {machine.name} does not give. {remedy}.")
         if placed is None:
             rows = settings.layout_rows or max(round(math.sqrt(self.n_turbines / 4)), 1)
             spacings_m = np.multiply(rotor_m or 0, [settings.spacing_across_rotors, settings.spacing_along_rotors])
@@ -236,6 +235,16 @@ class Plant:
         """Each own turbine's modelled loss."""
         return pd.Series(self._losses(self.wind_left(model)), self.own.index)
 
+    @property
+    def _stride(self) -> int:
+        """A large farm's lesser figures come from every fifth direction."""
+        return 5 if len(self.turbines) > wakes.LARGE_FARM else 1
+
+    @property
+    def rough_wake_losses(self) -> Array:
+        """The same, to check a loss that is set, perhaps to spare the slow model."""
+        return self._losses(self.wind_left(self.settings.wake_model, stride=self._stride), self._stride)
+
     def channelled_losses(self, model: str) -> list[float]:
         """The farm's loss if the wind kept within 30 degrees of one axis, as in a valley, for each such axis."""
         left = self.wind_left(model)
@@ -244,8 +253,8 @@ class Plant:
 
     @cached_property
     def neighbour_losses(self) -> pd.Series:
-        """The part of that which the neighbours add. A large farm finds it from every fifth direction."""
-        model, stride = self.settings.wake_model, 5 if len(self.turbines) > wakes.LARGE_FARM else 1
+        """The part of that which the neighbours add."""
+        model, stride = self.settings.wake_model, self._stride
         if not self.turbines["neighbour"].any():
             return pd.Series(0.0, self.own.index)
         added = self._losses(self.wind_left(model)[:, ::stride], stride) - self._losses(

@@ -118,12 +118,41 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
     if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
         seen = f"A record's file has the column '{column}', but the study has no air density."
         yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
-    file, stated_m = (resource.reference.unused | resource.site.unused).get("elevation", ("", 0.0))
-    if 300 < stated_m < 6000 and found.density_kg_m3 is None and settings.turbine != "measured":
-        seen = f"{file} states an elevation of {stated_m:,.0f}, but the study has no air density."
+
+
+def of_ground(said: str, ground_m: float, resource: Resource) -> Iterator[Finding]:
+    """An elevation that an input gives in passing. A density that is set gets more room, as it may be of cold air."""
+    settings, used_m = resource.settings, resource.air.elevation_m
+    if settings.turbine == "measured":
+        return
+    if given := settings.air_density_kg_m3:
+        usual = float(density.air_density(*density.standard_atmosphere(ground_m + settings.hub_height)))
+        if abs(usual / given - 1) > 0.05:
+            seen = f"{said}, where the air has about {usual:.2f} kg/m³, but the study sets {given:g}."
+            size = resource.sensitivity * ((usual / given) ** (1 / 3) - 1)
+            remedy, mended = "If that is the site's ground above the sea, set {}.", round(usual, 3)
+            yield Finding("air", seen, size, "The setting is used.", remedy, {"air_density_kg_m3": mended})
+    elif abs(ground_m - used_m) > 300:
+        used = f"the air density is that of {used_m:,.0f} m"
+        seen = f"{said}, but {'the study has no air density' if resource.air.density_kg_m3 is None else used}."
+        remedy = "If that is the site's ground above the sea, in metres, set {}."
         yield Finding(
-            "air", seen, worth(stated_m), "", "If that is the site's, in metres, set {}.", {"elevation_m": stated_m}
+            "air", seen, resource.worth_of_rise(ground_m - used_m), "", remedy, {"elevation_m": round(ground_m)}
         )
+
+
+def _of_unused(resource: Resource) -> Iterator[Finding]:
+    """A file's elevation, or a barometer that is not named. A distant record's counts until the site's is known."""
+    settings, site, has_density = resource.settings, resource.site, resource.air.density_kg_m3 is not None
+    unused = resource.reference.unused | site.unused
+    if has_density and (settings.elevation_m is not None or not settings.air_density_kg_m3):
+        unused = site.unused if site.title != "long-term" and air.shown_ground_m(site) is None else {}
+    file, stated_m = unused.get("elevation", ("", 0.0))
+    column, pressure_hpa = unused.get("pressure", ("", 1013.25))
+    if 300 < stated_m < 6000:
+        yield from of_ground(f"{file} states an elevation of {stated_m:,.0f}", stated_m, resource)
+    elif has_density and (shown_m := round(density.elevation_m(pressure_hpa), -1)) > 300:
+        yield from of_ground(f"A record's '{column}' is the pressure of {shown_m:,.0f} m", shown_m, resource)
 
 
 def _of_pressure(resource: Resource) -> Iterator[Finding]:
@@ -205,6 +234,7 @@ def of_air(resource: Resource) -> Iterator[Finding]:
     if settings.meter:  # the metered energy holds the site's air
         return
     yield from _of_origin(resource)
+    yield from _of_unused(resource)
     yield from _of_left_over(resource)
     if settings.turbine != "measured":
         yield from _of_column(resource)

@@ -11,7 +11,7 @@ from ...finding import Finding
 from ...wording import change
 from ..inputs import Inputs
 from ..net import Net
-from .layouts import of_ground
+from .atmosphere import of_ground
 from .vanes import worth_of_turn
 
 _MATTERS = 0.02
@@ -60,7 +60,7 @@ def of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     (climates, mast), plant, remedy = inputs.flow_model, net.plant, "Export both for the hub's height."
     ground_m = terrain.grounds_m(climates, plant.own).median()
     if ground_m > 0 and "elevation_m" not in dict(inputs.layout_doubts.values()):
-        yield from of_ground("The flow model's ground", pd.Series([ground_m]), net)
+        yield from of_ground(f"The flow model's ground is about {ground_m:,.0f} m", ground_m, net.resource)
     gain = net.farm.sensitivity * (plant.mean_speed_ups.mean() - 1)
     used_m = terrain.means_at(climates, plant.own.rename(columns={"hub_height": "height_m"}))[1]
     if abs(np.log(used_m / mast["height_m"]).mean()) > 0.08:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import losses, seasons, shear, wakes
+from ... import losses, seasons, shear
 from ...farm import fleet
 from ...files import binary, set_aside, source
 from ...finding import Finding
@@ -155,10 +155,8 @@ def of_cut_out(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding
 
 
 def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
-    """A large farm is not modelled, since a set loss is the way to spare its slow model."""
     settings, wake_loss = inputs.settings, net.losses["turbine interaction"].mean
-    is_large = len(net.plant.turbines) >= wakes.LARGE_FARM
-    least = 0.04 if is_large else 0.01 if net.n_turbines >= 5 and net.layout is None else 0
+    least = 0 if net.layout is not None or net.n_turbines < 5 else 0.01
     if wake_loss < least and not (inputs.from_nacelles or settings.meter or net.wakes_are_modelled):
         seen = f"The study has {net.n_turbines} turbines, and sets almost no wake loss."
         yield Finding("settings", seen, DEFAULT_WAKE_LOSS, remedy="Unless they stand far apart, use a layout instead.")
@@ -173,13 +171,10 @@ def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The study sets turbulence_intensity = {used:g}, which no record confirms, and which weakens the wakes."
         size = wake_loss * ((used / 0.1) ** 0.6 - 1)
         yield Finding("settings", seen, size, remedy="Give the mean at the hub, where 0.06 to 0.16 is usual.")
-    if (
-        inputs.settings.wake_loss is not None
-        and not inputs.from_nacelles
-        and 1 < len(net.plant.turbines) < wakes.LARGE_FARM
-    ):
-        given, modelled = net.losses["turbine interaction"].mean, net.modelled_wake_loss
-        yield from contradicted("wake_loss", given, f"its layout is modelled at {percent(modelled)}", modelled - given)
+    if settings.wake_loss is not None and not inputs.from_nacelles and len(net.plant.turbines) > 1:
+        modelled = float(np.average(net.plant.rough_wake_losses, weights=net.plant.relative["energy"]))
+        found = f"its layout is modelled at {percent(modelled)}"
+        yield from contradicted("wake_loss", wake_loss, found, modelled - wake_loss)
 
 
 def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:

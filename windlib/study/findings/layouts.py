@@ -17,7 +17,7 @@ from ...turbine import Turbine
 from ...wording import counted
 from ..inputs import Inputs
 from ..net import Net
-from . import curves, heights
+from . import atmosphere, curves, heights
 
 _MERCATOR_RADIUS_M = 6_378_137
 _OF_A_GROUP = r"[\W_]|^\w[\W_]*$|north|south|east|west"  # as in A1 and B1
@@ -71,15 +71,12 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield from _of_coordinates(own, inputs.settings.latitude, inputs.settings.longitude)
 
 
-def of_ground(source: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
-    settings, used_m, ground_m = net.settings, net.resource.air.elevation_m, grounds_m.median()
+def _of_ground(column: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]:
+    ground_m = grounds_m.median()
     if in_doubt := net.resource.air.density_kg_m3 is None and places.like_thousands(grounds_m):
         ground_m = grounds_m.mask(grounds_m < 100, 1000 * grounds_m).median()
-    if settings.turbine != "measured" and not settings.air_density_kg_m3 and abs(ground_m - used_m) > 300:
-        about = f"{'may mean' if in_doubt else 'is'} about {ground_m:,.0f} m"
-        seen = f"{source} {about}, but the air density is that of {used_m:,.0f} m."
-        size, remedy = net.resource.worth_of_rise(ground_m - used_m), "If that is the ground above the sea, set {}."
-        yield Finding("air", seen, size, remedy=remedy, settings={"elevation_m": round(ground_m)})
+    said = f"The layout's '{column}' {'may mean' if in_doubt else 'is'} about {ground_m:,.0f} m"
+    yield from atmosphere.of_ground(said, ground_m, net.resource)
 
 
 def _stated(column: str, text: str) -> tuple[list[float], list[float]]:
@@ -125,7 +122,7 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings = inputs.settings
     for column, (key, values) in inputs.layout_doubts.items():
         if key == "elevation_m":
-            yield from of_ground(f"The layout's '{column}'", pd.to_numeric(pd.Series(values), errors="coerce"), net)
+            yield from _of_ground(column, pd.to_numeric(pd.Series(values), errors="coerce"), net)
             continue
         if key == "northing":
             seen = "The layout's x is like a northing, and its y like an easting, which would mirror the farm."
