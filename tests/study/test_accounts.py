@@ -333,3 +333,22 @@ def test_a_small_late_step_in_a_long_meter_that_ages(tmp_path, ageing, step):
     site = Study(made_up.study(tmp_path, wind, f"rated_power_kw = 13800\ndegradation_per_year = {ageing}", meter))
     sizes = [each.size for each in site.findings() if each.kind == "meter"]
     assert sizes == [pytest.approx((1 + step) / (1 + 0.15 * step) - 1, abs=0.015)] * bool(step)
+
+
+@pytest.mark.parametrize("kind", ["curtailed_energy", "lost_energy"])
+def test_months_that_are_left_out_for_the_losses_that_they_book(tmp_path, kind):
+    lost_mwh = 0.17 * MONTHLY_MWH * MONTHS.month.isin([3, 4, 5])
+    periods = [f"all, {year}-03-01, {year}-05-31" for year in (2001, 2002, 2003)]
+    columns, keys = (
+        {"energy (MWh)": MONTHLY_MWH - lost_mwh, "lost": lost_mwh},
+        f'{kind} = "lost"\nleave_out = {periods}',
+    )
+    (found,) = [each for each in metered(tmp_path, columns, keys).findings() if "middle" in each.seen]
+    assert found.size == pytest.approx(lost_mwh.sum() / MONTHLY_MWH.sum(), abs=0.005)
+
+
+def test_a_bad_winter_is_no_step(tmp_path):
+    made_mwh = MONTHLY_MWH * np.where((MONTHS >= "2001-09") & (MONTHS < "2001-12"), 0.3, 1)
+    found = said(metered(tmp_path, {"energy (MWh)": made_mwh}), "meter")
+    assert "3 unusual months" in found
+    assert "another farm" not in found

@@ -584,3 +584,13 @@ def test_stops_for_bats_are_curtailment(tmp_path, limit_ms):
     assert Study(site.path).inputs.operation.curtailment_loss < 0.001
     farm = Study(site.rewritten(with_bats).path).inputs.operation
     assert farm.curtailment_loss == pytest.approx(lost[0], rel=0.3)
+
+
+@pytest.mark.parametrize("limit_kw", [0, 2450, 3450])
+def test_a_cap_in_the_periods_that_are_left_out_is_sized(farm, limit_kw):
+    path = farm(capped(("2019-01-01", "2019-09-30", limit_kw)), "2019").path
+    study = Study(path, **{"production.leave_out": ["all, 2019-01-01, 2019-09-30"]})
+    raw = study.inputs.operation.record.raw
+    true_loss = 1 - raw["power"].sum().sum() / raw["speed"].apply(V112.power).sum().sum()
+    sizes = [each.size for each in study.findings(7) if "periods that are left out" in each.seen]
+    assert sizes == [pytest.approx(true_loss, abs=0.01)] * (limit_kw < 3450)

@@ -151,6 +151,9 @@ def step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, fl
     left = values - sizes[best] * after[best]
     if abs(sizes[best]) < stats.t.isf(0.02 / len(after), dof) * np.sqrt(left @ left / dof / norms[best]):
         return None
+    without = left + sizes[best] * (np.arange(count) >= best + 3)
+    if (np.median(without[best + 3 :]) - np.median(without[: best + 3])) / sizes[best] < 0.5:
+        return None  # a few bad months make it, and not a level
     return months.index[best + 3], float(np.expm1(sizes[best]))
 
 

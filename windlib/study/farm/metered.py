@@ -30,7 +30,7 @@ class Metered:
         months = months.assign(
             power_kw=months.sum(axis=1), speed_ms=references.monthly_means(self._equivalent_ms(whole))
         )
-        self._made_kw = months["energy"] + months["curtailed_energy"]
+        self._made_kw = months["energy"]
         for _, first, last in map(period_of, settings.meter.leave_out):
             months = months.drop(months.loc[str(first.replace(day=1)) : str(last)].index)
         started = (months["power_kw"] > 0).cummax()
@@ -120,11 +120,11 @@ class Metered:
 
     @property
     def left_out_loss(self) -> float:
-        """The share of the energy that bad months cost which the study leaves out, between months that it keeps."""
-        made_kw = self._made_kw[self.months.index[0] : self.months.index[-1]].dropna()
-        usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean().reindex(made_kw.index)
-        short_kw = (usual_kw - made_kw).where(made_kw < 0.8 * usual_kw).drop(self.months.index)
-        return float(short_kw.sum() / usual_kw.sum())
+        """The share by which the energy in like wind is lower with the months that are left out between the others."""
+        usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean()
+        both = pd.DataFrame({"made": self._made_kw, "usual": usual_kw}).dropna()
+        whole, kept = both[self.months.index[0] : self.months.index[-1]].sum(), both.reindex(self.months.index).sum()
+        return float(1 - whole["made"] / whole["usual"] / (kept["made"] / kept["usual"]))
 
     @property
     def breakdown_loss(self) -> float:

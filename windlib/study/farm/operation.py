@@ -105,8 +105,12 @@ class Operation:
         if not excluded.any(axis=None):
             return 0.0
         by_curve_kw = raw["speed"].apply(self.curve.power)
-        short_kw = (by_curve_kw - raw["power"]).where(excluded & (raw["power"] < 0.7 * by_curve_kw))
-        return float(short_kw.sum().sum() / by_curve_kw.where(raw["power"].notna()).sum().sum())
+        running_kw = self.free_kw.where((self.free_kw > 0) & raw["speed"].notna())
+        by_curve_kw *= (running_kw.sum() / by_curve_kw.where(running_kw.notna()).sum()).fillna(1)  # a fleet may mix
+        short_kw = (by_curve_kw - raw["power"]).where(excluded)
+        # Scatter cancels in the sum, and a mild cap stays. But a cup that reads low would cancel stops too.
+        lost_kw = max(short_kw.sum().sum(), short_kw.where(short_kw > 0.3 * by_curve_kw).sum().sum())
+        return float(lost_kw / by_curve_kw.where(raw["power"].notna()).sum().sum())
 
     @cached_property
     def blind(self) -> tuple[float, float]:

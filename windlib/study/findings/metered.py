@@ -160,7 +160,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
             "meter", seen, missing, "That time counts as usual.", "If the farm stood still then, write zeros."
         )
     if (share := metered.left_out_loss) > 0.02:
-        seen = "In the months that are left out of the meter's middle, the farm made far less than the wind allows."
+        seen = "In the months that are left out of the meter's middle, the farm made less in like wind."
         yield Finding("meter", seen, share, "That loss is not deducted.", "If it was real and may recur, keep them.")
     if metered.idle_at_start:
         seen = f"The meter starts with {counted(metered.idle_at_start, 'month')} of no output."
