@@ -76,9 +76,8 @@ def _parted_thousands(path: Path, turbines: pd.DataFrame, mark: str) -> list[str
 
 
 def _are_like_hubs(heights_m: pd.Series) -> bool:
-    """Towers come in a few sizes, well apart, where even flat ground differs a little at each turbine."""
-    is_few = heights_m.nunique() <= min(4, len(heights_m) - 1) and not 0 < np.ptp(heights_m) < 2 * heights_m.nunique()
-    return bool(is_few and heights_m.between(50, 200).all())
+    """Towers come in a few sizes, where the ground differs at each turbine."""
+    return bool(heights_m.between(50, 200).all() and heights_m.nunique() <= min(4, len(heights_m) - 1))
 
 
 def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
@@ -166,7 +165,9 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     if own["speed_up"] and 0 < (blank := np.isnan(values["speed_up"]) & is_own).sum() < is_own.sum():
         doubts["speed_up"] = ("blank", list(turbines.index[blank]))
     if (column := found.search(places.ELEVATION)) and "hub" not in units.fold(column):
-        doubts[column] = ("elevation_m", list(places.levels_m(found, column).astype(str)))
-        if units.fold(column) == "z" and not own["hub_height"] and _are_like_hubs(places.levels_m(found, column)):
+        levels_m = places.levels_m(found, column)
+        doubts[column] = ("elevation_m", list(levels_m.astype(str)))
+        is_flat = (np.diff(np.unique(levels_m)) < 2).any()  # as ground is that has few values
+        if re.match(r"z\b", units.fold(column)) and not own["hub_height"] and _are_like_hubs(levels_m) and not is_flat:
             doubts[column] = ("hub_height", list(found.texts(column).unique()))
     return turbines.assign(**empty | values).astype({"neighbour": bool}), doubts
