@@ -37,3 +37,20 @@ def test_a_layouts_curve_with_no_rotor_is_refused_with_a_remedy_that_applies(tmp
     (tmp_path / "layout.csv").write_text("x,y,turbine_type\n0,0,\n0,600,b.csv\n")
     with pytest.raises(WindlibError, match=r"as a \.wtg"):
         Study(made_up.study(tmp_path, WIND, 'layout = "layout.csv"\nrotor_diameter_m = 82')).results()
+
+
+@pytest.mark.parametrize("keys", ["", 'temperature = "t (C)"', 'pressure = "p (hPa)"'])
+@pytest.mark.parametrize(("given", "count"), [(1.225, 1), (1.135, 0)])
+def test_standard_air_at_a_warm_site_whatever_sensors_are_named(tmp_path, keys, given, count):
+    noise = np.random.default_rng(0).normal(0, 3, len(WIND))
+    columns = {"t (C)": 26 + noise, "p (hPa)": 983.6 + noise}  # at 250 m; dry air has 1.137 kg/m³ at the hub
+    site = Study(made_up.study(tmp_path, 0.8 * WIND, f"air_density_kg_m3 = {given}", keys, **columns))
+    found = [each.settings["air_density_kg_m3"] for each in site.findings() if each.kind == "air"]
+    assert found == [pytest.approx(1.137, abs=0.005)] * count
+
+
+@pytest.mark.parametrize(("ground_m", "given", "count"), [(410, 1.225, 1), (100, 1.225, 0), (100, 1.27, 0)])
+def test_a_density_that_may_be_meant_for_cold_air_gets_more_room(tmp_path, ground_m, given, count):
+    (tmp_path / "layout.csv").write_text(f"x,y,elevation\n0,0,{ground_m}\n")
+    site = Study(made_up.study(tmp_path, 0.8 * WIND, f'layout = "layout.csv"\nair_density_kg_m3 = {given}'))
+    assert len([each for each in site.findings() if each.kind == "air"]) == count

@@ -120,41 +120,6 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
         yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
 
 
-def of_ground(said: str, ground_m: float, resource: Resource) -> Iterator[Finding]:
-    """An elevation that an input gives in passing. A density that is set gets more room, as it may be of cold air."""
-    settings, used_m = resource.settings, resource.air.elevation_m
-    if settings.turbine == "measured":
-        return
-    if given := settings.air_density_kg_m3:
-        usual = float(density.air_density(*density.standard_atmosphere(ground_m + settings.hub_height)))
-        if abs(usual / given - 1) > 0.05:
-            seen = f"{said}, where the air has about {usual:.2f} kg/m³, but the study sets {given:g}."
-            size = resource.sensitivity * ((usual / given) ** (1 / 3) - 1)
-            remedy, mended = "If that is the site's ground above the sea, set {}.", round(usual, 3)
-            yield Finding("air", seen, size, "The setting is used.", remedy, {"air_density_kg_m3": mended})
-    elif abs(ground_m - used_m) > 300:
-        used = f"the air density is that of {used_m:,.0f} m"
-        seen = f"{said}, but {'the study has no air density' if resource.air.density_kg_m3 is None else used}."
-        remedy = "If that is the site's ground above the sea, in metres, set {}."
-        yield Finding(
-            "air", seen, resource.worth_of_rise(ground_m - used_m), "", remedy, {"elevation_m": round(ground_m)}
-        )
-
-
-def _of_unused(resource: Resource) -> Iterator[Finding]:
-    """A file's elevation, or a barometer that is not named. A distant record's counts until the site's is known."""
-    settings, site, has_density = resource.settings, resource.site, resource.air.density_kg_m3 is not None
-    unused = resource.reference.unused | site.unused
-    if has_density and (settings.elevation_m is not None or not settings.air_density_kg_m3):
-        unused = site.unused if site.title != "long-term" and air.shown_ground_m(site) is None else {}
-    file, stated_m = unused.get("elevation", ("", 0.0))
-    column, pressure_hpa = unused.get("pressure", ("", 1013.25))
-    if 300 < stated_m < 6000:
-        yield from of_ground(f"{file} states an elevation of {stated_m:,.0f}", stated_m, resource)
-    elif has_density and (shown_m := round(density.elevation_m(pressure_hpa), -1)) > 300:
-        yield from of_ground(f"A record's '{column}' is the pressure of {shown_m:,.0f} m", shown_m, resource)
-
-
 def _of_pressure(resource: Resource) -> Iterator[Finding]:
     found, settings, worth = resource.air, resource.settings, resource.worth_of_rise
     if settings.elevation_m is None and found.elevation_m > 2500:
@@ -205,16 +170,6 @@ def _of_left_over(resource: Resource) -> Iterator[Finding]:
             return
 
 
-def _of_column(resource: Resource) -> Iterator[Finding]:
-    """A density that the site's file holds; the reference's counts only if the study has no other."""
-    used = resource.wind.mean_density_kg_m3
-    if column := resource.site.unused.get("density") or (not used and resource.reference.unused.get("density")):
-        (name, stated), used = column, used or resource.turbine.density_kg_m3
-        if abs(size := resource.sensitivity * ((stated / used) ** (1 / 3) - 1)) > 0.025:
-            seen, given = f"A record's '{name}' is about {stated:.2f} kg/m³.", {"air_density_kg_m3": round(stated, 3)}
-            yield Finding("air", seen, size, f"The study uses {used:.3f}.", "If that is the site's, set {}.", given)
-
-
 def _of_heights(resource: Resource) -> Iterator[Finding]:
     """A station's papers give its barometer's height above the sea."""
     for role, record in resource.inputs.records.items():
@@ -234,10 +189,7 @@ def of_air(resource: Resource) -> Iterator[Finding]:
     if settings.meter:  # the metered energy holds the site's air
         return
     yield from _of_origin(resource)
-    yield from _of_unused(resource)
     yield from _of_left_over(resource)
-    if settings.turbine != "measured":
-        yield from _of_column(resource)
     if settings.air_density_kg_m3 or settings.turbine == "measured":
         return
     if not (mean := resource.wind.mean_density_kg_m3):

@@ -11,7 +11,7 @@ from ...finding import Finding
 from ...wording import change
 from ..inputs import Inputs
 from ..net import Net
-from .atmosphere import of_ground
+from .stated_air import of_ground
 from .vanes import worth_of_turn
 
 _MATTERS = 0.02

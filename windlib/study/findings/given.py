@@ -14,7 +14,6 @@ from ...settings import period_of
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, counted, percent
-from .. import air
 from ..farm.operation import Operation
 from ..farm.output import GRID, TEMPERATURE
 from ..inputs import Inputs
@@ -128,22 +127,6 @@ def of_method(resource: Resource) -> Iterator[Finding]:
             seen = f"Over the long term, long_term_method = {used} gives {change(size)} of energy against {best}."
             remedy = "Check the long-term record's heights against one another, or set {}."
             yield Finding("settings", seen, size, "The former is used.", remedy, {"long_term_method": best})
-
-
-def of_density(resource: Resource) -> Iterator[Finding]:
-    settings = resource.settings
-    if not (given := settings.air_density_kg_m3) or settings.meter:
-        return
-    unset = settings.model_copy(update={"air_density_kg_m3": None})
-    known = air.at_hub(resource.site, resource.reference, unset, resource.wind.speed_ms.index)
-    if known.density_kg_m3 is None:
-        return
-    size = resource.sensitivity * (((found := known.density_kg_m3.mean()) / given) ** (1 / 3) - 1)
-    if not (known.is_borrowed or known.doubt):
-        yield from contradicted("air_density_kg_m3", given, f"the site's air has {found:.3f} kg/m³", size)
-    elif abs(size) > 0.025:
-        seen = f"The study sets air_density_kg_m3 = {given:g}, but the records give {found:.3f} at an unsure elevation."
-        yield Finding("settings", seen, size, "The setting is used.", "To check it, give the site's true elevation_m.")
 
 
 def of_cut_out(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding]:

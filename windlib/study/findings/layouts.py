@@ -17,7 +17,7 @@ from ...turbine import Turbine
 from ...wording import counted
 from ..inputs import Inputs
 from ..net import Net
-from . import atmosphere, curves, heights
+from . import curves, heights, stated_air
 
 _MERCATOR_RADIUS_M = 6_378_137
 _OF_A_GROUP = r"[\W_]|^\w[\W_]*$|north|south|east|west"  # as in A1 and B1
@@ -76,7 +76,7 @@ def _of_ground(column: str, grounds_m: pd.Series, net: Net) -> Iterator[Finding]
     if in_doubt := net.resource.air.density_kg_m3 is None and places.like_thousands(grounds_m):
         ground_m = grounds_m.mask(grounds_m < 100, 1000 * grounds_m).median()
     said = f"The layout's '{column}' {'may mean' if in_doubt else 'is'} about {ground_m:,.0f} m"
-    yield from atmosphere.of_ground(said, ground_m, net.resource)
+    yield from stated_air.of_ground(said, ground_m, net.resource)
 
 
 def _stated(column: str, text: str) -> tuple[list[float], list[float]]:

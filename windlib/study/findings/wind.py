@@ -13,7 +13,7 @@ from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
-from . import atmosphere, given, metered, overlap, sources
+from . import atmosphere, given, metered, overlap, sources, stated_air
 
 
 def _of_clocks(correction: Correction) -> Iterator[Finding]:
@@ -132,7 +132,7 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
     for check in (
         sources.of_years,
         atmosphere.of_air,
-        given.of_density,
+        stated_air.of_density,
         given.of_method,
         metered.of_meter,
         sources.of_outliers,
