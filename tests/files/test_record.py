@@ -392,7 +392,15 @@ def test_a_height_beside_letters_of_another_script(read, name):
 
 @pytest.mark.parametrize(
     ("name", "height_m"),
-    [("WS_10m_avg_80m", 80), ("WS_10m_avg", 10), ("WS_80_270", 80), ("WS_11_100", None), ("WS_10_10min_avg", 10)],
+    [
+        ("WS_10m_avg_80m", 80),
+        ("WS_10m_avg", 10),
+        ("Wind speed 10m mean (0.1 m/s)", 10),
+        ("WS 10m avg boom 2m", 10),
+        ("WS_80_270", 80),
+        ("WS_11_100", None),
+        ("WS_10_10min_avg", 10),
+    ],
 )
 def test_a_height_beside_another_number(read, name, height_m):
     assert read(hourly(name, 9, 11)).channels[0].height_m == height_m

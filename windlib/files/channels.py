@@ -137,7 +137,7 @@ def _legend(table: Table, name: str) -> str:
 
 def _height_m(text: str) -> float | None:
     words = units.words(re.sub(r"(?i)(?<!ch)(?<!\d)([2-9]\d|[12]\d\d)[_p](\d_?m)(?![a-z/])", r"\1.\2", text))  # 82_5m
-    words = re.sub(r"\b10 ?m +(?=(avg|mean|average) .*\d ?m\b)", "", words)  # minutes, in 'WS 10m avg 80m'
+    words = re.sub(r"\b10 ?m +(?=(avg|mean|average) \d{2,3} ?m( [(\[]|$))", "", words)  # minutes, in 'WS 10m avg 80m'
     if match := re.search(_HEIGHT, words):
         return float(match[1].replace(",", ".")) * (0.3048 if match[2][0] == "f" else 1) or None
     match = re.match(r"(?:ws|wd|v|speed|wind ?speed|spd|dir) (\d{2,3})\b(?! ?min)( \d{2,3}\b(?! ?min))?", words)
