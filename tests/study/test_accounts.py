@@ -312,11 +312,13 @@ def test_a_code_among_the_prices_is_named(tmp_path, every, count):
     assert said(Study(priced(tmp_path, price)), "prices").count("like a code") == count
 
 
-@pytest.mark.parametrize(("month", "kept", "is_told"), [(13, 0.1, True), (13, 1, False), (0, 0.1, False)])
+@pytest.mark.parametrize(
+    ("month", "kept", "is_told"), [(13, 0.1, True), (13, 1, False), (34, 0.1, True), (0, 0.1, False)]
+)
 def test_an_outage_that_is_left_out_of_a_meter(tmp_path, month, kept, is_told):
     made_mwh = MONTHLY_MWH * np.where(MONTHS.isin(MONTHS[month : month + 2]), kept, 1)
     keys = f'leave_out = ["all, {MONTHS[month].date()}, {MONTHS[month + 1]:%Y-%m}-28"]'
-    found = [each for each in metered(tmp_path, {"energy (MWh)": made_mwh}, keys).findings() if "middle" in each.seen]
+    found = [each for each in metered(tmp_path, {"energy (MWh)": made_mwh}, keys).findings() if "left out" in each.seen]
     true_loss = 1 - made_mwh.sum() / MONTHLY_MWH.sum()
     assert [each.size for each in found] == [pytest.approx(true_loss, abs=0.005)] * is_told
 
@@ -343,7 +345,7 @@ def test_months_that_are_left_out_for_the_losses_that_they_book(tmp_path, kind):
         {"energy (MWh)": MONTHLY_MWH - lost_mwh, "lost": lost_mwh},
         f'{kind} = "lost"\nleave_out = {periods}',
     )
-    (found,) = [each for each in metered(tmp_path, columns, keys).findings() if "middle" in each.seen]
+    (found,) = [each for each in metered(tmp_path, columns, keys).findings() if "left out" in each.seen]
     assert found.size == pytest.approx(lost_mwh.sum() / MONTHLY_MWH.sum(), abs=0.005)
 
 

@@ -99,9 +99,20 @@ def test_a_row_that_is_the_mean_of_the_others():
 def test_a_meter_that_lost_a_turbine_half_a_year_ago():
     by_curve = V112.power(made_up.wind(2)).resample("MS").mean()
     months = pd.DataFrame({"power_kw": by_curve * np.random.default_rng(0).normal(1, 0.04, 24), "unusual": False})
-    assert meter.step(months, by_curve) is None
+    assert meter.steps(months, by_curve) == []
     months.loc["2002-07":, "power_kw"] *= 0.75
-    assert meter.step(months, by_curve) == (pd.Timestamp("2002-07"), pytest.approx(-0.25, abs=0.04))
+    assert meter.steps(months, by_curve) == [(pd.Timestamp("2002-07"), pytest.approx(-0.25, abs=0.04))]
+
+
+@pytest.mark.parametrize("spell", ["2001-01", "2001-10", "2004-02"])
+@pytest.mark.parametrize("step", [0, -0.12])
+def test_a_bad_spell_neither_hides_nor_swells_a_meters_step(spell, step):
+    by_curve = V112.power(made_up.wind(4)).resample("MS").mean()
+    months = pd.DataFrame({"power_kw": by_curve * np.random.default_rng(0).normal(1, 0.02, 48)})
+    months["unusual"] = months.index.isin(pd.date_range(spell, periods=3, freq="MS"))
+    months["power_kw"] *= np.where(months["unusual"], 0.6, 1) * np.where(months.index >= "2003-07", 1 + step, 1)
+    later = [each for each in meter.steps(months, by_curve) if each[0] > pd.Timestamp("2001-04")]
+    assert later == [(pd.Timestamp("2003-07"), pytest.approx(step, abs=0.02))] * bool(step)
 
 
 def test_summer_stops_at_the_end_of_an_only_year_are_not_taken_for_the_whole_year(tmp_path):

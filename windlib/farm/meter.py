@@ -131,30 +131,42 @@ def holds_its_losses(months: pd.DataFrame, by_curve_kw: pd.Series) -> bool:
     return bool(max(0.6, 4 * error) < factors[0] < 1.2 + 3 * error)
 
 
-def step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, float] | None:
-    """The first month of another level of output in the same wind, and that change, if it is beyond chance.
+def _best_step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, float] | None:
+    """Months far off the step are a bad spell, which would hide or move it. So it is sought again without them.
 
-    ln(power) is fitted to a step, with two years a yearly wave, and ln of what a curve makes of each month's hours,
-    which explains more than the mean speed does. Lone unusual months are left out.
+    Two years keep them all: on real meters, what is left of those shows false steps.
     """
     from scipy import stats
 
-    months = months[_lasting(months) & (months["power_kw"] > 0)]
-    count, values = len(months), np.log(months["power_kw"].to_numpy())
-    if count < 10:
+    if (count := len(months)) < 10:
         return None
-    known = _known(months, by_curve_kw)
+    values, known = np.log(months["power_kw"].to_numpy()), _known(months, by_curve_kw)
     basis, after = np.linalg.qr(np.column_stack(known))[0], 1.0 * (np.arange(count) >= np.arange(3, count - 2)[:, None])
     values, after = values - basis @ (basis.T @ values), after - after @ basis @ basis.T
     sizes, norms = after @ values / (after**2).sum(axis=1), (after**2).sum(axis=1)
     best, dof = int(np.argmax(sizes**2 * norms)), count - len(known) - 1
     left = values - sizes[best] * after[best]
+    misses = pd.Series(np.abs(left - np.median(left)), months.index)
+    misses *= months["unusual"] | (misses > 0.2)
+    if misses.max() > max(_UNUSUAL_SDS * stats.median_abs_deviation(left, scale="normal"), 0.1) and count > 26:
+        return _best_step(months.drop(misses.idxmax()), by_curve_kw)
     if abs(sizes[best]) < stats.t.isf(0.02 / len(after), dof) * np.sqrt(left @ left / dof / norms[best]):
-        return None
-    without = left + sizes[best] * (np.arange(count) >= best + 3)
-    if (np.median(without[best + 3 :]) - np.median(without[: best + 3])) / sizes[best] < 0.5:
-        return None  # a few bad months make it, and not a level
+        usual = months[~months["unusual"]]
+        return _best_step(usual, by_curve_kw) if 26 <= len(usual) < count else None
     return months.index[best + 3], float(np.expm1(sizes[best]))
+
+
+def steps(months: pd.DataFrame, by_curve_kw: pd.Series) -> list[tuple[pd.Timestamp, float]]:
+    """The first month of each new level of output in the same wind, and that change, if it is beyond chance.
+
+    ln(power) is fitted to a step, with two years a yearly wave, and ln of what a curve makes of each month's hours,
+    which explains more than the mean speed does. The next is sought after it. Lone unusual months are left out.
+    """
+    found, months = [], months[_lasting(months) & (months["power_kw"] > 0)]
+    while step := _best_step(months, by_curve_kw):
+        found.append(step)
+        months = months.loc[step[0] :]
+    return found
 
 
 def error_of_mean(months: pd.DataFrame, long_term_ms: float) -> float:

@@ -120,10 +120,10 @@ class Metered:
 
     @property
     def left_out_loss(self) -> float:
-        """The share by which the energy in like wind is lower with the months that are left out between the others."""
+        """The share by which the energy in like wind is lower with the months that are left out, but for the first."""
         usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean()
         both = pd.DataFrame({"made": self._made_kw, "usual": usual_kw}).dropna()
-        whole, kept = both[self.months.index[0] : self.months.index[-1]].sum(), both.reindex(self.months.index).sum()
+        whole, kept = both[self.months.index[0] :].sum(), both.reindex(self.months.index).sum()
         return float(1 - whole["made"] / whole["usual"] / (kept["made"] / kept["usual"]))
 
     @property

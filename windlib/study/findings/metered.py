@@ -160,7 +160,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
             "meter", seen, missing, "That time counts as usual.", "If the farm stood still then, write zeros."
         )
     if (share := metered.left_out_loss) > 0.02:
-        seen = "In the months that are left out of the meter's middle, the farm made less in like wind."
+        seen = "In the months that are left out after the meter's start, the farm made less in like wind."
         yield Finding("meter", seen, share, "That loss is not deducted.", "If it was real and may recur, keep them.")
     if metered.idle_at_start:
         seen = f"The meter starts with {counted(metered.idle_at_start, 'month')} of no output."
@@ -254,21 +254,20 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
     left = pd.Series((1 - ageing_per_year) ** ((months.index - months.index[0]).days / 365.25), months.index)
     kept = (meter.levels(months, metered.slope, metered.offset) / left).dropna()
     years = ((kept.index - kept.index[0]).days / 365.25).to_numpy()
-    since, step = meter.step(months.assign(power_kw=months["power_kw"] / left), metered.by_curve_kw) or (None, 0.0)
-    change_of = step and (1 + step) / (1 + (months.index >= since).mean() * step) - 1
-    is_sudden = step and abs(np.corrcoef(kept, kept.index >= since)[0, 1]) > abs(np.corrcoef(kept, years)[0, 1])
-    unaged = step - (1 - left.iloc[-1] ** 0.5)  # if the farm did not age from the middle of one part to the other's
-    if since and (min(abs(step), abs(unaged)) > 0.05 or (is_sudden and abs(change_of) > 0.025)):
-        seen = f"From {since:%B %Y} the meter shows {change(step, 0)} in the same wind, like another farm."
-        if len(metered.months) < 16:  # then a yearly wave of 10 % passes for a step about one time in seven
-            seen += " In so few months, a season in which the long-term record differs would look the same."
-        remedy = "If the farm did change then, set {}."
-        yield Finding(
-            "meter", seen, change_of, "Both states are used.", remedy, _without_months_before(since, metered, settings)
-        )
-        if is_sudden:
-            return
-    if len(kept) >= 24 and (trend := stationarity.trend(kept.set_axis(years))):
+    is_sudden = False
+    aged, start = 1 - left.iloc[-1] ** 0.5, months.index[0]  # from the middle of one part to that of the other
+    for since, step in meter.steps(months.assign(power_kw=months["power_kw"] / left), metered.by_curve_kw):
+        change_of = (1 + step) / (1 + (months.index >= since).mean() * step) - 1
+        part, start = kept[start:], since
+        by_step, by_time = (abs(np.corrcoef(part, each)[0, 1]) for each in (part.index >= since, part.index.asi8))
+        if min(abs(step), abs(step - aged)) > 0.05 or (by_step > by_time and abs(change_of) > 0.025):
+            seen = f"From {since:%B %Y} the meter shows {change(step, 0)} in the same wind, like another farm."
+            if len(months) < 16:  # then a yearly wave of 10 % passes for a step about one time in seven
+                seen += " In so few months, a season in which the long-term record differs would look the same."
+            remedy, mended = "If the farm did change then, set {}.", _without_months_before(since, metered, settings)
+            yield Finding("meter", seen, change_of, "Both states are used.", remedy, mended)
+            is_sudden |= by_step > by_time
+    if len(kept) >= 24 and not is_sudden and (trend := stationarity.trend(kept.set_axis(years))):
         per_year = trend.change_per_decade / 10 - ageing_per_year
         size = (per_year + ageing_per_year) * metered.age_years
         if size < 0:  # which goes on through the lifetime
