@@ -248,16 +248,23 @@ class Net:
         if self.wakes_are_modelled or self.plant.is_detailed or self.settings.has_hourly_limits:
             response = self.output.response(uncertainty.SPEED_FACTORS)
             size = self.gross_mwh / self.n_turbines / weather.mean_mwh
-            swing = abs(uncertainty.sensitivity(response) / self.resource.sensitivity)
+            swing = min(abs(uncertainty.sensitivity(response) / self.resource.sensitivity), 2)
+            sd_mwh = np.hypot(swing * weather.sd_mwh, self._own_spread(swing) * weather.mean_mwh)
             top_mwh = 8.76 * np.mean([machine.max_kw for machine in self.plant.own["machine"]])
-            weather = replace(
-                weather, mean_mwh=size * weather.mean_mwh, sd_mwh=size * min(swing, 2) * weather.sd_mwh, max_mwh=top_mwh
-            )
+            weather = replace(weather, mean_mwh=size * weather.mean_mwh, sd_mwh=size * sd_mwh, max_mwh=top_mwh)
         curve_sd, kept = self.settings.power_curve_uncertainty, self.kept_by_year.tolist()
         farm = uncertainty.Farm(
             weather, response, speed_sds, curve_sd, self.losses, self.n_turbines, self.degradation_per_year, kept
         )
         return self._behind_limit(farm) if self.settings.grid_limit_kw else farm
+
+    def _own_spread(self, swing: float) -> float:
+        """The years' spread beyond that of the wind's strength, as a share, since the rose varies too."""
+        years = [seasons.annual_means(each) for each in (self.output.net_kw, self.wind.power_kw(self.turbine))]
+        if len(years[0]) < 3 or not years[0].mean() > 0:
+            return 0.0
+        farm, turbine = (each.std() / each.mean() for each in years)
+        return float(max(farm**2 - (swing * turbine) ** 2, 0) ** 0.5)
 
     def _behind_limit(self, farm: uncertainty.Farm) -> uncertainty.Farm:
         """The limit's loss is for the mean stops and the mean age, and absorbs a part of any departure from them."""
