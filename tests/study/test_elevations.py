@@ -49,8 +49,18 @@ def test_standard_air_at_a_warm_site_whatever_sensors_are_named(tmp_path, keys, 
     assert found == [pytest.approx(1.137, abs=0.005)] * count
 
 
-@pytest.mark.parametrize(("ground_m", "given", "count"), [(410, 1.225, 1), (100, 1.225, 0), (100, 1.27, 0)])
+@pytest.mark.parametrize(
+    ("ground_m", "given", "count"), [(410, 1.225, 1), (600, 1.23, 1), (800, 1.2, 1), (100, 1.225, 0), (100, 1.27, 0)]
+)
 def test_a_density_that_may_be_meant_for_cold_air_gets_more_room(tmp_path, ground_m, given, count):
     (tmp_path / "layout.csv").write_text(f"x,y,elevation\n0,0,{ground_m}\n")
     site = Study(made_up.study(tmp_path, 0.8 * WIND, f'layout = "layout.csv"\nair_density_kg_m3 = {given}'))
     assert len([each for each in site.findings() if each.kind == "air"]) == count
+
+
+def test_standard_air_against_the_long_term_records_thermometer(tmp_path):
+    high_site(tmp_path, "none")
+    air = {"t (C)": np.random.default_rng(0).normal(30, 3, len(WIND))}
+    path = made_up.study(tmp_path, WIND, "air_density_kg_m3 = 1.225", 'temperature = "t (C)"\n' + MAST, **air)
+    (found,) = [each.settings for each in Study(path).findings() if each.kind == "air"]
+    assert found["air_density_kg_m3"] == pytest.approx(1.156, abs=0.005)  # 1.164 at the ground

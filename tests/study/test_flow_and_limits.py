@@ -114,3 +114,34 @@ def test_wakes_keep_their_sensitivity_when_each_sector_has_speeds_of_its_own(tmp
 
     (low_kw, _), (usual_kw, sensitivity), (high_kw, _) = map(net, (0.96, 1, 1.04))
     assert sensitivity == pytest.approx((high_kw - low_kw) / usual_kw / 0.08, abs=0.05)
+
+
+def test_the_years_spread_holds_that_of_the_rose_under_a_stop_by_sector(tmp_path):
+    wind = made_up.wind(10)
+    easterly = np.random.default_rng(0).random(len(wind)) < np.resize([0.05, 0.25], 10)[wind.index.year - 2001]
+    vane = np.where(easterly, 90, 240) + np.random.default_rng(1).uniform(-20, 20, len(wind)).round(1)
+    (tmp_path / "rules.csv").write_text("name,sector\nwake,60-120\n")
+    path = study(tmp_path, 'operating_rules = "rules.csv"').path
+    made_up.write(pd.DataFrame({"speed (m/s)": wind, "vane": vane}).rename_axis("time"), tmp_path / "wind.csv")
+    years_kw, weather = (planted.TURBINE.power(wind) * ~easterly).resample("YS").mean(), Study(path).net.farm.weather
+    assert weather.sd_mwh / weather.mean_mwh == pytest.approx(years_kw.std() / years_kw.mean(), rel=0.05)
+
+
+def test_few_lifetimes_are_named_with_the_scatter_between_seeds(tmp_path):
+    path = study(tmp_path, "n_lifetimes = 100").path
+    p90s = [Study(path, seed=seed).net.p_values.at["lifetime", "P90"] for seed in range(1, 16)]
+    (found,) = [each for each in Study(path).findings(7) if "seed" in each.seen]
+    assert found.size == pytest.approx(2 * np.std(p90s) / np.mean(p90s), rel=0.5)
+    assert not [each for each in Study(path, **found.settings).findings(7) if "seed" in each.seen]
+
+
+@pytest.mark.parametrize(("first_ms", "count"), [(5, 1), (3.5, 0)])
+def test_a_curve_that_goes_straight_from_a_calm_to_its_first_point(tmp_path, first_ms, count):
+    speeds_ms = np.append(0, np.arange(first_ms, 25.1, 0.5))
+    curve = pd.DataFrame({"speed (m/s)": speeds_ms, "power (kW)": planted.TURBINE.power(speeds_ms)})
+    curve.to_csv(tmp_path / "curve.csv", index=False)
+    path = made_up.study(tmp_path, 0.7 * WIND)
+    site = Study(path, turbine=str(tmp_path / "curve.csv"))
+    error = Study(path, turbine="V112/3450").net.gross_mwh / site.net.gross_mwh - 1
+    sizes = [each.size for each in site.findings() if "in a calm" in each.seen]
+    assert sizes == [pytest.approx(error, abs=0.015)] * count

@@ -594,3 +594,14 @@ def test_a_cap_in_the_periods_that_are_left_out_is_sized(farm, limit_kw):
     true_loss = 1 - raw["power"].sum().sum() / raw["speed"].apply(V112.power).sum().sum()
     sizes = [each.size for each in study.findings(7) if "periods that are left out" in each.seen]
     assert sizes == [pytest.approx(true_loss, abs=0.01)] * (limit_kw < 3450)
+
+
+@pytest.mark.parametrize("since", ["2019-07", "2020-01"])
+def test_one_step_of_the_curve_is_no_ageing(farm, since):
+    def lowered(powers):
+        noise = 1 - 0.0005 * np.arange(len(powers)) / 8766  # so that most pairs of months fall a little
+        return powers.mul(np.where(powers.index >= since, 0.95, 1) * noise, axis=0)
+
+    found = [each for each in farm(lowered, "2018").findings() if each.kind == "curve"]
+    assert found
+    assert not any("degradation_per_year" in each.settings for each in found)

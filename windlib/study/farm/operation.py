@@ -225,11 +225,20 @@ class Operation:
 
     @property
     def ageing_per_year(self) -> float:
-        """The fall of that level from a month to the same a year later, if most of 18 pairs or more show one."""
+        """The fall of that level from a month to the same a year later, if most of 18 pairs or more show one.
+
+        The pairs across a change of the curve must not be the only ones, or that was a step.
+        """
         sums = self._against_curve_kw.dropna().resample("MS").sum()
         falls = 1 - (levels := sums["power"] / sums[drift.REFERENCE]) / levels.shift(12)
         falls = falls[np.isfinite(falls)]
-        return float(falls.median()) if len(falls) >= 18 and (falls > 0).mean() > 0.75 else 0.0
+        if len(falls) < 18 or (falls > 0).mean() <= 0.75:
+            return 0.0
+        if self.curve_change:
+            months_after = (falls.index - self.curve_change[0].start) / (30.4 * timegrid.DAY)
+            if not falls[(months_after < -1) | (months_after > 12)].median() > falls.median() / 2:
+                return 0.0
+        return float(falls.median())
 
     @property
     def last_months_shortfall(self) -> float:

@@ -35,6 +35,7 @@ _RATING = (
     r"(?i)(?<![\d.,])(\d{1,2}(?:[.,p]\d+)?(?=[ _]?MW(?![a-z]))|\d{3,5}(?=[ _]?kW(?![a-z])))"
     r"|(?<=\d\d[-/_ ])(?!1[.,]?[012]\d\d|20[0-3][1-9]|20[123]0)(\d{1,2}[.,]\d{1,2}|\d{2,4}0)(?![\d.,]|[ _]?(?:kg|db))"
 )
+_CUT_IN_MS = 3.0  # a usual one
 
 
 def _stalls(turbine: Turbine) -> bool:
@@ -74,6 +75,13 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         speed_ms = turbine.speeds_ms[0 if rises[0] > 0.12 else rises.argmax()]
         seen = f"{name} seems to lack points under {speed_ms:g} m/s."
         yield Finding("curve", seen, remedy="Give one for each m/s, from the cut-in on.")
+    elif (first := int((powers_kw > 0).argmax())) and turbine.speeds_ms[first - 1] < _CUT_IN_MS < turbine.speeds_ms[
+        first
+    ]:
+        speeds_ms = np.where(np.arange(len(powers_kw)) == first - 1, _CUT_IN_MS, turbine.speeds_ms)
+        if (size := gain(replace(turbine, speeds_ms=speeds_ms))) < -0.02:
+            seen = f"{name} seems to lack points under {speeds_ms[first]:g} m/s, and so gives power in a calm."
+            yield Finding("curve", seen, size, remedy="Give one for each m/s, from the cut-in on.")
     if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
         stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)
         stalled_mwh = stated_mwh * density_kg_m3 / turbine.density_kg_m3  # as in IEC 61400-12-1

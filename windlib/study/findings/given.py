@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import losses, seasons, shear
+from ... import losses, seasons, shear, uncertainty
 from ...farm import fleet
 from ...files import binary, set_aside, source
 from ...finding import Finding
-from ...settings import period_of
+from ...settings import Settings, period_of
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, counted, percent
@@ -208,8 +208,18 @@ def _of_one_series(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("losses", seen, size, f"The study also deducts {' and '.join(held)}.", remedy, held)
 
 
+def _of_draws(net: Net) -> Iterator[Finding]:
+    """The tenth percentile of n normal draws has a standard error of 1.71 sd / √n. Twice that counts."""
+    count, usual = net.settings.n_lifetimes, Settings.model_fields["n_lifetimes"].default
+    sd = min(float(np.linalg.norm(uncertainty.budget(net.farm, net.settings.lifetime_years))), 0.3)
+    if count < usual and (size := 2 * 1.71 * sd / (1 - 1.28 * sd) / count**0.5) > _MATTERS:
+        seen = f"With {count:,} simulated lifetimes, the P90 depends on the seed."
+        yield Finding("settings", seen, size, remedy="Set {}.", settings={"n_lifetimes": usual})
+
+
 def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from _of_wakes(inputs, net)
+    yield from _of_draws(net)
     if inputs.operation and net.running_farm and net.n_turbines < (running := inputs.operation.n_turbines):
         seen = f"The study has {counted(net.n_turbines, 'turbine')}, but {running} run in the production record."
         yield Finding("layout", seen, running / net.n_turbines - 1, remedy="Check n_turbines, or the layout.")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ... import density, timegrid
 from ...finding import Finding
-from ...turbine import STANDARD_DENSITY_KG_M3
 from .. import air
+from ..mast.measurements import Measurements
 from ..resource import Resource
 from .given import contradicted
 
@@ -26,22 +26,26 @@ def _of_named_sensors(resource: Resource) -> Iterator[Finding]:
         yield Finding("settings", seen, size, "The setting is used.", "To check it, give the site's true elevation_m.")
 
 
-def _site_c(resource: Resource) -> float | None:
-    """The site's mean temperature, from a column that the study names or not."""
-    if (named := (site := resource.site).mean_of("temperature")) is None:
-        is_a_year = len(site.raw) * site.step > 300 * timegrid.DAY
-        return site.unused["temperature"][1] if is_a_year and "temperature" in site.unused else None
+def _mean_c(record: Measurements) -> float | None:
+    """The mean temperature over most of a year, from a column that the study names or not."""
+    if (named := record.mean_of("temperature")) is None:
+        is_a_year = len(record.raw) * record.step > 300 * timegrid.DAY
+        return record.unused["temperature"][1] if is_a_year and "temperature" in record.unused else None
     return float(by_month.mean()) if (by_month := named.groupby(named.index.month).mean()).count() >= 9 else None
 
 
+def _site_c(resource: Resource) -> float | None:
+    return _mean_c(resource.reference) if (own_c := _mean_c(resource.site)) is None else own_c
+
+
 def _of_set_density(said: str, ground_m: float, resource: Resource, or_higher: bool = False) -> Iterator[Finding]:
-    """With no thermometer, a density other than the standard one may be that of colder or warmer air."""
+    """With no thermometer, a density other than about the standard one may be that of colder or warmer air."""
     given, hub_m = resource.settings.air_density_kg_m3 or 0, resource.settings.hub_height
     standard_c, pressure_hpa = density.standard_atmosphere(ground_m)
     known_c = _site_c(resource)
     usual = float(density.at_hub(standard_c if known_c is None else known_c, pressure_hpa, hub_m, hub_m))
     size = resource.sensitivity * ((usual / given) ** (1 / 3) - 1)
-    may_be_meant = known_c is None and given != STANDARD_DENSITY_KG_M3 and abs(usual / given - 1) < 0.07
+    may_be_meant = known_c is None and not 1.19 < given < 1.235 and abs(usual / given - 1) < 0.07
     if (-size if or_higher else abs(size)) > 0.025 and not may_be_meant and not any(_of_named_sensors(resource)):
         seen = f"{said}. At {standard_c if known_c is None else known_c:z.0f} °C that gives {usual:.2f} kg/m³"
         seen += f"{' or less' if or_higher else ''} at the hub, but the study sets {given:g}."

@@ -154,8 +154,7 @@ def _of_performance(farm: Operation, used: float) -> Iterator[Finding]:
 
 def _of_ageing(farm: Operation, net: Net) -> Iterator[Finding]:
     shown, used = farm.ageing_per_year, net.degradation_per_year
-    is_a_step = shown > 0.03 and farm.curve_change  # which has a finding of its own
-    if not is_a_step and (size := losses.more_ageing(shown, used, net.settings.lifetime_years)) < -0.025:
+    if (size := losses.more_ageing(shown, used, net.settings.lifetime_years)) < -0.025:
         seen = f"At the same nacelle wind, the turbines make {percent(shown)} less with each year."
         did, remedy = f"The study deducts {percent(used)} a year.", "If that will go on, and is no drift, set {}."
         yield Finding("curve", seen, size, did, remedy, {"degradation_per_year": round(min(shown, 0.1), 3)})
