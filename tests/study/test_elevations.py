@@ -64,3 +64,15 @@ def test_standard_air_against_the_long_term_records_thermometer(tmp_path):
     path = made_up.study(tmp_path, WIND, "air_density_kg_m3 = 1.225", 'temperature = "t (C)"\n' + MAST, **air)
     (found,) = [each.settings for each in Study(path).findings() if each.kind == "air"]
     assert found["air_density_kg_m3"] == pytest.approx(1.156, abs=0.005)  # 1.164 at the ground
+
+
+@pytest.mark.parametrize(
+    ("keys", "given"), [("", {}), (MAST, {}), ('pressure = "p (hPa)"', {"air_density_kg_m3": 1.21})]
+)
+@pytest.mark.parametrize(("pressure_hpa", "count"), [(877.2, 1), (999, 0)])
+def test_a_digit_that_is_lost_from_the_elevation(tmp_path, keys, given, pressure_hpa, count):
+    high_site(tmp_path, "none")
+    air = {"p (hPa)": np.random.default_rng(0).normal(pressure_hpa, 4, len(WIND))}
+    site = Study(made_up.study(tmp_path, WIND, "elevation_m = 120", keys, **air), **given)
+    assert len([each for each in site.findings() if "of 1,200 m" in each.seen]) == count
+    assert count or not [each for each in site.findings() if each.kind == "air"]

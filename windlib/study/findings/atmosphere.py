@@ -114,8 +114,9 @@ def _of_origin(resource: Resource) -> Iterator[Finding]:
         seen = f"The long-term record's thermometer is taken to be at sea level, and is cooled by {cooled_k:.0f} K."
         remedy = "If it stands as high as the site, leave its pressure out."
         yield Finding("air", seen, resource.sensitivity * cooled_k / 280 / 3, remedy=remedy)
-    column = (resource.reference.unused | resource.site.unused).get("pressure", [""])[0]
-    if column and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
+    column, pressure_hpa = (resource.reference.unused | resource.site.unused).get("pressure", ("", 0.0))
+    is_low = density.elevation_m(pressure_hpa) <= 300  # higher ground has a finding with a size
+    if is_low and found.density_kg_m3 is None and settings.turbine != "measured" and not found.doubt:
         seen = f"A record's file has the column '{column}', but the study has no air density."
         yield Finding("air", seen, remedy="Name it as pressure, or set elevation_m.")
 

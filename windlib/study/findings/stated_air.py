@@ -67,22 +67,36 @@ def of_ground(said: str, ground_m: float, resource: Resource) -> Iterator[Findin
         yield Finding("air", seen, resource.worth_of_rise(ground_m - used_m), "", remedy, {"elevation_m": mended})
 
 
-def _of_unused(resource: Resource) -> Iterator[Finding]:
-    """A file's elevation, or a barometer that is not named. A distant record's counts until the site's is known."""
-    settings, site, has_density = resource.settings, resource.site, resource.air.density_kg_m3 is not None
-    unused = resource.reference.unused | site.unused
-    if has_density and (settings.elevation_m is not None or not settings.air_density_kg_m3):
-        unused = site.unused if site.title != "long-term" and air.shown_ground_m(site) is None else {}
-    file, stated_m = unused.get("elevation", ("", 0.0))
-    column, pressure_hpa = unused.get("pressure", ("", 1013.25))
+def _ground_in_passing(record: Measurements) -> tuple[str, float] | None:
+    """High ground by a file's own word, or by a barometer that is not named."""
+    file, stated_m = record.unused.get("elevation", ("", 0.0))
+    column, pressure_hpa = record.unused.get("pressure", ("", 1013.25))
     if 300 < stated_m < 6000:
-        yield from of_ground(f"{file} states an elevation of {stated_m:,.0f}", stated_m, resource)
-    elif has_density and (shown_m := round(density.elevation_m(pressure_hpa), -1)) > air.SAME_ELEVATION_M:
-        yield from of_ground(f"A record's '{column}' is the pressure of {shown_m:,.0f} m", shown_m, resource)
+        return f"{file} states an elevation of {stated_m:,.0f}", stated_m
+    shown_m = round(density.elevation_m(pressure_hpa), -1)
+    return (f"A record's '{column}' is the pressure of {shown_m:,.0f} m", shown_m) if shown_m > 150 else None
+
+
+def _of_unused(resource: Resource) -> Iterator[Finding]:
+    """The best sign of the site's ground. Beside a known elevation, a distant record's counts only if far higher."""
+    settings, own_m = resource.settings, air.shown_ground_m(resource.site)
+    near, far = _ground_in_passing(resource.site), _ground_in_passing(resource.reference)
+    if settings.air_density_kg_m3 and (far_m := air.shown_ground_m(resource.reference) or 0) > air.SAME_ELEVATION_M:
+        far = f"The long-term record's pressure is that of {round(far_m, -1):,.0f} m", far_m
+    is_known = settings.elevation_m is not None or (
+        resource.air.density_kg_m3 is not None and not settings.air_density_kg_m3
+    )
+    if far and is_known and far[1] < (settings.elevation_m or resource.air.elevation_m) + 500:
+        far = None
+    if own_m is not None and own_m > air.SAME_ELEVATION_M:
+        if settings.air_density_kg_m3:
+            yield from _of_set_density(f"The site's pressure is that of {round(own_m, -1):,.0f} m", own_m, resource)
+    elif found := near or far:
+        yield from of_ground(*found, resource)
     elif settings.air_density_kg_m3 and _site_c(resource) is not None:
-        ground_m = air.shown_ground_m(site) if settings.elevation_m is None else settings.elevation_m
-        said = "The elevation is unknown" if ground_m is None else f"The site is at about {ground_m:z,.0f} m"
-        yield from _of_set_density(said, ground_m or 0, resource, or_higher=settings.elevation_m is None)
+        given_m = settings.elevation_m
+        said = "The elevation is unknown" if given_m is None else f"The site is at {given_m:z,.0f} m"
+        yield from _of_set_density(said, given_m or 0, resource, or_higher=given_m is None)
 
 
 def _of_column(resource: Resource) -> Iterator[Finding]:
