@@ -143,3 +143,12 @@ def kept_by_year(months: pd.DataFrame) -> Array:
         return np.ones(0)
     shares = kept[is_known].sum(axis=1) / possible[is_known].sum(axis=1)
     return np.maximum(1 + (shares / shares.mean() - 1) * (years / (years - 1)) ** 0.5, 0)
+
+
+def worth_of_left_out(short: pd.Series, possible: pd.Series) -> float:
+    """What a shortfall by month, which a study leaves out, could be worth as a share.
+
+    It may recur, or last if it is in the last year. Its worst year would lower the one-year P90 by about a third of it.
+    """
+    yearly = short.rolling(12, min_periods=1).sum() / possible.sum() * max(len(possible) / 12, 1)
+    return float(max(short.sum() / possible.sum(), yearly.iloc[-1], yearly.max() / 3))

@@ -319,7 +319,7 @@ def test_an_outage_that_is_left_out_of_a_meter(tmp_path, month, kept, is_told):
     made_mwh = MONTHLY_MWH * np.where(MONTHS.isin(MONTHS[month : month + 2]), kept, 1)
     keys = f'leave_out = ["all, {MONTHS[month].date()}, {MONTHS[month + 1]:%Y-%m}-28"]'
     found = [each for each in metered(tmp_path, {"energy (MWh)": made_mwh}, keys).findings() if "left out" in each.seen]
-    true_loss = 1 - made_mwh.sum() / MONTHLY_MWH.sum()
+    true_loss = (1 - made_mwh.sum() / MONTHLY_MWH.sum()) * (3 if month > 24 else 1)  # the last year's may last
     assert [each.size for each in found] == [pytest.approx(true_loss, abs=0.005)] * is_told
 
 
@@ -346,7 +346,7 @@ def test_months_that_are_left_out_for_the_losses_that_they_book(tmp_path, kind):
         f'{kind} = "lost"\nleave_out = {periods}',
     )
     (found,) = [each for each in metered(tmp_path, columns, keys).findings() if "left out" in each.seen]
-    assert found.size == pytest.approx(lost_mwh.sum() / MONTHLY_MWH.sum(), abs=0.005)
+    assert found.size == pytest.approx(lost_mwh[-12:].sum() / MONTHLY_MWH.mean() / 12, abs=0.005)  # the last year's
 
 
 def test_a_bad_winter_is_no_step(tmp_path):
@@ -354,3 +354,15 @@ def test_a_bad_winter_is_no_step(tmp_path):
     found = said(metered(tmp_path, {"energy (MWh)": made_mwh}), "meter")
     assert "3 unusual months" in found
     assert "another farm" not in found
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_smooth_ageing_in_a_long_meter_is_no_step(tmp_path, seed):
+    wind = made_up.wind(12)
+    made_mwh = (4 * load_turbine("V112/3450").power(wind) / 1000).resample("MS").sum()
+    made_mwh *= 0.99 ** (np.arange(144) / 12) * np.random.default_rng(seed).normal(1, 0.05, 144)
+    made_mwh.rename("energy").rename_axis("time").to_csv(tmp_path / "meter.csv")
+    meter = '[meter]\nfile = "meter.csv"\nenergy = "energy"\nenergy_unit = "MWh"\n'
+    findings = Study(made_up.study(tmp_path, wind, "rated_power_kw = 13800", meter)).findings(3)
+    remedies = [each.settings for each in findings if each.kind == "meter" and each.settings]
+    assert remedies == [{"degradation_per_year": pytest.approx(0.01, abs=0.003)}]

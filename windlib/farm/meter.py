@@ -104,9 +104,9 @@ def _lasting(months: pd.DataFrame) -> pd.Series:
     return ~months["unusual"] | (months["unusual"].rolling(5, center=True, min_periods=1).sum() >= 3)
 
 
-def levels(months: pd.DataFrame, slope: float, offset_kw: float) -> pd.Series:
-    """Each month's power over the line's, less any yearly wave. Lone `unusual` months are left out."""
-    ratios = (months["power_kw"] / (offset_kw + slope * months["speed_ms"]).clip(lower=1e-9)).clip(upper=3)
+def levels(months: pd.DataFrame) -> pd.Series:
+    """Each month's power over its `expected_kw`, less any yearly wave. Lone `unusual` months are left out."""
+    ratios = (months["power_kw"] / months["expected_kw"].clip(lower=1e-9)).clip(upper=3)
     ratios = ratios[_lasting(months)]
     if len(ratios) < 24:
         return ratios

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import seasons
+from ... import losses, seasons
 from ...errors import WindlibError
 from ...farm import meter
 from ...mast import references
@@ -120,11 +120,12 @@ class Metered:
 
     @property
     def left_out_loss(self) -> float:
-        """The share by which the energy in like wind is lower with the months that are left out, but for the first."""
+        """What the months that are left out, but for the first, lack in like wind."""
         usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean()
-        both = pd.DataFrame({"made": self._made_kw, "usual": usual_kw}).dropna()
-        whole, kept = both[self.months.index[0] :].sum(), both.reindex(self.months.index).sum()
-        return float(1 - whole["made"] / whole["usual"] / (kept["made"] / kept["usual"]))
+        both = pd.DataFrame({"made": self._made_kw, "usual": usual_kw})[self.months.index[0] :].dropna()
+        kept = both[is_kept := both.index.isin(self.months.index)].sum()
+        possible_kw = both["usual"] * kept["made"] / kept["usual"]
+        return losses.worth_of_left_out((possible_kw - both["made"]) * ~is_kept, possible_kw)
 
     @property
     def breakdown_loss(self) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import production, qc, seasons, timegrid
+from ... import losses, production, qc, seasons, timegrid
 from ...errors import WindlibError
 from ...farm import downtime, fleet
 from ...mast import drift
@@ -109,8 +109,9 @@ class Operation:
         by_curve_kw *= (running_kw.sum() / by_curve_kw.where(running_kw.notna()).sum()).fillna(1)  # a fleet may mix
         short_kw = (by_curve_kw - raw["power"]).where(excluded)
         # Scatter cancels in the sum, and a mild cap stays. But a cup that reads low would cancel stops too.
-        lost_kw = max(short_kw.sum().sum(), short_kw.where(short_kw > 0.3 * by_curve_kw).sum().sum())
-        return float(lost_kw / by_curve_kw.where(raw["power"].notna()).sum().sum())
+        tables = (by_curve_kw.where(raw["power"].notna()), short_kw, short_kw.where(short_kw > 0.3 * by_curve_kw))
+        possible, *shorts = (each.sum(axis=1).resample("MS").sum() for each in tables)
+        return max(losses.worth_of_left_out(short, possible) for short in shorts)
 
     @cached_property
     def blind(self) -> tuple[float, float]:

@@ -249,10 +249,10 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
 
 
 def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
-    """A step and a drift look alike, so both may be found, unless the step fits better."""
+    """A step and a drift look alike, so both may be found. A step picks its date, so it must fit far better to win."""
     months, ageing_per_year = metered.months, settings.ageing_per_year
     left = pd.Series((1 - ageing_per_year) ** ((months.index - months.index[0]).days / 365.25), months.index)
-    kept = (meter.levels(months, metered.slope, metered.offset) / left).dropna()
+    kept = (meter.levels(months) / left).dropna()
     years = ((kept.index - kept.index[0]).days / 365.25).to_numpy()
     is_sudden = False
     aged, start = 1 - left.iloc[-1] ** 0.5, months.index[0]  # from the middle of one part to that of the other
@@ -266,7 +266,7 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
                 seen += " In so few months, a season in which the long-term record differs would look the same."
             remedy, mended = "If the farm did change then, set {}.", _without_months_before(since, metered, settings)
             yield Finding("meter", seen, change_of, "Both states are used.", remedy, mended)
-            is_sudden |= by_step > by_time
+            is_sudden |= len(part) * np.log((1 - by_time**2) / max(1 - by_step**2, 1e-12)) > 10
     if len(kept) >= 24 and not is_sudden and (trend := stationarity.trend(kept.set_axis(years))):
         per_year = trend.change_per_decade / 10 - ageing_per_year
         size = (per_year + ageing_per_year) * metered.age_years
