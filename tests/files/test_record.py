@@ -395,6 +395,10 @@ def test_a_height_beside_letters_of_another_script(read, name):
     [
         ("WS_10m_avg_80m", 80),
         ("WS_10m_avg", 10),
+        ("100m mast WS 80m", 80),
+        ("MM100m_WS_80m", 80),
+        ("WS mast 80m boom 2m", 80),
+        ("WS mast 80m (312 m asl)", 80),
         ("Wind speed 10m mean (0.1 m/s)", 10),
         ("WS 10m avg boom 2m", 10),
         ("WS_80_270", 80),
