@@ -366,3 +366,11 @@ def test_smooth_ageing_in_a_long_meter_is_no_step(tmp_path, seed):
     findings = Study(made_up.study(tmp_path, wind, "rated_power_kw = 13800", meter)).findings(3)
     remedies = [each.settings for each in findings if each.kind == "meter" and each.settings]
     assert remedies == [{"degradation_per_year": pytest.approx(0.01, abs=0.003)}]
+
+
+@pytest.mark.parametrize(("true", "is_told"), [(0, True), (0.05, False)])
+def test_ageing_ten_times_the_usual_beside_a_meter(tmp_path, true, is_told):
+    path = metered(tmp_path, {"energy (MWh)": MONTHLY_MWH * (1 - true) ** (np.arange(36) / 12)}).path
+    findings = Study(path, degradation_per_year=0.05).findings()
+    assert any("far more than real farms" in each.seen for each in findings) == is_told
+    assert not [each for each in findings if each.kind == "meter"]

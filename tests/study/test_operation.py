@@ -605,3 +605,15 @@ def test_one_step_of_the_curve_is_no_ageing(farm, since):
     found = [each for each in farm(lowered, "2018").findings() if each.kind == "curve"]
     assert found
     assert not any("degradation_per_year" in each.settings for each in found)
+
+
+@pytest.mark.parametrize(("true_ms", "given_ms", "count"), [(16, 25, 1), (25, 16, 1), (25, 25, 0)])
+def test_a_cut_out_that_the_measured_curve_contradicts(farm, true_ms, given_ms, count):
+    speeds = farm(lambda powers: powers, "2019").inputs.operation.record.raw["speed"]
+    path = farm(lambda powers: powers.where(speeds.to_numpy() <= true_ms, 0), "2019").path
+    site = Study(path, cut_out_ms=given_ms)
+    sizes = [each.size for each in site.findings() if "sets cut_out_ms" in each.seen]
+    mean_kw = [
+        V112.power(wind := site.resource.wind.speed_ms).where(wind <= each, 0).mean() for each in (true_ms, given_ms)
+    ]
+    assert sizes == [pytest.approx(mean_kw[0] / mean_kw[1] - 1, abs=0.02)] * count

@@ -180,7 +180,7 @@ def test_directions_from_minus_180_to_180(tmp_path):
 @pytest.mark.parametrize(
     ("record", "given", "words"),
     [
-        ("", {}, "has the column 'p (hPa)'"),
+        ("", {}, "'p (hPa)' is the pressure of 980 m"),
         ("", {"long_term.direction": "wd_std", "elevation_m": 0}, "looks like a standard deviation"),
         ('sds = { "speed (m/s)" = "TI" }', {"elevation_m": 0}, "looks like an intensity"),
         ("", {"long_term.speeds": {60: "WS_normalised"}, "elevation_m": 0}, "corrected for air density"),

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import losses, seasons
+from ... import losses, seasons, stationarity
 from ...errors import WindlibError
 from ...farm import meter
 from ...mast import references
@@ -126,6 +126,13 @@ class Metered:
         kept = both[is_kept := both.index.isin(self.months.index)].sum()
         possible_kw = both["usual"] * kept["made"] / kept["usual"]
         return losses.worth_of_left_out((possible_kw - both["made"]) * ~is_kept, possible_kw)
+
+    @property
+    def ageing_per_year(self) -> float:
+        """The yearly fall of the output in like wind, if that is beyond doubt."""
+        levels = meter.levels(self.months)
+        found = stationarity.trend(levels.set_axis((levels.index - levels.index[0]).days / 365.25))
+        return -found.change_per_decade / 10 if found and len(levels) >= 24 and found.p_value < 0.002 else 0.0
 
     @property
     def breakdown_loss(self) -> float:

@@ -98,9 +98,9 @@ class Output:
     def _waked_kw(self, name: str) -> Array:
         return self._table_kw(name, None if self._left is None else self._left[self.plant.own.index.get_loc(name)])
 
-    def farm_kw(self, steps: pd.DataFrame, rules: Sequence[hourly.Rule], air: pd.Series | None = None) -> Array:
+    def farm_kw(self, steps: pd.DataFrame, rules: Sequence[hourly.Rule], kg_m3: pd.Series | None = None) -> Array:
         """What all the rows of turbines give in other steps than the record's, after the wakes and these rules."""
-        places = hourly.cells(Wind(steps["speed_ms"], None, air), steps["direction_deg"].to_numpy())
+        places = hourly.cells(Wind(steps["speed_ms"], None, kg_m3), steps["direction_deg"].to_numpy())
         held = [(rule, rule.holds(steps)) for rule in rules]
         return hourly.output_kw(self._waked_kw, self.plant.own.index, places, np.ones(len(places)), held)[0]
 
@@ -212,12 +212,11 @@ class Output:
         steps = self.steps.iloc[sample] if self.rules else pd.DataFrame()
         steps = steps.assign(speed_ms=self.wind.speed_ms.array[sample], direction_deg=self.plant.direction_deg[sample])
         steps = pd.concat([steps.assign(speed_ms=each * steps["speed_ms"]) for each in _PROBES], ignore_index=True)
-        air = self.wind.density_kg_m3
-        air = None if air is None else air.iloc[np.tile(sample, len(_PROBES))].reset_index(drop=True)
-        net_kw = self._limited_kw(self._scale * self.farm_kw(steps, self.rules, air))
-        free_kw = self.plant.turbine.power(steps["speed_ms"], air).to_numpy()
+        kg_m3 = self.wind.density_kg_m3
+        kg_m3 = None if kg_m3 is None else kg_m3.iloc[np.tile(sample, len(_PROBES))].reset_index(drop=True)
+        net_kw = self._limited_kw(self._scale * self.farm_kw(steps, self.rules, kg_m3))
+        free_kw = self.plant.turbine.power(steps["speed_ms"], kg_m3).to_numpy()
         net, free = (np.log(each.reshape(len(_PROBES), -1).mean(axis=1) + 1e-9) for each in (net_kw, free_kw))
         line = np.polynomial.Polynomial.fit(_PROBES, net - free, 4)
-        return self.wind.response(self.plant.turbine, factors) * np.exp(
-            line(np.clip(factors, *_PROBES[[0, -1]])) - line(1)
-        )
+        against_free = np.exp(line(np.clip(factors, _PROBES[0], _PROBES[-1])) - line(1))
+        return self.wind.response(self.plant.turbine, factors) * against_free

@@ -277,6 +277,7 @@ def of_gross(inputs: Inputs, gross: Gross) -> Iterator[Finding]:
     if inputs.operation and settings.turbine == "measured":
         yield from _of_measured(inputs.operation, turbine)
         yield from of_source(turbine, [], gross.wind)
+        yield from given.of_cut_out(inputs, turbine, gross.wind)
     elif not settings.meter:  # whose curve is windlib's own
         yield from of_named(inputs, turbine, gross.wind)
     yield from _of_rating(inputs, turbine)

@@ -21,6 +21,7 @@ from ..net import DEFAULT_WAKE_LOSS, Net
 from ..resource import Resource
 
 LEAST_USUAL_EXPONENT = 0.05
+IMPLAUSIBLE_AGEING = 0.02  # a year
 _MATTERS = 0.025  # of the yield
 _HIGH = {"electrical_loss": 0.08, "performance_loss": 0.15, "availability_loss": 0.2, "environmental_loss": 0.2}
 _HIGH |= {"curtailment_loss": 0.25}
@@ -134,7 +135,8 @@ def of_cut_out(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding
         unset = Inputs(inputs.settings.model_copy(update={"cut_out_ms": None}), inputs.folder)
         whole = unset.turbine(wind.mean_density_kg_m3)
         size = wind.mean_energy_mwh(whole) / max(wind.mean_energy_mwh(turbine), 1e-9) - 1
-        yield from contradicted("cut_out_ms", given, f"the curve runs to {whole.cut_out_ms:g} m/s", max(size, 0))
+        size = size if inputs.settings.turbine == "measured" else max(size, 0)  # a published one may end early
+        yield from contradicted("cut_out_ms", given, f"the curve runs to {whole.cut_out_ms:g} m/s", size)
 
 
 def _of_wakes(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -262,7 +264,8 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if (sd := getattr(inputs.settings, name) or 0) > limit:
             seen = f"The {name} of {percent(sd, 0)} is very high, and lowers the P90 far."
             yield Finding("settings", seen, sd, remedy="Check it: 2 % is 0.02.")
-    if (ageing := net.degradation_per_year) >= 0.02 and not inputs.settings.meter:
+    ageing = net.degradation_per_year
+    if ageing >= IMPLAUSIBLE_AGEING and not (net.running_farm and net.running_farm.ageing_per_year > 0.7 * ageing):
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()
         seen = f"Ageing of {percent(ageing)} a year is far more than real farms show."
         yield Finding("losses", seen, size, remedy="Check degradation_per_year: 0.5 % is 0.005.")

@@ -18,6 +18,7 @@ from ...wording import change, counted, percent
 from ..farm.metered import Metered
 from ..inputs import Inputs
 from ..resource import Resource
+from .given import IMPLAUSIBLE_AGEING
 from .stops import of_late_stops
 
 _NOT_METERED = r"budget|plan|target|p\d\d|cumul|counter|ytd|to.date|per |/ ?[kmg]wh|import|consum"
@@ -251,6 +252,8 @@ def _of_meter_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
 def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
     """A step and a drift look alike, so both may be found. A step picks its date, so it must fit far better to win."""
     months, ageing_per_year = metered.months, settings.ageing_per_year
+    if ageing_per_year >= IMPLAUSIBLE_AGEING:  # which is named as a slip, and would make a step of any meter
+        ageing_per_year = np.clip(metered.ageing_per_year, 0, ageing_per_year)
     left = pd.Series((1 - ageing_per_year) ** ((months.index - months.index[0]).days / 365.25), months.index)
     kept = (meter.levels(months) / left).dropna()
     years = ((kept.index - kept.index[0]).days / 365.25).to_numpy()
