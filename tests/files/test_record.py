@@ -394,9 +394,13 @@ def test_a_height_beside_letters_of_another_script(read, name):
     ("name", "height_m"),
     [
         ("WS_10m_avg_80m", 80),
+        ("WS 10m avg 80m", 80),
         ("WS_10m_avg", 10),
         ("100m mast WS 80m", 80),
         ("MM100m_WS_80m", 80),
+        ("WS_60m_Mast_100m", 60),
+        ("Wind speed 60 m met mast 100 m", 60),
+        ("Speed 80m mast 10m avg", 80),
         ("WS mast 80m boom 2m", 80),
         ("WS mast 80m (312 m asl)", 80),
         ("Wind speed 10m mean (0.1 m/s)", 10),

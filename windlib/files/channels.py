@@ -76,10 +76,6 @@ _HEIGHT = (
     r"(\d+(?:[.,]\d+)?) ?(m(?:et(?:er|re)s?)?|ft|feet|米|м\b)(?:[nsew]{1,2})?(?![a-z\d])"
     r"(?! ?/| s[ *^]*-1)"  # not the '0.1 m' of '0.1 m/s'
 )
-# A mast's own height, or ten minutes, if another height follows: '100m mast WS 80m', 'WS 10m avg 80m'.
-_NO_SENSORS_HEIGHT = (
-    r"\b(mast|tower|turm|mm) \d+ ?m\b|\b\d+ ?m +(met )?(mast|tower|turm)\b|\b10 ?m +(avg|mean|average) (?=\d)"
-)
 _SENTINELS = (
     *(9, 9.9, 9.99, 99, 99.9, 99.99, 990, 999, 999.9, 999.99, 1000, 6999, 7999, 8888),
     *(9990, 9998, 9999, 9999.9, 9999.99, 32767, 32768, 65535, 99999, 999999),
@@ -141,8 +137,11 @@ def _legend(table: Table, name: str) -> str:
 
 def _height_m(text: str) -> float | None:
     words = units.words(re.sub(r"(?i)(?<!ch)(?<!\d)([2-9]\d|[12]\d\d)[_p](\d_?m)(?![a-z/])", r"\1.\2", text))  # 82_5m
-    rest = re.split(_NO_SENSORS_HEIGHT, words)[-1]
-    words = rest if re.search(rf"\b(?=\d\d){_HEIGHT}(?! ?(a ?m?sl|above (the |mean )?sea))", rest) else words
+    named = list(re.finditer(rf"(?<![\d.,])(?=\d\d){_HEIGHT}(?! ?(a ?m?sl|above (the |mean )?sea))", words))
+    if len(named) > 1:  # 'WS 10m avg 80m' has minutes, and in '100m mast WS 80m' the sensor is the lower
+        named = [each for each in named if not re.match(r"10 ?m +(avg|mean|average)", words[each.start() :])] or named
+        is_mast = re.search(r"\b(mast|tower|turm|mm)\b", words)
+        words = min(named, key=lambda each: float(each[1].replace(",", ".")) if is_mast else each.start())[0]
     if match := re.search(_HEIGHT, words):
         return float(match[1].replace(",", ".")) * (0.3048 if match[2][0] == "f" else 1) or None
     match = re.match(r"(?:ws|wd|v|speed|wind ?speed|spd|dir) (\d{2,3})\b(?! ?min)( \d{2,3}\b(?! ?min))?", words)
