@@ -374,3 +374,9 @@ def test_ageing_ten_times_the_usual_beside_a_meter(tmp_path, true, is_told):
     findings = Study(path, degradation_per_year=0.05).findings()
     assert any("far more than real farms" in each.seen for each in findings) == is_told
     assert not [each for each in findings if each.kind == "meter"]
+
+
+def test_an_extension_that_is_left_out_of_a_meter(tmp_path):
+    made_mwh = MONTHLY_MWH * np.where(MONTHS >= "2003-08", 4 / 3, 1)
+    site = metered(tmp_path, {"energy (MWh)": made_mwh}, 'leave_out = ["all, 2003-08-01, 2003-12-31"]')
+    assert [each.size for each in site.findings() if "left out" in each.seen] == [pytest.approx(1 / 3, abs=0.04)]

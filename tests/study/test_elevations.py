@@ -76,3 +76,14 @@ def test_a_digit_that_is_lost_from_the_elevation(tmp_path, keys, given, pressure
     site = Study(made_up.study(tmp_path, WIND, "elevation_m = 120", keys, **air), **given)
     assert len([each for each in site.findings() if "of 1,200 m" in each.seen]) == count
     assert count or not [each for each in site.findings() if each.kind == "air"]
+
+
+@pytest.mark.parametrize(
+    ("pressure", "settings", "count"), [(759, "elevation_m = 10", 0), (1001, "air_density_kg_m3 = 1.1", 1)]
+)
+def test_an_unnamed_barometer_on_low_ground(tmp_path, pressure, settings, count):
+    noise = np.random.default_rng(0).normal(0, 3, len(WIND))
+    path = made_up.study(
+        tmp_path, WIND, settings, 'temperature = "t (C)"', Pressure=pressure + noise, **{"t (C)": 15 + noise}
+    )
+    assert len([each for each in Study(path).findings() if each.kind == "air"]) == count

@@ -588,8 +588,8 @@ def test_stops_for_bats_are_curtailment(tmp_path, limit_ms):
 
 @pytest.mark.parametrize("limit_kw", [0, 2450, 3450])
 def test_a_cap_in_the_periods_that_are_left_out_is_sized(farm, limit_kw):
-    path = farm(capped(("2019-01-01", "2019-09-30", limit_kw)), "2019").path
-    study = Study(path, **{"production.leave_out": ["all, 2019-01-01, 2019-09-30"]})
+    path = farm(capped(("2019-03-01", "2019-11-30", limit_kw)), "2019").path
+    study = Study(path, **{"production.leave_out": ["all, 2019-03-01, 2019-11-30"]})
     raw = study.inputs.operation.record.raw
     true_loss = 1 - raw["power"].sum().sum() / raw["speed"].apply(V112.power).sum().sum()
     sizes = [each.size for each in study.findings(7) if "periods that are left out" in each.seen]
@@ -617,3 +617,9 @@ def test_a_cut_out_that_the_measured_curve_contradicts(farm, true_ms, given_ms, 
         V112.power(wind := site.resource.wind.speed_ms).where(wind <= each, 0).mean() for each in (true_ms, given_ms)
     ]
     assert sizes == [pytest.approx(mean_kw[0] / mean_kw[1] - 1, abs=0.02)] * count
+
+
+def test_an_old_state_that_is_left_out_is_no_loss(farm):
+    path = farm(lambda powers: powers.mul(np.where(powers.index < "2020", 0.92, 1), axis=0), "2019").path
+    findings = Study(path, **{"production.leave_out": ["all, 2019-01-01, 2019-12-31"]}).findings(7)
+    assert not [each for each in findings if "periods that are left out" in each.seen]

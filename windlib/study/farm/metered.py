@@ -118,14 +118,26 @@ class Metered:
             "curtailment_loss": float(curtailed / max(possible - lost, 1e-9)),
         }
 
+    @cached_property
+    def _with_left_out(self) -> pd.DataFrame:
+        """From the first month that is kept: what was `made`, and what the kept months make `usual` in that wind."""
+        usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean()
+        both = pd.DataFrame({"made": self._made_kw, "usual": usual_kw})[self.months.index[0] :].dropna()
+        kept = both.reindex(self.months.index).sum()
+        return both.assign(usual=both["usual"] * kept["made"] / kept["usual"])
+
     @property
     def left_out_loss(self) -> float:
         """What the months that are left out, but for the first, lack in like wind."""
-        usual_kw = self._usual_kw(self._equivalent_ms(self._whole)).resample("MS").mean()
-        both = pd.DataFrame({"made": self._made_kw, "usual": usual_kw})[self.months.index[0] :].dropna()
-        kept = both[is_kept := both.index.isin(self.months.index)].sum()
-        possible_kw = both["usual"] * kept["made"] / kept["usual"]
-        return losses.worth_of_left_out((possible_kw - both["made"]) * ~is_kept, possible_kw)
+        both = self._with_left_out
+        short_kw = (both["usual"] - both["made"]).mask(both.index.isin(self.months.index), 0)
+        return losses.worth_of_left_out(short_kw, both["usual"])
+
+    @property
+    def left_out_gain(self) -> float:
+        """What three or more last months that are left out make beyond the usual, as after an extension."""
+        last = self._with_left_out[self.months.index[-1] :][1:]
+        return float((last["made"] / last["usual"]).median() - 1) if len(last) >= 3 else 0.0
 
     @property
     def ageing_per_year(self) -> float:

@@ -109,7 +109,8 @@ class Operation:
         by_curve_kw *= (running_kw.sum() / by_curve_kw.where(running_kw.notna()).sum()).fillna(1)  # a fleet may mix
         short_kw = (by_curve_kw - raw["power"]).where(excluded)
         # Scatter cancels in the sum, and a mild cap stays. But a cup that reads low would cancel stops too.
-        tables = (by_curve_kw.where(raw["power"].notna()), short_kw, short_kw.where(short_kw > 0.3 * by_curve_kw))
+        later_kw = short_kw.where((~excluded).cummax())  # at the start, that is a state that has gone
+        tables = (by_curve_kw.where(raw["power"].notna()), later_kw, short_kw.where(short_kw > 0.3 * by_curve_kw))
         possible, *shorts = (each.sum(axis=1).resample("MS").sum() for each in tables)
         return max(losses.worth_of_left_out(short, possible) for short in shorts)
 

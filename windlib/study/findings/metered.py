@@ -163,6 +163,11 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if (share := metered.left_out_loss) > 0.02:
         seen = "In the months that are left out after the meter's start, the farm made less in like wind."
         yield Finding("meter", seen, share, "That loss is not deducted.", "If it was real and may recur, keep them.")
+    if (gain := metered.left_out_gain) > 0.1:
+        seen = f"In its last months, which are left out, the meter shows {change(gain, 0)} in like wind."
+        yield Finding(
+            "meter", seen, gain, "The earlier state is used.", "If the farm has grown, leave that out instead."
+        )
     if metered.idle_at_start:
         seen = f"The meter starts with {counted(metered.idle_at_start, 'month')} of no output."
         did = "That time is left out, as before commissioning."
@@ -268,6 +273,8 @@ def _of_meter_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
             if len(months) < 16:  # then a yearly wave of 10 % passes for a step about one time in seven
                 seen += " In so few months, a season in which the long-term record differs would look the same."
             remedy, mended = "If the farm did change then, set {}.", _without_months_before(since, metered, settings)
+            if (months.index >= since).sum() < meter.MIN_MONTHS:
+                remedy = "If the farm did change then, wait for six such months, and set {}."
             yield Finding("meter", seen, change_of, "Both states are used.", remedy, mended)
             is_sudden |= len(part) * np.log((1 - by_time**2) / max(1 - by_step**2, 1e-12)) > 10
     if len(kept) >= 24 and not is_sudden and (trend := stationarity.trend(kept.set_axis(years))):

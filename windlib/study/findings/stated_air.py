@@ -67,20 +67,22 @@ def of_ground(said: str, ground_m: float, resource: Resource) -> Iterator[Findin
         yield Finding("air", seen, resource.worth_of_rise(ground_m - used_m), "", remedy, {"elevation_m": mended})
 
 
-def _ground_in_passing(record: Measurements) -> tuple[str, float] | None:
-    """High ground by a file's own word, or by a barometer that is not named."""
+def _ground_in_passing(record: Measurements, given_m: float | None) -> tuple[str, float] | None:
+    """The ground by a file's own word, or by a barometer that is not named, unless that may be reduced or in mmHg."""
     file, stated_m = record.unused.get("elevation", ("", 0.0))
     column, pressure_hpa = record.unused.get("pressure", ("", 1013.25))
     if 300 < stated_m < 6000:
         return f"{file} states an elevation of {stated_m:,.0f}", stated_m
     shown_m = round(density.elevation_m(pressure_hpa), -1)
-    return (f"A record's '{column}' is the pressure of {shown_m:,.0f} m", shown_m) if shown_m > 150 else None
+    in_mmhg = given_m is not None and abs(density.elevation_m(1.333 * pressure_hpa) - given_m) < air.SAME_ELEVATION_M
+    said = f"The {record.title} record's '{column}' is the pressure of {shown_m:,.0f} m"
+    return (said, shown_m) if shown_m > 60 and not in_mmhg else None
 
 
 def _of_unused(resource: Resource) -> Iterator[Finding]:
     """The best sign of the site's ground. Beside a known elevation, a distant record's counts only if far higher."""
     settings, own_m = resource.settings, air.shown_ground_m(resource.site)
-    near, far = _ground_in_passing(resource.site), _ground_in_passing(resource.reference)
+    near, far = (_ground_in_passing(each, settings.elevation_m) for each in (resource.site, resource.reference))
     if settings.air_density_kg_m3 and (far_m := air.shown_ground_m(resource.reference) or 0) > air.SAME_ELEVATION_M:
         far = f"The long-term record's pressure is that of {round(far_m, -1):,.0f} m", far_m
     is_known = settings.elevation_m is not None or (

@@ -170,7 +170,7 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         did = "No curtailment_loss or grid_limit_kw lifts it."
         yield Finding("curve", seen, None, did, "To value the farm without it, name a catalogue turbine.")
     if (share := farm.excluded_loss) > 0.02:
-        seen = "In the periods that are left out of the production record, the turbines often stop or are capped."
+        seen = "In the periods that are left out of the production record, the turbines often stop, or make less."
         yield Finding("stops", seen, share, "That loss is not deducted.", "If it will recur, keep those periods.")
     now, ever = farm.share("breakdowns", 12), farm.share("breakdowns")
     if "availability_loss" in net.measured_losses and abs(now - ever) > 0.025:
