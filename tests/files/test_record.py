@@ -399,6 +399,7 @@ def test_a_height_beside_letters_of_another_script(read, name):
         ("100m mast WS 80m", 80),
         ("MM100m_WS_80m", 80),
         ("WS_60m_Mast_100m", 60),
+        ("WS 250ft mast 100m", pytest.approx(76.2)),
         ("Wind speed 60 m met mast 100 m", 60),
         ("Speed 80m mast 10m avg", 80),
         ("WS mast 80m boom 2m", 80),

@@ -135,15 +135,19 @@ def _legend(table: Table, name: str) -> str:
     return line[1] if line else inline[1] if inline else ""
 
 
+def _metres(height: re.Match[str]) -> float:
+    return float(height[1].replace(",", ".")) * (0.3048 if height[2][0] == "f" else 1)
+
+
 def _height_m(text: str) -> float | None:
     words = units.words(re.sub(r"(?i)(?<!ch)(?<!\d)([2-9]\d|[12]\d\d)[_p](\d_?m)(?![a-z/])", r"\1.\2", text))  # 82_5m
     named = list(re.finditer(rf"(?<![\d.,])(?=\d\d){_HEIGHT}(?! ?(a ?m?sl|above (the |mean )?sea))", words))
     if len(named) > 1:  # 'WS 10m avg 80m' has minutes, and in '100m mast WS 80m' the sensor is the lower
         named = [each for each in named if not re.match(r"10 ?m +(avg|mean|average)", words[each.start() :])] or named
         is_mast = re.search(r"\b(mast|tower|turm|mm)\b", words)
-        words = min(named, key=lambda each: float(each[1].replace(",", ".")) if is_mast else each.start())[0]
+        return min(map(_metres, named)) if is_mast else _metres(named[0])
     if match := re.search(_HEIGHT, words):
-        return float(match[1].replace(",", ".")) * (0.3048 if match[2][0] == "f" else 1) or None
+        return _metres(match) or None
     match = re.match(r"(?:ws|wd|v|speed|wind ?speed|spd|dir) (\d{2,3})\b(?! ?min)( \d{2,3}\b(?! ?min))?", words)
     may_be_channel = match and match[2] and int(match[1]) < 20  # 'WS 11 100'; in 'WS 80 270' a boom follows
     return float(match[1]) if match and not may_be_channel else None
