@@ -350,3 +350,11 @@ def test_an_exponent_that_lost_a_place(path, exponent, count):
 @pytest.mark.parametrize(("limit_kw", "count"), [(3000, 1), (5000, 0)])
 def test_a_grid_limit_of_one_turbine_for_two(path, limit_kw, count):
     assert sum("Check that limit" in each for each in new_findings(path, n_turbines=2, grid_limit_kw=limit_kw)) == count
+
+
+def test_hubs_in_feet_are_not_offered_as_the_hub_height(path):
+    path.with_name("feet.csv").write_text(ROW.format("hub_height", 328, 328, 394))
+    feet, far = sorted(new_findings(path, layout="feet.csv"), key=lambda each: "feet" not in each)
+    assert "seem to be in feet" in feet
+    assert "Set hub_height" not in feet
+    assert "beyond every standard class" in far  # in the wind of 350 m

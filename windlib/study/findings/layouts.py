@@ -235,7 +235,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         mean_m = round(plant.own["hub_height"].mean())
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
-        if mean_m > 180 and 0.8 < 0.3048 * mean_m / settings.hub_height < 1.2:
+        if mean_m > max(200, 2 * settings.hub_height):
             size = apart * (net.resource.shear_exponent or 0) * net.farm.sensitivity
             yield Finding("layout", seen, size, remedy="They seem to be in feet: give them in metres.")
         else:
