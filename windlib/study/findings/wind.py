@@ -13,7 +13,7 @@ from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
 from ..resource import Resource
 from ..uncertainties import MODELLED_WIND_SD
-from . import atmosphere, given, metered, overlap, sources, stated_air
+from . import atmosphere, given, meter_books, metered, overlap, sources, stated_air
 
 
 def _of_clocks(correction: Correction) -> Iterator[Finding]:
@@ -139,5 +139,5 @@ def of_long_term(inputs: Inputs, resource: Resource) -> Iterator[Finding]:
         sources.of_spread,
     ):
         yield from check(resource)
-    yield from metered.of_columns(inputs)
+    yield from meter_books.of_columns(inputs)
     yield from sources.of_references(inputs, resource)
