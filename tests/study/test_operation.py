@@ -83,6 +83,13 @@ def test_ageing_in_a_long_production_record_is_named(farm):
     assert abs(found.size) == pytest.approx(0.035, abs=0.01)  # 3.5 years from the record's middle to its last year's
 
 
+@pytest.mark.parametrize(("true", "start", "count"), [(0.003, "2015", 1), (0.016, "2015", 0), (0.003, "2019", 0)])
+def test_a_long_production_record_that_ages_less_than_the_study_says(farm, true, start, count):
+    site = farm(lambda powers: powers.mul((1 - true) ** (np.arange(len(powers)) / 8766), axis=0), start)
+    found = [each for each in Study(site.path, degradation_per_year=0.016).findings() if "with each year" in each.seen]
+    assert [each.settings for each in found] == [{"degradation_per_year": pytest.approx(true, abs=0.001)}] * count
+
+
 def test_night_stops_of_earlier_years_are_named_and_stand_in_for_missing_months(farm):
     def stopped(powers, until="2020"):
         return powers.mul((powers.index >= until) | (powers.index.hour >= 6) | (powers.index.month > 2), axis=0)

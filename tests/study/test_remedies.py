@@ -167,6 +167,28 @@ def test_a_meter_that_does_not_age(tmp_path):
     follow(path, "energy changes by", mwh, lambda study: study.net.lifetimes_mwh[:, 0].mean())
 
 
+@pytest.mark.parametrize("given", [{}, {"performance_loss": 0}])
+def test_a_meter_that_ages_less_than_the_study_says(tmp_path, given):
+    path, new_mwh = metered(tmp_path, 12, lambda kwh, age: {"energy": kwh * 0.997**age})
+    truth = new_mwh * np.mean(0.997 ** np.arange(6.5 if given else 12.5, 26 if given else 32))
+    follow(path, "energy changes by", truth, degradation_per_year=0.016, lifetime_years=20, **given)
+
+
+@pytest.mark.parametrize("factor", [0.75, 0.85, 1.12])
+def test_a_meter_that_changes_for_years_and_then_is_as_before(tmp_path, factor):
+    scatter = np.random.default_rng(0).normal(1, 0.05, 120)
+    path, mwh = metered(
+        tmp_path, 10, lambda kwh, age: {"energy": kwh * scatter * np.where(abs(age - 5) < 2, factor, 1)}
+    )
+    follow(path, "in the same wind", mwh)
+
+
+def test_good_years_that_the_regression_drops_are_no_spell(tmp_path):
+    path, mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * np.where((age > 3) & (age < 7), 1.3, 1)})
+    assert p50(Study(path)) == pytest.approx(mwh, rel=0.01)
+    assert "counts in the mean" not in " ".join(Study(path).warnings())
+
+
 def earned(study):
     return study.cost.price_per_kwh
 

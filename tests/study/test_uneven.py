@@ -65,7 +65,7 @@ def test_a_meter_is_held_against_the_ageing_that_is_deducted(tmp_path, true_per_
     wind = made_up.wind(18)
     power_kw = V112.power(wind) * (1 - true_per_year) ** (np.arange(len(wind)) / 8766)
     found = [each for each in metered(tmp_path, wind, power_kw).findings(3) if "energy changes by" in each.seen]
-    assert [each.settings for each in found] == [{"performance_loss": 0.0}] * count
+    assert [each.settings for each in found] == [{"degradation_per_year": 0.0}] * count
 
 
 def test_ice_stops_the_whole_farm_and_so_is_not_hidden_by_a_grid_limit(tmp_path):

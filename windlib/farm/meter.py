@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .. import seasons
+from .. import seasons, stationarity
 from ..arrays import Array
 from ..turbine import Turbine
 from ..wind import Wind
@@ -111,6 +111,30 @@ def levels(months: pd.DataFrame) -> pd.Series:
     if len(ratios) < 24:
         return ratios
     return ratios - _waves(ratios.index) @ np.linalg.lstsq(_waves(ratios.index), ratios - ratios.mean())[0]
+
+
+def fall_per_year(levels: pd.Series) -> tuple[float, bool]:
+    """Sen's slope of those levels as a falling share, and whether it is beyond doubt. It needs two years."""
+    if len(levels) < 24 or not (
+        found := stationarity.trend(levels.set_axis((levels.index - levels.index[0]).days / 365.25))
+    ):
+        return 0.0, False
+    return -found.change_per_decade / 10, found.p_value < 0.002
+
+
+def spell(levels: pd.Series) -> pd.Index:
+    """The run of six months or more that is least like those on both sides of it, if beyond chance. Else none."""
+    from scipy import stats
+
+    count, centred = len(levels), (levels - levels.mean()).to_numpy()
+    first, after = (each + 3 for each in np.triu_indices(max(count - 5, 0), MIN_MONTHS))
+    if count < 36 or not centred.std() > 1e-9:
+        return levels.index[:0]
+    sums, lengths = np.r_[0, centred.cumsum()], after - first
+    explained = (sums[after] - sums[first]) ** 2 * count / (lengths * (count - lengths)) / (centred @ centred)
+    best = explained.argmax()
+    is_clear = explained[best] > stats.beta.isf(0.02 / len(first), 0.5, (count - 2) / 2)
+    return levels.index[first[best] : after[best]] if is_clear else levels.index[:0]
 
 
 def _known(months: pd.DataFrame, by_curve_kw: pd.Series) -> list[Array]:

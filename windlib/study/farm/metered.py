@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ... import losses, seasons, stationarity
+from ... import losses, seasons
 from ...errors import WindlibError
 from ...farm import meter
 from ...mast import references
@@ -142,9 +142,8 @@ class Metered:
     @property
     def ageing_per_year(self) -> float:
         """The yearly fall of the output in like wind, if that is beyond doubt."""
-        levels = meter.levels(self.months)
-        found = stationarity.trend(levels.set_axis((levels.index - levels.index[0]).days / 365.25))
-        return -found.change_per_decade / 10 if found and len(levels) >= 24 and found.p_value < 0.002 else 0.0
+        fall, is_clear = meter.fall_per_year(meter.levels(self.months))
+        return fall if is_clear else 0.0
 
     @property
     def breakdown_loss(self) -> float:

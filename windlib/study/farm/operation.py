@@ -226,15 +226,19 @@ class Operation:
         return float(np.nan_to_num(1 - self._level(365) / self._level(np.inf)))
 
     @property
+    def yearly_falls(self) -> pd.Series:
+        """The fall of that level from each month to the same a year later."""
+        sums = self._against_curve_kw.dropna().resample("MS").sum()
+        falls = 1 - (levels := sums["power"] / sums[drift.REFERENCE]) / levels.shift(12)
+        return falls[np.isfinite(falls)]
+
+    @property
     def ageing_per_year(self) -> float:
-        """The fall of that level from a month to the same a year later, if most of 18 pairs or more show one.
+        """Their median, if most of 18 pairs or more show a fall.
 
         The pairs across a change of the curve must not be the only ones, or that was a step.
         """
-        sums = self._against_curve_kw.dropna().resample("MS").sum()
-        falls = 1 - (levels := sums["power"] / sums[drift.REFERENCE]) / levels.shift(12)
-        falls = falls[np.isfinite(falls)]
-        if len(falls) < 18 or (falls > 0).mean() <= 0.75:
+        if len(falls := self.yearly_falls) < 18 or (falls > 0).mean() <= 0.75:
             return 0.0
         if self.curve_change:
             months_after = (falls.index - self.curve_change[0].start) / (30.4 * timegrid.DAY)

@@ -161,4 +161,5 @@ def of_exponent(resource: Resource, hub_m: float) -> Iterator[Finding]:
         yield Finding("shear", seen, per_exponent * (bend[1] - bend[0]) / 2, remedy=remedy)
     if not 2 / 3 <= from_m / hub_m <= 1.5:
         seen = f"The wind is carried from {from_m:g} m to a hub at {hub_m:g} m, which is a long extrapolation."
-        yield Finding("extrapolation", seen, size, remedy="Measure nearer to the hub.")
+        remedy = "Check that hub_height is in metres, and not in feet." if hub_m > 200 else "Measure nearer to the hub."
+        yield Finding("extrapolation", seen, size, remedy=remedy)

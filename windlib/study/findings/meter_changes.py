@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ... import losses, stationarity
+from ... import losses
 from ...farm import meter
-from ...finding import Finding
+from ...finding import Finding, by_size
 from ...settings import Settings
 from ...wording import change, percent
 from ..farm.metered import Metered
@@ -15,9 +15,13 @@ from .given import IMPLAUSIBLE_AGEING
 from .stops import of_late_stops
 
 
-def _without_months_before(day: pd.Timestamp, metered: Metered, settings: Settings) -> dict[str, list[str]]:
-    period = f"all, {metered.months.index[0].date()}, {(day - pd.Timedelta(days=1)).date()}"
+def _without(first: pd.Timestamp, last: pd.Timestamp, settings: Settings) -> dict[str, list[str]]:
+    period = f"all, {first.date()}, {(last + pd.offsets.MonthEnd(0)).date()}"
     return {"meter.leave_out": [*(settings.meter.leave_out if settings.meter else []), period]}
+
+
+def _without_months_before(month: pd.Timestamp, metered: Metered, settings: Settings) -> dict[str, list[str]]:
+    return _without(metered.months.index[0], month - pd.Timedelta(days=1), settings)
 
 
 def _of_last_curtailment(metered: Metered, settings: Settings) -> Iterator[Finding]:
@@ -67,15 +71,14 @@ def of_limits(metered: Metered, settings: Settings) -> Iterator[Finding]:
         )
 
 
-def of_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
-    """A step and a drift look alike, so both may be found. A step picks its date, so it must fit far better to win."""
-    months, ageing_per_year = metered.months, settings.ageing_per_year
-    if ageing_per_year >= IMPLAUSIBLE_AGEING:  # which is named as a slip, and would make a step of any meter
-        ageing_per_year = np.clip(metered.ageing_per_year, 0, ageing_per_year)
-    left = pd.Series((1 - ageing_per_year) ** ((months.index - months.index[0]).days / 365.25), months.index)
+def of_level(metered: Metered, settings: Settings) -> list[Finding]:
+    """The largest change. A step looks like a drift and picks its date, so it must fit far better to win."""
+    months, used = metered.months, settings.ageing_per_year
+    if used >= IMPLAUSIBLE_AGEING:  # which is named as a slip, and would make a step of any meter
+        used = float(np.clip(metered.ageing_per_year, 0, used))
+    left = pd.Series((1 - used) ** ((months.index - months.index[0]).days / 365.25), months.index)
     kept = (meter.levels(months) / left).dropna()
-    years = ((kept.index - kept.index[0]).days / 365.25).to_numpy()
-    is_sudden = False
+    found, is_sudden = [], False
     aged, start = 1 - left.iloc[-1] ** 0.5, months.index[0]  # from the middle of one part to that of the other
     for since, step in meter.steps(months.assign(power_kw=months["power_kw"] / left), metered.by_curve_kw):
         change_of = (1 + step) / (1 + (months.index >= since).mean() * step) - 1
@@ -88,30 +91,40 @@ def of_level(metered: Metered, settings: Settings) -> Iterator[Finding]:
             remedy, mended = "If the farm did change then, set {}.", _without_months_before(since, metered, settings)
             if (months.index >= since).sum() < meter.MIN_MONTHS:
                 remedy = "If the farm did change then, wait for six such months, and set {}."
-            yield Finding("meter", seen, change_of, "Both states are used.", remedy, mended)
+            found.append(Finding("meter", seen, change_of, "Both states are used.", remedy, mended))
             is_sudden |= len(part) * np.log((1 - by_time**2) / max(1 - by_step**2, 1e-12)) > 10
-    if len(kept) >= 24 and not is_sudden and (trend := stationarity.trend(kept.set_axis(years))):
-        per_year = trend.change_per_decade / 10 - ageing_per_year
-        size = (per_year + ageing_per_year) * metered.age_years
-        if size < 0:  # which goes on through the lifetime
-            size = (1 + size) * (1 + losses.more_ageing(-per_year, ageing_per_year, settings.lifetime_years)) - 1
-        if trend.p_value < 0.002 and abs(size) > 0.025:
-            seen = f"In the same wind, the meter's energy changes by {change(per_year)} a year"
-            seen += f", but {percent(ageing_per_year)} of ageing is deducted for each." if ageing_per_year else "."
-            remedy = "If that will go on, set {}." if per_year < 0 else "List any early months in meter.leave_out."
-            ageing = {"degradation_per_year": round(min(-per_year, 0.1), 3)} if per_year < 0 else {}
-            if ageing_per_year and size > 0:
-                if "performance_loss" in settings.model_fields_set:  # which replaces the ageing until now
-                    return
-                remedy, ageing = "To start from the mean of its months, set {}.", {"performance_loss": 0.0}
-            yield Finding("meter", seen, size, "The regression gives the mean of its months.", remedy, ageing)
-        elif "performance_loss" in settings.model_fields_set:
-            aged = 1 - (1 - ageing_per_year) ** metered.age_years
-            if (
-                per_year < -ageing_per_year / 2
-                and (size := aged - losses.parse(settings.performance_loss).mean) > 0.025
-            ):
-                seen = (
-                    f"Since its meter's middle, the farm has aged by {percent(aged)}, which performance_loss replaces."
-                )
-                yield Finding("meter", seen, size, remedy="Unset performance_loss.")
+    if not is_sudden:
+        found += _of_drift(kept, used, metered, settings)
+    is_dropped = months["unusual"][kept.index] & (kept > kept.median())  # the regression takes their usual output
+    return by_size(found or _of_spell(kept[~is_dropped], settings))[:1]
+
+
+def _of_drift(kept: pd.Series, used: float, metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """`kept` has the levels less the ageing that is `used`."""
+    beyond, is_clear = meter.fall_per_year(kept)
+    shown, is_set = used + beyond, "performance_loss" in settings.model_fields_set  # which replaces ageing until now
+    until_now = 0 if is_set and beyond < 0 else -beyond * metered.age_years
+    size = (1 + until_now) * (1 + losses.more_ageing(max(shown, 0), used, settings.lifetime_years)) - 1
+    aged = 1 - (1 - used) ** metered.age_years
+    if is_clear and abs(size) > 0.025:
+        seen = f"In the same wind, the meter's energy changes by {change(-shown)} a year"
+        seen += f", but {percent(used)} of ageing is deducted for each." if used else "."
+        did = "The regression gives the mean of its months."
+        if used or shown > 0:
+            given = {"degradation_per_year": round(float(np.clip(shown, 0, 0.1)), 3)}
+            yield Finding("meter", seen, size, did, "If that will go on, set {}.", given)
+        else:
+            yield Finding("meter", seen, size, did, "List any early months in meter.leave_out.")
+    elif is_set and shown > used / 2 and (size := aged - losses.parse(settings.performance_loss).mean) > 0.025:
+        seen = f"Since its meter's middle, the farm has aged by {percent(aged)}, which performance_loss replaces."
+        yield Finding("meter", seen, size, remedy="Unset performance_loss.")
+
+
+def _of_spell(kept: pd.Series, settings: Settings) -> Iterator[Finding]:
+    if (spell := meter.spell(kept)).empty:
+        return
+    inside, outside = kept[spell], kept.drop(spell).mean()
+    if abs(step := inside.mean() / outside - 1) > 0.1 and abs(size := outside / kept.mean() - 1) > 0.025:
+        seen = f"From {spell[0]:%B %Y} to {spell[-1]:%B %Y} the meter shows {change(step, 0)} in the same wind."
+        remedy = "If that will not recur, or was the long-term record's fault, set {}."
+        yield Finding("meter", seen, size, "It counts in the mean.", remedy, _without(spell[0], spell[-1], settings))

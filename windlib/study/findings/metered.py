@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...finding import Finding, by_size
+from ...finding import Finding
 from ...wording import change, counted, percent
 from ..farm.metered import Metered
 from ..resource import Resource
@@ -25,7 +25,7 @@ def _of_later_months(metered: Metered) -> Iterator[Finding]:
 def of_meter(resource: Resource) -> Iterator[Finding]:
     if not (metered := resource.metered):
         return
-    months, usual = metered.months, metered.usual
+    months, usual, settings = metered.months, metered.usual, resource.settings
     rated_kw = metered.rated_kw
     if not 0.1 < (share := metered.mean_mwh / 8.76 / rated_kw) < 0.6:
         seen = f"The meter's mean is {percent(share, 0)} of {rated_kw:,g} kW, which is unusual. The cost rests on it."
@@ -102,8 +102,5 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
     yield from _of_later_months(metered)
     yield from meter_books.of_bookings(metered)
-    yield from meter_changes.of_limits(metered, resource.settings)
-    yield from (
-        list(meter_books.of_dates(metered, resource.settings))
-        or by_size(meter_changes.of_level(metered, resource.settings))[:1]
-    )
+    yield from meter_changes.of_limits(metered, settings)
+    yield from list(meter_books.of_dates(metered, settings)) or meter_changes.of_level(metered, settings)

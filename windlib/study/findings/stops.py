@@ -153,8 +153,10 @@ def _of_performance(farm: Operation, used: float) -> Iterator[Finding]:
 
 
 def _of_ageing(farm: Operation, net: Net) -> Iterator[Finding]:
-    shown, used = farm.ageing_per_year, net.degradation_per_year
-    if (size := losses.more_ageing(shown, used, net.settings.lifetime_years)) < -0.025:
+    shown, used, falls = farm.ageing_per_year, net.degradation_per_year, farm.yearly_falls
+    if is_slower := len(falls) >= 36 and (falls < used).mean() > 0.75:
+        shown = max(float(falls.median()), 0)
+    if (size := losses.more_ageing(shown, used, net.settings.lifetime_years)) < -0.025 or (is_slower and size > 0.025):
         seen = f"At the same nacelle wind, the turbines make {percent(shown)} less with each year."
         did, remedy = f"The study deducts {percent(used)} a year.", "If that will go on, and is no drift, set {}."
         yield Finding("curve", seen, size, did, remedy, {"degradation_per_year": round(min(shown, 0.1), 3)})
