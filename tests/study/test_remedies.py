@@ -32,6 +32,11 @@ def scaled(factor):
     return lambda rows: rows.assign(**{"power (kW)": rows["power (kW)"] * factor(rows["time"].dt)})
 
 
+def test_a_hub_height_in_feet(tmp_path):
+    path = made_up.study(tmp_path, made_up.wind(1))
+    follow(path, "A hub at 328 m", p50(Study(path, hub_height=100)), hub_height=328)
+
+
 def test_a_curve_that_changed(tmp_path):
     site = planted.Site(tmp_path, "curve changes", 3)
     follow(site.path, "change of curve", site.true_mwh)

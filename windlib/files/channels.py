@@ -136,7 +136,7 @@ def _legend(table: Table, name: str) -> str:
 
 
 def _metres(height: re.Match[str]) -> float:
-    return float(height[1].replace(",", ".")) * (0.3048 if height[2][0] == "f" else 1)
+    return float(height[1].replace(",", ".")) * (units.FOOT_M if height[2][0] == "f" else 1)
 
 
 def _height_m(text: str) -> float | None:

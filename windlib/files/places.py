@@ -151,7 +151,7 @@ def unread(path: Path, are_stations: bool) -> dict[str, str]:
 
 def _to_m(column: str) -> float:
     return (
-        0.3048
+        units.FOOT_M
         if re.search(r"\b(us|intl?)?(ft|feet|foot)(us)?\b", units.words(column))
         else 1000
         if re.search(r"\bkm\b", units.fold(column))

@@ -32,7 +32,9 @@ def height_m(part: Table, step_minutes: float) -> float | None:
     found = [each for line in lines for each in re.findall(_OF_A_SENSOR + _LENGTH, line)]
     named = re.findall(rf"(?<![a-z]){_LENGTH}(?! tower)", name)
     found = found or [each for each in named if each[0] not in ("1", "2", f"{step_minutes:g}")]
-    heights_m = {round(float(text.replace(",", ".")) * (0.3048 if unit[0] == "f" else 1), 1) for text, unit in found}
+    heights_m = {
+        round(float(text.replace(",", ".")) * (units.FOOT_M if unit[0] == "f" else 1), 1) for text, unit in found
+    }
     heights_m = {each for each in heights_m if 1 < each <= 300}
     return heights_m.pop() if len(heights_m) == 1 else None
 

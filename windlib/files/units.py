@@ -7,6 +7,8 @@ from functools import lru_cache
 
 from ..errors import WindlibError
 
+FOOT_M = 0.3048
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -27,7 +29,7 @@ _SPELLINGS: dict[str, list[tuple[Unit, str]]] = {
             r"knots?|(?!^k[nt] ?\d)((ws)?kts?|kn)|s?knt|knoten|noeuds?|nudos|nodi|kno[pb](en)?|(?<=[(\[])nos",
         ),
         (Unit("mph", 0.44704), r"m\.?p\.?h|mi ?/ ?hr?|mp/h|miles? ?(/|per) ?(hour|hr)"),
-        (Unit("ft/s", 0.3048), r"ft ?/ ?s|fps|feet ?(/|per) ?second"),
+        (Unit("ft/s", FOOT_M), r"ft ?/ ?s|fps|feet ?(/|per) ?second"),
     ],
     "direction": [
         (Unit("tens of degrees", 10), r"(10'?s|tens)( of)? deg(rees?)?"),

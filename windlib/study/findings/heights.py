@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import directions, shear
+from ...files.units import FOOT_M
 from ...finding import Finding
 from ...mast import profile
 from ...wording import change, percent
@@ -14,7 +15,7 @@ from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
 from . import given
 
-_FOOT_M, _UNSEEN_EXPONENT_SD = 0.3048, 0.15
+HIGHEST_HUB_M, _UNSEEN_EXPONENT_SD = 200, 0.15
 _SET_SHEAR = "Measure at two heights well apart, or set shear_exponent."
 
 
@@ -39,12 +40,18 @@ def _of_sensor(resource: Resource) -> Iterator[Finding]:
 
 def _of_feet(resource: Resource) -> Iterator[Finding]:
     heights_m = resource.site.covered_speeds_ms.columns.to_numpy(float)
-    round_m = np.abs((_FOOT_M * heights_m + 2.5) % 5 - 2.5).max() < 0.16 and (heights_m % 5).any()
+    round_m = np.abs((FOOT_M * heights_m + 2.5) % 5 - 2.5).max() < 0.16 and (heights_m % 5).any()
     if len(heights_m) > 1 and (round_m or heights_m[0] > 1.2 * resource.settings.hub_height):
         why = "are round metres if they are feet" if round_m else "are all far over the hub, as if they were feet"
         seen = f"The site's heights of {heights_m[0]:g} to {heights_m[-1]:g} m {why}."
-        size = -resource.sensitivity * shear.USUAL_EXPONENT * math.log(_FOOT_M)
+        size = -resource.sensitivity * shear.USUAL_EXPONENT * math.log(FOOT_M)
         yield Finding("shear", seen, size, remedy="Give the heights in metres.")
+    if (hub_m := resource.settings.hub_height) > max(HIGHEST_HUB_M, resource.site.height_m):
+        seen = f"A hub at {hub_m:g} m is higher than nearly all that are built."
+        size = resource.sensitivity * (FOOT_M ** (resource.shear_exponent or 0) - 1)
+        yield Finding(
+            "shear", seen, size, remedy="If that is in feet, set {}.", settings={"hub_height": round(FOOT_M * hub_m)}
+        )
 
 
 def _of_uneven_pair(resource: Resource, per_exponent: float) -> Iterator[Finding]:
@@ -161,5 +168,4 @@ def of_exponent(resource: Resource, hub_m: float) -> Iterator[Finding]:
         yield Finding("shear", seen, per_exponent * (bend[1] - bend[0]) / 2, remedy=remedy)
     if not 2 / 3 <= from_m / hub_m <= 1.5:
         seen = f"The wind is carried from {from_m:g} m to a hub at {hub_m:g} m, which is a long extrapolation."
-        remedy = "Check that hub_height is in metres, and not in feet." if hub_m > 200 else "Measure nearer to the hub."
-        yield Finding("extrapolation", seen, size, remedy=remedy)
+        yield Finding("extrapolation", seen, size, remedy="Measure nearer to the hub.")

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from ... import shear
 from ...files import catalogue, places
 from ...files.farm import kml
+from ...files.units import FOOT_M
 from ...finding import Finding
 from ...turbine import Turbine
 from ...wording import counted
@@ -90,7 +91,7 @@ def _stated(column: str, text: str) -> tuple[list[float], list[float]]:
         return list(map(float, rotors_m)), ratings_kw
     value = float(number[1])
     if re.search("(?i)rotor|diam", column):
-        return [value * (0.3048 if re.search(r"(?i)ft\b|feet", f"{column} {text}") else 1)], []
+        return [value * (FOOT_M if re.search(r"(?i)ft\b|feet", f"{column} {text}") else 1)], []
     is_rating = re.search(r"(?i)rat(ed|ing)|power|capac|[km]w\b", column)
     return [], [value * (1000 if value < 30 else 1)] if is_rating else []
 
@@ -235,7 +236,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         mean_m = round(plant.own["hub_height"].mean())
         seen = f"The layout's hubs are at about {mean_m} m, which wins over hub_height = {settings.hub_height:g}."
         size = apart * shear.ASSUMED_EXPONENT_SD * net.farm.sensitivity
-        if mean_m > max(200, 2 * settings.hub_height):
+        if mean_m > max(heights.HIGHEST_HUB_M, 2 * settings.hub_height):
             size = apart * (net.resource.shear_exponent or 0) * net.farm.sensitivity
             yield Finding("layout", seen, size, remedy="They seem to be in feet: give them in metres.")
         else:
