@@ -56,6 +56,7 @@ def test_a_set_density_or_shear_that_the_site_contradicts(mast):
         (ROW, {"grid_limit_kw": 1400}, "Check that limit"),
         (ROW, {"cut_out_ms": 14}, "the curve runs to 25 m/s"),
         (ROW, {"opex_per_kwh": 0}, "almost nothing"),
+        (ROW, {"opex_per_kwh": 0.008, "opex_per_kw_year": 0.02}, "0.02 is almost nothing"),
         (ROW, {"capex_per_kw": 16_000, "opex_per_kwh": 0, "opex_per_kw_year": 45}, "almost nothing"),
         # 8° E, 54° N in EPSG:3857
         ("x,y\n890556,7170156\n891256,7170156\n", {"latitude": 54, "longitude": 8}, "whose metres are 0.59 m"),

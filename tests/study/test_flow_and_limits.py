@@ -49,6 +49,14 @@ def test_another_weibull_shape_at_the_turbines(tmp_path, shape, count):
         assert mended.results()["net_p50_mwh"] / site.results()["net_p50_mwh"] - 1 == pytest.approx(off, abs=0.003)
 
 
+@pytest.mark.parametrize(("height_m", "gain"), [(100, 1.05), (95, 1.05), (110, 0.95), (90, 1), (110, 1)])
+def test_a_flow_model_from_another_run_at_about_the_masts_height(tmp_path, height_m, gain):
+    site = with_flow(tmp_path, gain * (height_m / 100) ** 0.2)
+    line = (tmp_path / "turbine.rsf").read_text().replace("\t100\t9", f"\t{height_m}\t9")
+    (tmp_path / "turbine.rsf").write_text(line + line.replace("p\t500", "m\t0"))
+    assert any("At the mast" in each for each in Study(site.path, shear_exponent=0.2).warnings()) == (gain != 1)
+
+
 def test_the_flow_models_rose_shows_a_turned_vane(tmp_path):
     speed_ups = 1 + 0.12 * np.cos(np.radians(SECTORS_DEG - 240))
     right = with_flow(tmp_path, speed_ups)
@@ -143,5 +151,5 @@ def test_a_curve_that_goes_straight_from_a_calm_to_its_first_point(tmp_path, fir
     path = made_up.study(tmp_path, 0.7 * WIND)
     site = Study(path, turbine=str(tmp_path / "curve.csv"))
     error = Study(path, turbine="V112/3450").net.gross_mwh / site.net.gross_mwh - 1
-    sizes = [each.size for each in site.findings() if "in a calm" in each.seen]
+    sizes = [each.size for each in site.findings() if "lack points" in each.seen]
     assert sizes == [pytest.approx(error, abs=0.015)] * count

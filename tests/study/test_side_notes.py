@@ -45,6 +45,26 @@ def test_a_maps_pin_that_is_switched_off(tmp_path, shown, count):
     assert " ".join(study(tmp_path, 'layout = "farm.kml"').warnings()).count("the pin 'T1'") == count
 
 
+@pytest.mark.parametrize(
+    ("last", "words"),
+    [
+        ("{}", None),
+        ("<Folder><name>T3</name>{}</Folder>", None),
+        ("<Folder><name>Cancelled</name>{}</Folder>", "'T3' is none of"),
+        ("<Folder><name>Option</name>{}</Folder>", "parts the rows"),
+        ("<Folder><name>T3</name><visibility>0</visibility>{}</Folder>", "the pin 'T3'"),
+    ],
+)
+def test_a_pin_that_a_folder_sets_apart(tmp_path, last, words):
+    pins = [
+        f"<Placemark><name>T{n}</name><Point><coordinates>8.0{n},55</coordinates></Point></Placemark>" for n in range(4)
+    ]
+    body = f"<Document><name>Farm</name>{''.join(pins[:3])}{last.format(pins[3])}</Document>"
+    (tmp_path / "farm.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2">{body}</kml>')
+    found = [each for each in study(tmp_path, 'layout = "farm.kml"').warnings() if "layout's" in each or "pin" in each]
+    assert [words in each for each in found] == [True] * bool(words)
+
+
 @pytest.mark.parametrize(("currency", "count"), [("€", 1), ("US$", 1), ("ISK", 0), ("$", 0)])
 def test_an_investment_per_mw_in_a_currencys_sign(tmp_path, currency, count):
     site = Study(study(tmp_path, "").path, currency=currency, capex_per_kw=1.4e6, opex_per_kwh=12)

@@ -358,3 +358,34 @@ def test_hubs_in_feet_are_not_offered_as_the_hub_height(path):
     assert "seem to be in feet" in feet
     assert "Set hub_height" not in feet
     assert "beyond every standard class" in far  # in the wind of 350 m
+
+
+@pytest.mark.parametrize(
+    ("names", "odd"),
+    [
+        ("WTG1,WTG2,WTG3,WTG4 (given up)", "WTG4 (given up)"),
+        ("WTG1,WTG2,Oldfield 1,Oldfield 2", "Oldfield 1"),
+        ("WTG1,WTG2,WTG3a,WTG4", None),
+        ("T1 Hill,T2 Moor,T3 Wood,T4 Ford", None),
+        ("T1 north,T2 north,T3 south,T4", None),
+        ("A1,A2,B1,B2", None),
+    ],
+)
+def test_names_that_break_a_layouts_numbering(path, names, odd):
+    rows = "".join(f"{name},0,{500 * place}\n" for place, name in enumerate(names.split(",")))
+    path.with_name("names.csv").write_text(f"name,x,y\n{rows}")
+    found = [each for each in new_findings(path, layout="names.csv") if "no turbine" in each]
+    assert [f"'{odd}'" in each for each in found] == [True] * bool(odd)
+
+
+@pytest.mark.parametrize(
+    "speeds_ms", [range(5, 26), np.arange(2.5, 26, 2.5), [3, 6, 9, 12, 15, 25], [3, 4, 5, *range(8, 26)], range(3, 26)]
+)
+def test_a_curves_gaps_are_sized_in_the_sites_wind(tmp_path, speeds_ms):
+    path = made_up.study(tmp_path, made_up.wind(1, scale_ms=6))
+    rows = "".join(f"{each},{V112.power(each)}\n" for each in speeds_ms)
+    (tmp_path / "curve.csv").write_text(f"speed (m/s),power (kW)\n{rows}")
+    coarse, whole = (Study(path, turbine=name) for name in ("curve.csv", V112.name))
+    off = whole.results()["gross_mean_mwh"] / coarse.results()["gross_mean_mwh"] - 1
+    sizes = [each.size for each in coarse.findings() if "lack points" in each.seen]
+    assert sizes == [pytest.approx(off, abs=0.015)] * (len(speeds_ms) < 23)

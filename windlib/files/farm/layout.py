@@ -35,7 +35,8 @@ _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
     r"(?:\W*(?:(?:wind ?)?farm|turbine|wtg|neighbo\w*|\w{0,3}\d+))?$|\d[\W_]*(?:alt(?:ern\w*)?|old)\)?$"
     r"|^(?:io|ip|nsr|receptor|house|dwelling)\W?\d+$|^(?:oss|poc|pcc|o ?& ?m(?: building)?)\W?\d*$"
-    r"|^(?:cancel|removed|decommis|dropped)|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
+    r"|^(?:cancel|removed|decommis|dropped|existing (?:turbine|wtg))"
+    r"|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
 )
 _A_MODEL = (
     r"(?i)vestas|enercon|nordex|siemens|gamesa|senvion|repower|goldwind|envision|suzlon|acciona|ming ?yang"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+from scipy import interpolate, ndimage
 
 from ... import aep, production, timegrid
 from ...farm import fleet
@@ -44,6 +44,28 @@ def _stalls(turbine: Turbine) -> bool:
     return not turbine.ends_early and at_top.sum() < 10 and turbine.max_kw < 2000
 
 
+def _leap_ms(turbine: Turbine) -> float | None:
+    """Where it starts high, or ends a hole at its knee, for which any smooth line gives too small a size."""
+    rises = np.diff(turbine.powers_kw, prepend=0) / turbine.max_kw
+    rises *= np.where(np.diff(turbine.speeds_ms, prepend=turbine.speeds_ms[0]) >= 4, 4, 1)
+    return turbine.speeds_ms[0] if rises[0] > 0.12 else turbine.speeds_ms[rises.argmax()] if rises.max() > 0.6 else None
+
+
+def _filled(turbine: Turbine) -> tuple[Turbine, float]:
+    """A smooth curve through the points, from a usual cut-in if it states none, and the point after its worst gap.
+
+    It is drawn in power^(2/3), which best restores the catalogue's curves from steps of 2 or 3 m/s.
+    """
+    first = int((turbine.powers_kw > 0).argmax())
+    speeds_ms, powers_kw = turbine.speeds_ms[first:], turbine.powers_kw[first:]
+    start_ms = max(turbine.speeds_ms[:first].max(initial=0), min(_CUT_IN_MS, speeds_ms[0] - 0.5))
+    smooth = interpolate.PchipInterpolator(np.r_[start_ms, speeds_ms], np.r_[0, powers_kw] ** (2 / 3))
+    fine_ms = np.union1d(np.arange(0, speeds_ms[-1], 0.25), speeds_ms)
+    fine_kw = smooth(np.maximum(fine_ms, start_ms)).clip(0) ** 1.5
+    worst_ms = fine_ms[np.argmax(np.abs(fine_kw - turbine.power(fine_ms)) / (fine_ms + 1) ** 2)]
+    return replace(turbine, speeds_ms=fine_ms, powers_kw=fine_kw), speeds_ms[speeds_ms >= worst_ms][0]
+
+
 def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Finding]:
     """`can_run_on` says that the setting cut_out_ms would act on this turbine."""
     name, powers_kw, best = f"The curve of {turbine.name}", turbine.powers_kw, turbine.best_power_coefficient
@@ -69,19 +91,9 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         mended_kw = np.where(off_kw == off_kw.max(), (np.roll(powers_kw, 1) + np.roll(powers_kw, -1)) / 2, powers_kw)
         seen = f"{name} jumps to {power_kw:,.10g} kW at {speed_ms:g} m/s and back, like a slip of the pen."
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
-    rises = np.diff(powers_kw, prepend=0) / turbine.max_kw
-    rises *= np.where(np.diff(turbine.speeds_ms, prepend=turbine.speeds_ms[0]) >= 4, 4, 1)  # a hole at the knee
-    if not (off_kw > 0.06 * smooth_kw.max()).any() and (rises[0] > 0.12 or rises.max() > 0.6):
-        speed_ms = turbine.speeds_ms[0 if rises[0] > 0.12 else rises.argmax()]
-        seen = f"{name} seems to lack points under {speed_ms:g} m/s."
-        yield Finding("curve", seen, remedy="Give one for each m/s, from the cut-in on.")
-    elif (first := int((powers_kw > 0).argmax())) and turbine.speeds_ms[first - 1] < _CUT_IN_MS < turbine.speeds_ms[
-        first
-    ]:
-        speeds_ms = np.where(np.arange(len(powers_kw)) == first - 1, _CUT_IN_MS, turbine.speeds_ms)
-        if (size := gain(replace(turbine, speeds_ms=speeds_ms))) < -0.02:
-            seen = f"{name} seems to lack points under {speeds_ms[first]:g} m/s, and so gives power in a calm."
-            yield Finding("curve", seen, size, remedy="Give one for each m/s, from the cut-in on.")
+    elif abs(size := gain((filled := _filled(turbine))[0])) > 0.02 or _leap_ms(turbine):
+        seen = f"{name} seems to lack points under {_leap_ms(turbine) or filled[1]:g} m/s."
+        yield Finding("curve", seen, size, remedy="Give one for each m/s, from the cut-in on.")
     if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
         stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)
         stalled_mwh = stated_mwh * density_kg_m3 / turbine.density_kg_m3  # as in IEC 61400-12-1

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ... import wakes
+from ... import shear, wakes
 from ...farm import terrain
 from ...finding import Finding
 from ...wording import change
@@ -21,15 +21,12 @@ def _of_shapes(climates: pd.DataFrame, mast: pd.Series, net: Net) -> Iterator[Fi
     """A speed-up stretches the mast's wind and keeps its Weibull shape, which the model may change."""
     own, density = net.plant.own, net.wind.mean_density_kg_m3
     rows = terrain.means_at(climates, own.rename(columns={"hub_height": "height_m"}))[0]
-    _, shares, shapes = np.split(mast.drop(terrain.PLACE).to_numpy(dtype=float), 3)
+    mast_ms, shares, shapes = np.split(at_mast := mast.drop(terrain.PLACE).to_numpy(dtype=float), 3)
     modelled_kw, kept_kw, changes = 0.0, 0.0, []
-    for row, machine in zip(rows, own["machine"], strict=True):
-        means_ms, own_shares, own_shapes = np.split(row, 3)
-        changes.append(own_shares @ own_shapes - shares @ shapes)
+    for row, speed_ups, machine in zip(rows, terrain.speed_ups(rows, at_mast), own["machine"], strict=True):
+        changes.append(np.dot(*np.split(row, 3)[1:]) - shares @ shapes)
         modelled_kw += terrain.mean_kw(row, machine, density)
-        kept_kw += terrain.mean_kw(
-            np.r_[means_ms, own_shares, np.maximum(own_shapes - changes[-1], 0.5)], machine, density
-        )
+        kept_kw += terrain.mean_kw(np.r_[speed_ups * mast_ms, shares, shapes], machine, density)
     if abs(size := modelled_kw / max(kept_kw, 1e-9) - 1) > _MATTERS:
         seen = (
             f"The flow model's Weibull shape at the turbines differs by {abs(np.mean(changes)):.2f} from the mast's, "
@@ -74,7 +71,8 @@ def of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
         yield Finding("layout", seen, gain, remedy="Check that flow_model_mast is for the study's own mast.")
     there_ms, there_m = terrain.means_at(climates, mast.to_frame().T)
     off = terrain.speed_ups(there_ms, mast.drop(terrain.PLACE).to_numpy(dtype=float)).mean() - 1
-    if abs(there_m[0] - mast["height_m"]) < 1 and abs(off) > 0.02:
+    higher = np.log(there_m[0] / mast["height_m"])
+    if abs(higher) < 0.15 and abs(off := off - shear.USUAL_EXPONENT * higher) > 0.02 + 0.1 * abs(higher):
         seen = f"At the mast, flow_model has {change(off)} of wind against flow_model_mast."
         remedy = "Export both from one run of the model, on a fine grid."
         yield Finding("layout", seen, net.farm.sensitivity * off, "That counts as a speed-up.", remedy)

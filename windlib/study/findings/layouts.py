@@ -43,9 +43,11 @@ def _no_turbines(own: pd.DataFrame) -> list[str]:
     """Rows that are named like something else, or that break a numbering such as WTG01, WTG02 and give no type."""
     names = own.index.to_series().astype(str)
     is_odd = names.map(kml.is_no_turbine)
-    stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(_OF_A_GROUP, "", regex=True)
-    if (shared := stems.value_counts()).max() >= max(2, 0.6 * len(names)):
-        is_odd |= (stems != shared.idxmax()) & (own["turbine_type"] == "")
+    for words in (r"^(\D*)\d", r"\d[\W_]*(\D{3,}|)$"):  # before the number, and after it
+        stems = names.str.lower().str.extract(words)[0].str.replace(_OF_A_GROUP, "", regex=True)
+        shared = stems.value_counts(sort=False)
+        if shared.max() >= max(2, (0.6 if len(shared) > 3 else 0.4) * len(names)):
+            is_odd |= (stems != shared.idxmax()) & (own["turbine_type"] == "") & (stems.notna() | ("^" in words))
     return list(names[is_odd])
 
 
@@ -55,8 +57,13 @@ def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     own = net.plant.own
     told = {name for key, names in inputs.layout_doubts.values() if key == "no turbine" for name in names}
     if 0 < len(others := _no_turbines(own)) < len(own) and not told.issuperset(others):
-        seen, size = f"The layout's '{others[0]}' seems to be no turbine.", len(others) / (len(own) - len(others))
-        yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or rename them.")
+        seen, size = (
+            f"The layout's '{others[0]}' seems to be no turbine of this farm.",
+            len(others) / (len(own) - len(others)),
+        )
+        yield Finding(
+            "layout", seen, size, "It counts as one.", "Delete such rows, mark them as neighbour, or rename them."
+        )
     points = own[["x_m", "y_m"]].to_numpy()
     rotors = KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]]
     if rotors.min() < 1.7:

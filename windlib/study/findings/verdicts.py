@@ -27,6 +27,13 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
     if yearly < 0.008 * settings.capex_per_kw:
         seen = "A year's running cost is almost nothing: under 0.8 % of the investment, where 2 to 4 % is usual."
         yield Finding("cost", seen, remedy="Check opex_per_kwh and opex_per_kw_year, and capex_per_kw.")
+    for name, amount in (
+        ("opex_per_kwh", settings.opex_per_kwh * 2500),
+        ("opex_per_kw_year", settings.opex_per_kw_year),
+    ):
+        if 0 < amount < 1e-4 * settings.capex_per_kw < yearly / 80:
+            seen = f"Beside the investment, a figure of {getattr(settings, name):g} is almost nothing."
+            yield Finding("cost", seen, remedy=f"Check {name}: it is not in thousands or millions.")
     if 0 < settings.wacc < settings.inflation:
         yield Finding("cost", "The WACC is under the inflation.", remedy="Check wacc, which is nominal: 8 % is 0.08.")
     for name, limit in {"inflation": 0.12, "wacc": 0.25, "debt_rate": 0.25}.items():
