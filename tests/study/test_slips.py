@@ -9,9 +9,10 @@ import planted
 import pytest
 
 from windlib import Study, load_turbine
-from windlib.files import curve_notes, curves
+from windlib.files import catalogue, curve_notes, curves
 from windlib.study.findings import curves as curve_findings
 from windlib.study.findings import layouts
+from windlib.wind import Wind
 
 V112 = planted.TURBINE
 ROW = "name,x,y,{}\nA,0,0,{}\nB,0,500,{}\nC,0,1000,{}\n"
@@ -389,3 +390,9 @@ def test_a_curves_gaps_are_sized_in_the_sites_wind(tmp_path, speeds_ms):
     off = whole.results()["gross_mean_mwh"] / coarse.results()["gross_mean_mwh"] - 1
     sizes = [each.size for each in coarse.findings() if "lack points" in each.seen]
     assert sizes == [pytest.approx(off, abs=0.015)] * (len(speeds_ms) < 23)
+
+
+def test_no_catalogue_curve_lacks_points_even_at_a_calm_site():
+    wind = Wind(made_up.wind(1, scale_ms=4.5))
+    found = (curve_findings.of_published(load_turbine(name), wind, True) for name in catalogue.entries())
+    assert not [each.seen for one in found for each in one if "lack points" in each.seen]

@@ -52,16 +52,20 @@ def _leap_ms(turbine: Turbine) -> float | None:
 
 
 def _filled(turbine: Turbine) -> tuple[Turbine, float]:
-    """A smooth curve through the points, from a usual cut-in if it states none, and the point after its worst gap.
+    """A smooth curve through the points, from the cut-in that its start suggests, and the point after its worst gap.
 
     It is drawn in power^(2/3), which best restores the catalogue's curves from steps of 2 or 3 m/s.
     """
     first = int((turbine.powers_kw > 0).argmax())
     speeds_ms, powers_kw = turbine.speeds_ms[first:], turbine.powers_kw[first:]
-    start_ms = max(turbine.speeds_ms[:first].max(initial=0), min(_CUT_IN_MS, speeds_ms[0] - 0.5))
+    rise_kw = max(turbine.power(speeds_ms[0] + 1) - powers_kw[0], 1e-9)
+    start_ms = min(max(speeds_ms[0] - 2 * powers_kw[0] / rise_kw, _CUT_IN_MS), speeds_ms[0] - 0.25)
+    start_ms = max(start_ms, turbine.speeds_ms[first - 1] if first else -1)
     smooth = interpolate.PchipInterpolator(np.r_[start_ms, speeds_ms], np.r_[0, powers_kw] ** (2 / 3))
     fine_ms = np.union1d(np.arange(0, speeds_ms[-1], 0.25), speeds_ms)
-    fine_kw = smooth(np.maximum(fine_ms, start_ms)).clip(0) ** 1.5
+    fine_kw = smooth(np.maximum(fine_ms, start_ms)).clip(0) ** 1.5 + turbine.power(fine_ms).clip(max=0)
+    if not first and speeds_ms[0] <= 4:  # a usual cut-in
+        fine_kw[fine_ms < speeds_ms[0]] = 0
     worst_ms = fine_ms[np.argmax(np.abs(fine_kw - turbine.power(fine_ms)) / (fine_ms + 1) ** 2)]
     return replace(turbine, speeds_ms=fine_ms, powers_kw=fine_kw), speeds_ms[speeds_ms >= worst_ms][0]
 
