@@ -98,7 +98,7 @@ def test_a_3d_model_is_a_turbine_unless_it_only_draws_one(tmp_path):
     models = "".join(
         f"<Placemark><name>{name}</name><Model><Location><longitude>{east}</longitude><latitude>55.25</latitude>"
         "</Location></Model></Placemark>"
-        for name, east in (("tower", 8.5), ("T2", 8.51), ("blades", 8.51005))
+        for name, east in (("T1", 8.5), ("T2", 8.51), ("T2", 8.51005), ("Control building", 8.52))
     )
     found = read(tmp_path, kml(models + pin("T1")))
     assert found["longitude"].to_dict() == {"T2": 8.51, "T1": 8.5}

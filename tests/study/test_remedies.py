@@ -188,6 +188,18 @@ def test_a_meter_that_changes_for_years_and_then_is_as_before(tmp_path, factor):
     follow(path, "in the same wind", mwh)
 
 
+@pytest.mark.parametrize(("step", "years"), [(1.06, 7), (1.09, 2), (1.25, 1)])
+@pytest.mark.parametrize("ageing", [0.005, 0.012])
+def test_a_rise_does_not_hide_a_meters_ageing(tmp_path, step, years, ageing):
+    def columns(kwh, age):
+        scatter = np.random.default_rng(0).normal(1, 0.025, len(kwh))
+        return {"energy": kwh * scatter * (1 - ageing) ** age / np.where(age < years, step, 1)}
+
+    findings = Study(metered(tmp_path, 14, columns)[0], degradation_per_year=0.005).findings(3)
+    rates = [each.settings for each in findings if "energy changes by" in each.seen]
+    assert rates == [{"degradation_per_year": pytest.approx(ageing, abs=0.002)}] * (ageing > 0.005)
+
+
 def test_good_years_that_the_regression_drops_are_no_spell(tmp_path):
     path, mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * np.where((age > 3) & (age < 7), 1.3, 1)})
     assert p50(Study(path)) == pytest.approx(mwh, rel=0.01)

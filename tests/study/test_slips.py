@@ -370,12 +370,21 @@ def test_hubs_in_feet_are_not_offered_as_the_hub_height(path):
         ("T1 Hill,T2 Moor,T3 Wood,T4 Ford", None),
         ("T1 north,T2 north,T3 south,T4", None),
         ("A1,A2,B1,B2", None),
+        ("A1,A2,A3,B1", None),
+        ("WTG-A1,WTG-A2,WTG-B1,WTG-B2", None),
+        ("NE1,NE2,SW1,SW2", None),
+        ("T1 Smith,T2 Smith,T3 Jones,T4 Jones", None),
+        ("T1,T2,T3,T4 (moved)", None),
+        ("T1,T2,T3,M1", "M1"),
+        ("T1,T2,T3,S1", "S1"),
+        ("1,2,H1,H2", "H1"),
+        ("T1,T2,E1,E2", "E1"),
     ],
 )
 def test_names_that_break_a_layouts_numbering(path, names, odd):
     rows = "".join(f"{name},0,{500 * place}\n" for place, name in enumerate(names.split(",")))
     path.with_name("names.csv").write_text(f"name,x,y\n{rows}")
-    found = [each for each in new_findings(path, layout="names.csv") if "no turbine" in each]
+    found = [each for each in new_findings(path, layout="names.csv") if "rename it" in each]
     assert [f"'{odd}'" in each for each in found] == [True] * bool(odd)
 
 
@@ -396,3 +405,9 @@ def test_no_catalogue_curve_lacks_points_even_at_a_calm_site():
     wind = Wind(made_up.wind(1, scale_ms=4.5))
     found = (curve_findings.of_published(load_turbine(name), wind, True) for name in catalogue.entries())
     assert not [each.seen for one in found for each in one if "lack points" in each.seen]
+
+
+def test_a_gap_of_three_metres_a_second_is_named_however_small_it_seems(path):
+    rows = "".join(f"{each},{load_turbine('SWT130/3300').power(each)}\n" for each in (3, 6, 9, 12, 15, 25))
+    path.with_name("thin.csv").write_text(f"speed (m/s),power (kW)\n{rows}")
+    assert any("lack points under 9 m/s" in each for each in new_findings(path, turbine="thin.csv"))

@@ -155,7 +155,7 @@ def holds_its_losses(months: pd.DataFrame, by_curve_kw: pd.Series) -> bool:
     return bool(max(0.6, 4 * error) < factors[0] < 1.2 + 3 * error)
 
 
-def _best_step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timestamp, float] | None:
+def _best_step(months: pd.DataFrame, by_curve_kw: pd.Series, beside_drift: bool) -> tuple[pd.Timestamp, float] | None:
     """Months far off the step are a bad spell, which would hide or move it. So it is sought again without them.
 
     Two years keep them all: on real meters, what is left of those shows false steps.
@@ -165,6 +165,8 @@ def _best_step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timesta
     if (count := len(months)) < 10:
         return None
     values, known = np.log(months["power_kw"].to_numpy()), _known(months, by_curve_kw)
+    if beside_drift:
+        known.append((months.index - months.index[0]).days.to_numpy())
     basis, after = np.linalg.qr(np.column_stack(known))[0], 1.0 * (np.arange(count) >= np.arange(3, count - 2)[:, None])
     values, after = values - basis @ (basis.T @ values), after - after @ basis @ basis.T
     sizes, norms = after @ values / (after**2).sum(axis=1), (after**2).sum(axis=1)
@@ -173,21 +175,22 @@ def _best_step(months: pd.DataFrame, by_curve_kw: pd.Series) -> tuple[pd.Timesta
     misses = pd.Series(np.abs(left - np.median(left)), months.index)
     misses *= months["unusual"] | (misses > 0.2)
     if misses.max() > max(_UNUSUAL_SDS * stats.median_abs_deviation(left, scale="normal"), 0.1) and count > 26:
-        return _best_step(months.drop(misses.idxmax()), by_curve_kw)
+        return _best_step(months.drop(misses.idxmax()), by_curve_kw, beside_drift)
     if abs(sizes[best]) < stats.t.isf(0.02 / len(after), dof) * np.sqrt(left @ left / dof / norms[best]):
         usual = months[~months["unusual"]]
-        return _best_step(usual, by_curve_kw) if 26 <= len(usual) < count else None
+        return _best_step(usual, by_curve_kw, beside_drift) if 26 <= len(usual) < count else None
     return months.index[best + 3], float(np.expm1(sizes[best]))
 
 
-def steps(months: pd.DataFrame, by_curve_kw: pd.Series) -> list[tuple[pd.Timestamp, float]]:
+def steps(months: pd.DataFrame, by_curve_kw: pd.Series, beside_drift: bool = False) -> list[tuple[pd.Timestamp, float]]:
     """The first month of each new level of output in the same wind, and that change, if it is beyond chance.
 
     ln(power) is fitted to a step, with two years a yearly wave, and ln of what a curve makes of each month's hours,
     which explains more than the mean speed does. The next is sought after it. Lone unusual months are left out.
+    `beside_drift` fits a steady change too.
     """
     found, months = [], months[_lasting(months) & (months["power_kw"] > 0)]
-    while step := _best_step(months, by_curve_kw):
+    while step := _best_step(months, by_curve_kw, beside_drift):
         found.append(step)
         months = months.loc[step[0] :]
     return found

@@ -79,10 +79,11 @@ def _folder(mark: Element, folders: tuple[Element, ...]) -> Element:
 
 
 def _new_places(rows: list[dict[str, str]], is_pin: list[bool]) -> list[bool]:
-    """A model within about 30 m of a pin, or of an earlier model, only draws it."""
-    degrees = pd.DataFrame(rows)[["longitude", "latitude"]].apply(pd.to_numeric, errors="coerce").to_numpy()
-    is_new = np.array(is_pin)
-    for row in np.flatnonzero(~is_new):
+    """The pins, and the models that are numbered as pins are. One within about 30 m of another place only draws it."""
+    cells, is_new = pd.DataFrame(rows), np.array(is_pin)
+    degrees = cells[["longitude", "latitude"]].apply(pd.to_numeric, errors="coerce").to_numpy()
+    stems = cells["name"].str.replace(r"\d", "", regex=True)
+    for row in np.flatnonzero(~is_new & (stems.isin(stems[is_new]) | (not is_new.any()))):
         is_new[row] = not (np.abs(degrees[is_new] - degrees[row]).max(axis=1) < 4e-4).any()
     return list(is_new)
 

@@ -44,7 +44,7 @@ class Metered:
         if len(months) < meter.MIN_MONTHS:
             raise WindlibError(
                 f"The meter and the long-term record share {len(months)} whole months, and {meter.MIN_MONTHS} are "
-                "needed. Check their dates."
+                "needed. Check their dates, and that chapter 1 does not flag the wind."
             )
         self._usual_kw = meter.usual_curve(months["power_kw"], self._equivalent_ms(whole), self.rated_kw)
         months["expected_kw"] = self._usual_kw(self._equivalent_ms(whole)).resample("MS").mean()

@@ -45,10 +45,10 @@ def _stalls(turbine: Turbine) -> bool:
 
 
 def _leap_ms(turbine: Turbine) -> float | None:
-    """Where it starts high, or ends a hole at its knee, for which any smooth line gives too small a size."""
+    """Where it starts high, or rises most over a wide gap. A smooth line can give those far too small a size."""
     rises = np.diff(turbine.powers_kw, prepend=0) / turbine.max_kw
-    rises *= np.where(np.diff(turbine.speeds_ms, prepend=turbine.speeds_ms[0]) >= 4, 4, 1)
-    return turbine.speeds_ms[0] if rises[0] > 0.12 else turbine.speeds_ms[rises.argmax()] if rises.max() > 0.6 else None
+    is_leap = (rises > 0.6) | ((rises > 0.12) & (np.diff(turbine.speeds_ms, prepend=-np.inf) > 2.75))
+    return turbine.speeds_ms[np.argmax(rises * is_leap)] if is_leap.any() else None
 
 
 def _filled(turbine: Turbine) -> tuple[Turbine, float]:
@@ -97,7 +97,9 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
     elif abs(size := gain((filled := _filled(turbine))[0])) > 0.02 or _leap_ms(turbine):
         seen = f"{name} seems to lack points under {_leap_ms(turbine) or filled[1]:g} m/s."
-        yield Finding("curve", seen, size, remedy="Give one for each m/s, from the cut-in on.")
+        yield Finding(
+            "curve", seen, size if abs(size) > 0.02 else None, remedy="Give one for each m/s, from the cut-in on."
+        )
     if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
         stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)
         stalled_mwh = stated_mwh * density_kg_m3 / turbine.density_kg_m3  # as in IEC 61400-12-1

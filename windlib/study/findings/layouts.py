@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from ..net import Net
 from . import curves, heights, stated_air
 
 _MERCATOR_RADIUS_M = 6_378_137
-_OF_A_GROUP = r"[\W_]|^\w[\W_]*$|north|south|east|west"  # as in A1 and B1
+_OF_A_GROUP = r"[\W_]|north|south|east|west"
 
 
 def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Iterator[Finding]:
@@ -39,31 +40,41 @@ def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Ite
         yield Finding("layout", seen, remedy="The wakes are too weak: give UTM, or latitude and longitude.")
 
 
-def _no_turbines(own: pd.DataFrame) -> list[str]:
+def _stems(names: pd.Series) -> pd.Series:
+    """The words before each name's number. Those of one farm's rows, as in WTG-A1 and WTG-B1, are made alike."""
+    stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(_OF_A_GROUP, "", regex=True)
+    counts = stems[stems != ""].value_counts()
+    for start, each in counts.groupby(counts.index.str[:-1]):
+        letters = "".join(sorted(each.index.str[-1:]))
+        if letters in ascii_lowercase and (letters[:1] == "a" or each.min() > 1 or len(letters) > 2):
+            stems = stems.mask(stems.isin(each.index), start + letters[:1])
+    return stems.mask(stems.str.fullmatch("[nesw]{1,2}").all() & stems.notna(), "").replace("t", "")
+
+
+def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
     """Rows that are named like something else, or that break a numbering such as WTG01, WTG02 and give no type."""
-    names = own.index.to_series().astype(str)
-    is_odd = names.map(kml.is_no_turbine)
-    for words in (r"^(\D*)\d", r"\d[\W_]*(\D{3,}|)$"):  # before the number, and after it
-        stems = names.str.lower().str.extract(words)[0].str.replace(_OF_A_GROUP, "", regex=True)
-        shared = stems.value_counts(sort=False)
-        if shared.max() >= max(2, (0.6 if len(shared) > 3 else 0.4) * len(names)):
-            is_odd |= (stems != shared.idxmax()) & (own["turbine_type"] == "") & (stems.notna() | ("^" in words))
-    return list(names[is_odd])
+    names, is_plain = own.index.to_series().astype(str), own["turbine_type"] == ""
+    shared = (stems := _stems(names)).value_counts(sort=False)
+    is_other = (stems != shared.idxmax()) & is_plain if shared.max() > 1 else is_plain & False
+    is_odd = names.map(kml.is_no_turbine) | (is_other & (shared.max() >= 0.6 * len(names)))
+    is_noted = names.str.contains(r"(?i)\d[\W_]*(?!north|south|east|west|moved|rev|new)[a-z]\D{2,}$") & is_plain
+    unlike = names[is_other & (len(shared) < 4) | is_noted & (is_noted.mean() < 0.4)]
+    remedy = "Delete any such row, mark it as neighbour, or rename it."
+    if 0 < len(others := names[is_odd]) < len(own) and not told.issuperset(others):
+        seen = f"The layout's '{others.iloc[0]}' seems to be no turbine of this farm."
+        yield Finding("layout", seen, len(others) / (len(own) - len(others)), "It counts as one.", remedy)
+    elif not is_odd.any() and not told.issuperset(unlike):
+        seen = f"The layout's '{unlike.iloc[0]}' is named unlike the others, as another farm's or plan's would be."
+        yield Finding("layout", seen, None, "It counts as one of this farm's.", remedy)
 
 
 def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if inputs.layout_file is None or not net.plant.has_layout:
         return
     own = net.plant.own
-    told = {name for key, names in inputs.layout_doubts.values() if key == "no turbine" for name in names}
-    if 0 < len(others := _no_turbines(own)) < len(own) and not told.issuperset(others):
-        seen, size = (
-            f"The layout's '{others[0]}' seems to be no turbine of this farm.",
-            len(others) / (len(own) - len(others)),
-        )
-        yield Finding(
-            "layout", seen, size, "It counts as one.", "Delete such rows, mark them as neighbour, or rename them."
-        )
+    yield from _of_names(
+        own, {name for key, names in inputs.layout_doubts.values() if key == "no turbine" for name in names}
+    )
     points = own[["x_m", "y_m"]].to_numpy()
     rotors = KDTree(points).query(points, [2])[0][:, 0] / [each.rotor_diameter_m for each in own["machine"]]
     if rotors.min() < 1.7:
@@ -157,7 +168,8 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
             continue
         if key == "groups":
             seen = f"The layout's column '{column}' parts the rows into {', '.join(map(repr, values))}."
-            remedy = "For other farms or types, add a neighbour or a turbine_type column. Else delete this one."
+            remedy = "For other farms or types, add a neighbour or a turbine_type column. Else "
+            remedy += "put the pins in one folder." if column == "folder" else "delete this one."
             yield Finding("layout", seen, None, "It is ignored.", remedy)
             continue
         if key in ("no turbine", "feet"):

@@ -93,13 +93,15 @@ def of_level(metered: Metered, settings: Settings) -> list[Finding]:
                 remedy = "If the farm did change then, wait for six such months, and set {}."
             found.append(Finding("meter", seen, change_of, "Both states are used.", remedy, mended))
             is_sudden |= len(part) * np.log((1 - by_time**2) / max(1 - by_step**2, 1e-12)) > 10
-    if not is_sudden:
-        found += _of_drift(kept, used, metered, settings)
+    drifts = [] if is_sudden else list(_of_drift(kept, used, metered, settings))
+    found += drifts or _of_hidden_drift(kept, used, metered, settings)
     is_dropped = months["unusual"][kept.index] & (kept > kept.median())  # the regression takes their usual output
     return by_size(found or _of_spell(kept[~is_dropped], settings))[:1]
 
 
-def _of_drift(kept: pd.Series, used: float, metered: Metered, settings: Settings) -> Iterator[Finding]:
+def _of_drift(
+    kept: pd.Series, used: float, metered: Metered, settings: Settings, start: str = "In"
+) -> Iterator[Finding]:
     """`kept` has the levels less the ageing that is `used`."""
     beyond, is_clear = meter.fall_per_year(kept)
     shown, is_set = used + beyond, "performance_loss" in settings.model_fields_set  # which replaces ageing until now
@@ -107,17 +109,32 @@ def _of_drift(kept: pd.Series, used: float, metered: Metered, settings: Settings
     size = (1 + until_now) * (1 + losses.more_ageing(max(shown, 0), used, settings.lifetime_years)) - 1
     aged = 1 - (1 - used) ** metered.age_years
     if is_clear and abs(size) > 0.025:
-        seen = f"In the same wind, the meter's energy changes by {change(-shown)} a year"
+        seen = f"{start} the same wind, the meter's energy changes by {change(-shown)} a year"
         seen += f", but {percent(used)} of ageing is deducted for each." if used else "."
         did = "The regression gives the mean of its months."
         if used or shown > 0:
             given = {"degradation_per_year": round(float(np.clip(shown, 0, 0.1)), 3)}
-            yield Finding("meter", seen, size, did, "If that will go on, set {}.", given)
+            yield Finding(
+                "meter", seen, size, did, "If that will go on, and is no drift of the wind record, set {}.", given
+            )
         else:
             yield Finding("meter", seen, size, did, "List any early months in meter.leave_out.")
     elif is_set and shown > used / 2 and (size := aged - losses.parse(settings.performance_loss).mean) > 0.025:
         seen = f"Since its meter's middle, the farm has aged by {percent(aged)}, which performance_loss replaces."
         yield Finding("meter", seen, size, remedy="Unset performance_loss.")
+
+
+def _of_hidden_drift(kept: pd.Series, used: float, metered: Metered, settings: Settings) -> Iterator[Finding]:
+    """A rise can hide ageing. Eight years tell the two apart, if they fit better than a passing spell does."""
+    if len(kept) < 96 or not (steps := meter.steps(metered.months, metered.by_curve_kw, beside_drift=True)):
+        return
+    since, step = steps[0]
+    evened = kept / np.where(kept.index >= since, 1 + step, 1)
+    by_drift = evened.var() / evened.mean() ** 2 * (1 - np.corrcoef(evened, evened.index.asi8)[0, 1] ** 2)
+    by_spell = (kept / kept.groupby(kept.index.isin(meter.spell(kept))).transform("mean")).var()
+    if step > 0 and by_drift < by_spell:
+        apart = f"Apart from a step of {change(step, 0)} in {since:%B %Y}, and in"
+        yield from _of_drift(evened, used, metered, settings, apart)
 
 
 def _of_spell(kept: pd.Series, settings: Settings) -> Iterator[Finding]:
