@@ -90,6 +90,20 @@ def test_a_long_production_record_that_ages_less_than_the_study_says(farm, true,
     assert [each.settings for each in found] == [{"degradation_per_year": pytest.approx(true, abs=0.001)}] * count
 
 
+@pytest.mark.parametrize(("start", "ageing"), [("2018", 0.016), ("2013", 0.005)])
+def test_a_measured_curve_is_aged_from_its_records_middle(farm, start, ageing):
+    """A top that sinks by over 6 % would count as a cap too, and cost more than it should."""
+
+    def first_year_mwh(path, **given):
+        return Study(path, **given).net.lifetimes_mwh[:, 0].mean()
+
+    new_mwh = first_year_mwh(farm(lambda powers: powers, start).path)
+    path = farm(lambda powers: powers.mul((1 - ageing) ** (np.arange(len(powers)) / 8766), axis=0), start).path
+    aged_mwh = first_year_mwh(path, degradation_per_year=ageing)
+    assert aged_mwh / new_mwh == pytest.approx((1 - ageing) ** (2021.5 - int(start)), abs=0.005)
+    assert "less at the same nacelle" not in " ".join(Study(path, degradation_per_year=ageing).warnings())
+
+
 def test_night_stops_of_earlier_years_are_named_and_stand_in_for_missing_months(farm):
     def stopped(powers, until="2020"):
         return powers.mul((powers.index >= until) | (powers.index.hour >= 6) | (powers.index.month > 2), axis=0)

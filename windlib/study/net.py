@@ -88,7 +88,8 @@ class Net:
             found = dict.fromkeys(losses.GROUPS.keys() - {"wake_loss"}, 0.0) | metered.losses
             found["performance_loss"] = 1 - (1 - self.degradation_per_year) ** metered.age_years
         elif (farm := self.inputs.operation) and self.settings.turbine == "measured":
-            found = {"performance_loss": 0.0, "curtailment_loss": farm.curtailment_loss}
+            found = {"curtailment_loss": farm.curtailment_loss}
+            found["performance_loss"] = 1 - (1 - self.degradation_per_year) ** farm.age_years
             found["environmental_loss"] = farm.blind_loss
             found["availability_loss"] = max(farm.breakdown_loss, LEAST_AVAILABILITY_LOSS)
         return {name: min(found[name], 0.99) for name in sorted(found.keys() - self.settings.model_fields_set)}

@@ -221,6 +221,12 @@ class Operation:
         return float(part["power"].sum() / part[drift.REFERENCE].sum()) if is_enough else np.nan
 
     @property
+    def age_years(self) -> float:
+        """From the middle of the steps that give the curve to the middle of the year after the record."""
+        stamps = self.free_kw.dropna(how="all").index
+        return float((self.powers_kw.index[-1] - stamps.mean()).days / 365.25 + 0.5)
+
+    @property
     def last_years_shortfall(self) -> float:
         """The share by which the running turbines stay under that curve in the last year, beyond the usual."""
         return float(np.nan_to_num(1 - self._level(365) / self._level(np.inf)))

@@ -176,6 +176,7 @@ def _held_already(inputs: Inputs, net: Net) -> dict[str, float]:
         held, shown = [*held, "curtailment_loss"], {"curtailment_loss": max(*farm.curtailment_losses, 0.005)}
         shown["environmental_loss"] = farm.blind_loss
         shown["performance_loss"] = np.nanmax([farm.last_years_shortfall, farm.last_months_shortfall, 0])
+        shown["performance_loss"] += net.degradation_per_year
     given = (name for name in held if name in settings.model_fields_set)
     found = {name: net.losses[losses.GROUPS[name]].mean - shown.get(name, 0) for name in given}
     found = {name: share for name, share in found.items() if share > 0}

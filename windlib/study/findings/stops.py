@@ -133,20 +133,27 @@ def _of_export_limit(farm: Operation, net: Net) -> Iterator[Finding]:
             yield Finding("stops", seen, size, did, "If that limit will last, set {}.", given)
 
 
-def _of_performance(farm: Operation, used: float) -> Iterator[Finding]:
-    """A late state of the curve, unless a lasting change of it is named already."""
+def _of_performance(farm: Operation, net: Net) -> Iterator[Finding]:
+    """A late state of the curve, unless a lasting change of it is named already. The next year is older still."""
+    used, older = net.losses[losses.GROUPS["performance_loss"]].mean, net.degradation_per_year
     if farm.curve_change and farm.curve_change[1][0] == farm.powers_kw.index[0] < farm.curve_change[0].start:
         return
     a_year_ago = farm.powers_kw.index[-1] - 365 * timegrid.DAY
     year, months = farm.last_years_shortfall, farm.last_months_shortfall
     did, remedy = "The measured curve is the mean of all years.", "Unless the anemometers have drifted, set {}."
-    if months - used > 0.025 and months > year + 0.015:
+    if months + 0.6 * older - used > 0.025 and months > year + 0.015:
         seen = f"In the last three months the turbines make {percent(months)} less than is usual in that season's wind."
-        given = {"performance_loss": round(months, 3)}
-        yield Finding("curve", seen, months - used, did, "If that is no ice, and will last, set {}.", given)
-    elif year - used > 0.02 and not (farm.curve_change and farm.curve_change[0].stop > a_year_ago):
+        given = {"performance_loss": round(months + 0.6 * older, 3)}
+        yield Finding(
+            "curve", seen, months + 0.6 * older - used, did, "If that is no ice, and will last, set {}.", given
+        )
+    elif (
+        year > 0.01
+        and year + older - used > 0.02
+        and not (farm.curve_change and farm.curve_change[0].stop > a_year_ago)
+    ):
         seen = f"In the last year the turbines make {percent(year)} less at the same nacelle wind, as if they had aged."
-        yield Finding("curve", seen, year - used, did, remedy, {"performance_loss": round(year, 3)})
+        yield Finding("curve", seen, year + older - used, did, remedy, {"performance_loss": round(year + older, 3)})
     elif year < -0.025 and not farm.curve_change:
         seen = f"In the last year the turbines make {percent(-year)} more at the same nacelle wind."
         yield Finding("curve", seen, year, did, "List the earlier years in leave_out.")
@@ -180,7 +187,7 @@ def _of_changing_stops(farm: Operation, net: Net) -> Iterator[Finding]:
         yield Finding("stops", seen, now - ever, "The latter counts.", "Set availability_loss to what you expect.")
     elif "availability_loss" in net.measured_losses:
         yield from of_late_stops("stops", farm.monthly_breakdowns, net.losses[losses.GROUPS["availability_loss"]].mean)
-    yield from _of_performance(farm, net.losses[losses.GROUPS["performance_loss"]].mean)
+    yield from _of_performance(farm, net)
     yield from _of_ageing(farm, net)
     if farm.caps_ended and farm.share("caps") > 0.005:
         last = farm.caps.index[farm.caps.any(axis=1)][-1]
