@@ -94,16 +94,6 @@ def test_pins_in_folders_of_their_own_are_one_layout(tmp_path):
     assert list(read(tmp_path, kml(folder("Farm", own_folders("T1", "T2", "Hill")))).index) == ["T1", "T2", "Hill"]
 
 
-def test_a_3d_model_is_a_turbine_unless_it_only_draws_one(tmp_path):
-    models = "".join(
-        f"<Placemark><name>{name}</name><Model><Location><longitude>{east}</longitude><latitude>55.25</latitude>"
-        "</Location></Model></Placemark>"
-        for name, east in (("T1", 8.5), ("T2", 8.51), ("T2", 8.51005), ("Control building", 8.52))
-    )
-    found = read(tmp_path, kml(models + pin("T1")))
-    assert found["longitude"].to_dict() == {"T2": 8.51, "T1": 8.5}
-
-
 def test_kmz_gives_its_pins_and_not_its_roads_or_icons(tmp_path):
     road = "<Placemark><LineString><coordinates>8,55 9,56</coordinates></LineString></Placemark>"
     with zipfile.ZipFile(tmp_path / "farm.kmz", "w") as archive:
@@ -126,7 +116,7 @@ def test_pins_of_one_name_are_numbered(tmp_path):
         (pin("A") + pin("Met mast"), "'Met mast' seems to be no turbine"),
         (2 * f"<Folder>{pin('A')}{pin('B')}</Folder>", "several folders"),
         (folder("New", own_folders("T1", "T2")) + folder("Old", own_folders("T3", "T4")), "folders .'New', 'Old'"),
-        (2 * (pin("WTG01") + pin("WTG02")), "'WTG01' and others twice"),
+        (pin("WTG01") + 2 * pin("WTG02"), "'WTG02' twice"),
     ],
 )
 def test_a_map_that_is_not_one_layout_is_refused(tmp_path, body, message):

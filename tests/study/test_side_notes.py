@@ -45,6 +45,9 @@ def test_a_maps_pin_that_is_switched_off(tmp_path, shown, count):
     assert " ".join(study(tmp_path, 'layout = "farm.kml"').warnings()).count("the pin 'T1'") == count
 
 
+MODEL = "<Placemark><name>{}</name><visibility>{}</visibility><Model><Location/></Model></Placemark>"
+
+
 @pytest.mark.parametrize(
     ("last", "words"),
     [
@@ -53,9 +56,13 @@ def test_a_maps_pin_that_is_switched_off(tmp_path, shown, count):
         ("<Folder><name>Cancelled</name>{}</Folder>", "'T3' is none of"),
         ("<Folder><name>Option</name>{}</Folder>", "parts the rows"),
         ("<Folder><name>T3</name><visibility>0</visibility>{}</Folder>", "the pin 'T3'"),
+        ("{}" + MODEL.format("T3", 1), None),
+        ("{}" + MODEL.format("Control building", 1), None),
+        ("{}" + MODEL.format("T4", 0), None),
+        ("{}" + MODEL.format("T4", 1), "draws 'T4' as a 3D model"),
     ],
 )
-def test_a_pin_that_a_folder_sets_apart(tmp_path, last, words):
+def test_a_maps_folders_and_models(tmp_path, last, words):
     pins = [
         f"<Placemark><name>T{n}</name><Point><coordinates>8.0{n},55</coordinates></Point></Placemark>" for n in range(4)
     ]
@@ -84,10 +91,10 @@ def with_map(folder, names, attributes=None, altitude="0", mode="clampToGround")
     return study(folder, 'layout = "farm.kml"')
 
 
-@pytest.mark.parametrize(("more", "size"), [(["Barn", "Barn"], 0.5), ([""], 0.25), (["WTG4"], None)])
+@pytest.mark.parametrize(("more", "size"), [(["Barn", "Barn"], 0.5), ([""], 0.25)])
 def test_a_maps_stray_pins_whose_names_repeat_or_are_missing(tmp_path, more, size):
     site = with_map(tmp_path, ["WTG1", "WTG2", "WTG3", "WTG4", *more])
-    assert [each.size for each in site.findings(7) if "no turbine" in each.seen] == [size] * bool(size)
+    assert [each.size for each in site.findings(7) if "no turbine" in each.seen] == [size]
 
 
 def test_a_maps_attributes_count_as_columns(tmp_path):

@@ -411,3 +411,20 @@ def test_a_gap_of_three_metres_a_second_is_named_however_small_it_seems(path):
     rows = "".join(f"{each},{load_turbine('SWT130/3300').power(each)}\n" for each in (3, 6, 9, 12, 15, 25))
     path.with_name("thin.csv").write_text(f"speed (m/s),power (kW)\n{rows}")
     assert any("lack points under 9 m/s" in each for each in new_findings(path, turbine="thin.csv"))
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "count"),
+    [
+        ("commissioning year", [2027, 2027, 2027, 2009], 1),
+        ("commissioned", ["", "", "", "2009-05-01"], 1),
+        ("D", [112, 112, 44, 44], 1),
+        ("row", [1, 1, 2, 2], 0),
+        ("z", [3, 3, 4, 4], 0),
+        ("UTM zone", [32, 32, 32, 32], 0),
+    ],
+)
+def test_numbers_that_part_a_layouts_rows(path, column, values, count):
+    rows = "".join(f"T{n},{n % 2 * 900},{n // 2 * 500},{value}\n" for n, value in enumerate(values))
+    path.with_name("parts.csv").write_text(f"name,x,y,{column}\n{rows}")
+    assert sum("parts the rows" in each for each in new_findings(path, layout="parts.csv")) == count

@@ -3,11 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import compress
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-import numpy as np
 import pandas as pd
 
 from ...errors import WindlibError
@@ -43,55 +41,51 @@ def _root(name: str, content: bytes) -> Element:
         raise WindlibError(f"{name} is not a whole KML file ({error}). Export it again.") from None
 
 
-def _places(
-    parent: Element, folders: tuple[Element, ...] = ()
-) -> Iterator[tuple[Element, Element, tuple[Element, ...]]]:
-    """Each pin and each 3D model, with its placemark and the folders that hold it."""
+def _marks(parent: Element, kind: str, folders: tuple[Element, ...] = ()) -> Iterator[tuple[Element, ...]]:
+    """Each geometry of a kind, followed by its placemark and by the folders that hold it, from the innermost."""
     for mark in parent:
-        if mark.tag.rpartition("}")[2] != "Placemark":
-            yield from _places(mark, (*folders, mark))
+        if mark.tag.rpartition("}")[2] == "Placemark":
+            yield from ((each, mark, *folders) for each in mark.iterfind(f".//{{*}}{kind}"))
         else:
-            yield from ((mark, each, folders) for each in mark.findall(".//{*}Point") or mark.findall(".//{*}Location"))
+            yield from _marks(mark, kind, (mark, *folders))
 
 
 def _name(element: Element) -> str:
     return element.findtext("{*}name", "").strip()
 
 
-def _is_pin(place: Element) -> bool:
-    return place.tag.endswith("Point")
+def _is_off(elements: tuple[Element, ...]) -> bool:
+    return any(each.findtext("{*}visibility", "").strip() in ("0", "false") for each in elements)
 
 
 def unticked(name: str, content: bytes) -> list[str]:
     """The pins that are switched off, or whose folder is, unless all are."""
-    pins = [(mark, *folders) for mark, place, folders in _places(_root(name, content)) if _is_pin(place)]
-    off = [pin[0] for pin in pins if any(each.findtext("{*}visibility", "").strip() in ("0", "false") for each in pin)]
-    return [_name(mark) for mark in off if len(off) < len(pins)]
+    pins = list(_marks(_root(name, content), "Point"))
+    off = [_name(pin[1]) for pin in pins if _is_off(pin)]
+    return off if len(off) < len(pins) else []
 
 
-def _folder(mark: Element, folders: tuple[Element, ...]) -> Element:
-    """The innermost folder that is more than this place's own, as one with its name or with a number is."""
-    for each in folders[:0:-1]:
+def unpinned(name: str, content: bytes) -> list[str]:
+    """The 3D models that are shown, and numbered as the pins are, but have no pin of their name."""
+    root = _root(name, content)
+    pins = {_name(pin[1]) for pin in _marks(root, "Point")}
+    stems = {re.sub(r"\d+", "0", each) for each in pins}
+    models = {_name(model[1]) for model in _marks(root, "Model") if not _is_off(model)}
+    return sorted(each for each in models - pins if re.sub(r"\d+", "0", each) in stems)
+
+
+def _folder(mark: Element, *folders: Element) -> Element:
+    """The innermost folder that is more than this pin's own, as one with its name or with a number is."""
+    for each in folders[:-1]:
         is_own = re.search(r"^$|\d", _name(each)) or _name(each) == _name(mark)
         if not is_own or len(each.findall(".//{*}Point")) > 1:
             return each
-    return folders[0] if folders else mark
-
-
-def _new_places(rows: list[dict[str, str]], is_pin: list[bool]) -> list[bool]:
-    """The pins, and the models that are numbered as pins are. One within about 30 m of another place only draws it."""
-    cells, is_new = pd.DataFrame(rows), np.array(is_pin)
-    degrees = cells[["longitude", "latitude"]].apply(pd.to_numeric, errors="coerce").to_numpy()
-    stems = cells["name"].str.replace(r"\d", "", regex=True)
-    for row in np.flatnonzero(~is_new & (stems.isin(stems[is_new]) | (not is_new.any()))):
-        is_new[row] = not (np.abs(degrees[is_new] - degrees[row]).max(axis=1) < 4e-4).any()
-    return list(is_new)
+    return (mark, *folders)[-1]
 
 
 def _row(mark: Element, point: Element) -> dict[str, str]:
     """A pin with its attributes. An altitude of zero is none, and a relative one is no elevation."""
-    of_model = ",".join(point.findtext(f"{{*}}{axis}", "") for axis in _OWN[1:])
-    longitude, latitude, altitude, *_ = map(str.strip, f"{point.findtext('{*}coordinates', of_model)},,".split(","))
+    longitude, latitude, altitude, *_ = map(str.strip, f"{point.findtext('{*}coordinates', '')},,".split(","))
     row = dict(zip(_OWN, [_name(mark), longitude, latitude], strict=True))
     if re.fullmatch(r"[^<]{1,100}", text := mark.findtext("{*}description", "").strip()):
         row["description"] = text
@@ -104,12 +98,10 @@ def _row(mark: Element, point: Element) -> dict[str, str]:
 
 def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
     """Each pin's name, place and attributes, as text. Lines and areas, such as roads, are left out."""
-    found = [each for each in _places(_root(name, content)) if turbines or _is_pin(each[1])]
+    found = list(_marks(_root(name, content), "Point"))
     if not found:
         raise WindlibError(f"{name} has no points. Mark each place with a pin, and save the pins themselves.")
-    rows = [_row(mark, place) for mark, place, _ in found]
-    is_new = _new_places(rows, [_is_pin(place) for _, place, _ in found])
-    rows, folders = list(compress(rows, is_new)), [_folder(mark, its) for mark, _, its in compress(found, is_new)]
+    rows, folders = [_row(pin[1], pin[0]) for pin in found], [_folder(*pin[1:]) for pin in found]
     groups = [each for each, count in Counter(folders).items() if count > 1]
     if turbines and len(groups) > 1:
         titles = ", ".join(repr(_name(each)) for each in groups[:10])
@@ -125,9 +117,9 @@ def points(name: str, content: bytes, turbines: bool) -> pd.DataFrame:
     cells = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1)).fillna("")
     if turbines:
         names = cells["name"].replace("", "unnamed")
-        twice = names[names.duplicated()].drop_duplicates()
-        if twice.str.extract(r"^(\D*)\d{1,2}$")[0].dropna().duplicated().any():
-            raise WindlibError(f"{name} has '{twice.iloc[0]}' and others twice, as if it held two layouts. Keep one.")
+        stems = names.str.extract(r"^(\D*)\d{1,2}$")[0]
+        if len(twice := names[names.duplicated() & (names.groupby(stems).transform("nunique") > 1)]):
+            raise WindlibError(f"{name} has '{twice.iloc[0]}' twice, as if in two plans. Delete one, or rename it.")
         names = names if names.nunique() > 1 or len(rows) == 1 else names.replace(names.iloc[0], "T")
         numbers = (names.groupby(names).cumcount() + 1).astype(str)
         cells["name"] = names.mask(names.duplicated(keep=False) | (cells["name"] == ""), names + numbers)

@@ -96,9 +96,11 @@ def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
 
 
 def _parts_the_rows(column: str, texts: pd.Series) -> bool:
-    """Whether a column sorts the turbines into a few named groups, which may be other farms, types or plans."""
-    is_few = 1 < texts.nunique() <= min(4, len(texts) - 1) and texts.str.contains(r"[^\W\d]").any()
-    return bool(is_few and not re.search(f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}", units.fold(column)))
+    """Whether a column sorts the turbines into a few groups, which may be other farms, types or plans."""
+    most, usual = min(4, len(texts) - 1), f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}"
+    if not texts.str.contains(r"[^\W\d]").any():  # numbers repeat by chance too
+        most, usual = min(3, len(texts) // 2), f"{usual}|{_NO_WIND}|{places.PLACE}"
+    return 1 < texts.nunique() <= most and not re.search(usual, units.fold(column))
 
 
 def _against_degrees(found: Table, turbines: pd.DataFrame) -> str | None:
@@ -155,6 +157,9 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
             doubts[column] = ("models", list(texts[is_own].unique()))
         elif column not in doubts and _parts_the_rows(column, texts[is_own]):
             doubts[column] = ("groups", list(texts.unique()))
+    maps = (member for member in source.members(path) if is_map and kml.is_map(member[1]))
+    if models := [each for member in maps for each in kml.unpinned(*member)]:
+        doubts["3D models"] = ("no pin", models)
     if (named_x := found.search(r"^x\b")) and "x_m" in turbines:
         x_m, y_m = turbines[["x_m", "y_m"]].max()
         if 1e6 < x_m < 1e7 and (1e5 < y_m < 1e6 or y_m > 1.2e7):  # an easting may start with its zone's number

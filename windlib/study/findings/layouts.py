@@ -46,7 +46,11 @@ def _stems(names: pd.Series) -> pd.Series:
     counts = stems[stems != ""].value_counts()
     for start, each in counts.groupby(counts.index.str[:-1]):
         letters = "".join(sorted(each.index.str[-1:]))
-        if letters in ascii_lowercase and (letters[:1] == "a" or each.min() > 1 or len(letters) > 2):
+        if (
+            set(letters) <= set("abcd")
+            and "a" in letters
+            or (letters in ascii_lowercase and (each.min() > 1 or len(letters) > 2))
+        ):
             stems = stems.mask(stems.isin(each.index), start + letters[:1])
     return stems.mask(stems.str.fullmatch("[nesw]{1,2}").all() & stems.notna(), "").replace("t", "")
 
@@ -57,7 +61,7 @@ def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
     shared = (stems := _stems(names)).value_counts(sort=False)
     is_other = (stems != shared.idxmax()) & is_plain if shared.max() > 1 else is_plain & False
     is_odd = names.map(kml.is_no_turbine) | (is_other & (shared.max() >= 0.6 * len(names)))
-    is_noted = names.str.contains(r"(?i)\d[\W_]*(?!north|south|east|west|moved|rev|new)[a-z]\D{2,}$") & is_plain
+    is_noted = names.str.contains(r"(?i)\d[\W_]*(?!north|south|east|west|moved|rev|new|neu|bis)[a-z]\D{2,}$") & is_plain
     unlike = names[is_other & (len(shared) < 4) | is_noted & (is_noted.mean() < 0.4)]
     remedy = "Delete any such row, mark it as neighbour, or rename it."
     if 0 < len(others := names[is_odd]) < len(own) and not told.issuperset(others):
@@ -150,6 +154,11 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if key == "other grid":
             seen = f"The layout's x and y {values[0]} of its own latitude and longitude."
             yield Finding("layout", seen, None, "x and y are used.", "Delete them, or give them in metres of UTM.")
+            continue
+        if key == "no pin":
+            seen = f"The map draws '{values[0]}' as a 3D model, but has no pin of that name."
+            size = len(values) / net.n_turbines
+            yield Finding("layout", seen, size, "Only pins count.", "If it is one of the turbines, give it a pin.")
             continue
         if key == "thousands":
             seen = f"The layout has {values[0]}, which is read with a decimal mark."
