@@ -41,9 +41,9 @@ def test_a_set_density_or_shear_that_the_site_contradicts(mast):
     ("layout", "given", "words"),
     [
         (ROW.replace("450", "230").replace("900", "460").replace("1350", "690"), {"wake_loss": 0}, "is modelled at"),
-        (ROW + "Met mast,0,900\n", {}, "'Met mast' seems to be no turbine"),
-        (ROW + "Site entrance,0,900\n", {}, "'Site entrance' seems to be no turbine"),
-        (ROW.replace("T", "WTG-0") + "Pit 1,0,900\nPit 2,450,900\n", {}, "'Pit 1' seems to be no turbine"),
+        (ROW + "Met mast,0,900\n", {}, "'Met mast' may be no turbine"),
+        (ROW + "Site entrance,0,900\n", {}, "'Site entrance' may be no turbine"),
+        (ROW.replace("T", "WTG-0") + "Pit 1,0,900\nPit 2,450,900\n", {}, "'Pit 1' may be no turbine"),
         (ROW.replace("450", "1476").replace("900", "2953").replace("1350", "4429"), {}, "not in feet"),
         (ROW.replace(",0\n", ",0,1.2\n").replace("y\n", "y,speed_up\n"), {}, "+20 % of wind"),
         (ROW, {"degradation_per_year": 0.05}, "degradation_per_year"),

@@ -96,6 +96,16 @@ def test_a_cup_that_was_mended_is_not_left_out_and_a_shadow_is_seen():
     assert (fault.sensor, fault.clear, fault.stop.strftime("%Y-%m")) == ("top", False, "2002-07")
 
 
+@pytest.mark.parametrize("per_year", [0, 0.007])
+def test_a_slow_fall_of_a_sites_wind_over_eight_years(per_year):
+    wind, found = made_up.wind(8), 0
+    for seed in range(10):
+        far = wind * np.exp(0.15 * made_up.persistent(len(wind), 0.9, np.random.default_rng(seed + 1)))
+        both = pd.DataFrame({"cup": wind * (1 - per_year) ** (np.arange(len(wind)) / 8766), drift.REFERENCE: far})
+        found += bool(drift.faults(both, {"cup": 80}, None))
+    assert found >= 9 if per_year else found == 0
+
+
 def test_air_is_doubted_until_the_elevation_is_set_and_humidity_thins_it(tmp_path):
     speed = made_up.wind(1)
     wobble = np.resize([-0.2, -0.1, 0, 0.1, 0.2], len(speed))

@@ -379,6 +379,10 @@ def test_hubs_in_feet_are_not_offered_as_the_hub_height(path):
         ("T1,T2,T3,S1", "S1"),
         ("1,2,H1,H2", "H1"),
         ("T1,T2,E1,E2", "E1"),
+        ("T1,T2,T3,S1,S2", "S1"),
+        ("W1,W2,W3,S1", "S1"),
+        ("WEA1,WEA2,WEA3,WEB1", "WEB1"),
+        ("K1,K2,L1,L2", None),
     ],
 )
 def test_names_that_break_a_layouts_numbering(path, names, odd):

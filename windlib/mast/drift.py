@@ -19,6 +19,7 @@ WEEK = 7 * timegrid.DAY
 MIN_WEEKS = 8
 MIN_T = 5.5  # far over a single test's 2, since the best of thousands of windows is taken
 MIN_STEP_T = 4.5  # for the best of a hundred steps
+_MIN_HALVES_T = 3.0  # for one test
 MISMATCH = 0.025
 _NEAR = 0.1  # ln of a ratio of heights, over which any shear makes little difference
 _SPELL_SDS = 6
@@ -131,16 +132,18 @@ class _Mast:
         ratio, reach = self.ratios[pair], _reach(pair, self.heights_m)
         if reach is None and len(ratio) < min(26, max(map(len, self.ratios.values())) / 2):
             return None  # a cup that stood so briefly cannot tell the weather from a fault, and the others speak for it
-        tries = [(_shapes(len(ratio)), MIN_T)]
+        weeks, least = np.arange(len(ratio)), _least_change(reach)
+        tries = [(_shapes(len(ratio)), MIN_T, least)]
         if len(self.heights_m) == 1:  # an only cup has only a distant witness, so a step gets a sharper test
-            weeks = np.arange(len(ratio))
-            tries.append((1.0 * (weeks >= weeks[len(weeks) // 10 + 1 : -len(weeks) // 10, None]), MIN_STEP_T))
+            tries.append((1.0 * (weeks >= weeks[len(weeks) // 10 + 1 : -len(weeks) // 10, None]), MIN_STEP_T, least))
+        if reach is None and len(ratio) > 200:  # over four years, a slow drift shows between the two halves
+            tries.append((1.0 * (weeks >= len(weeks) // 2)[None], _MIN_HALVES_T, 0.6 * least))
         few = max(special.stdtrit(len(ratio) - 4, 1e-5) / special.stdtrit(48, 1e-5), 1)  # Student's tails, under a year
-        for shapes, least_t in tries:
+        for shapes, least_t, least_change in tries:
             best, size, error = _fit(ratio, shapes, reach != 0)
             share = (shapes[best] > 0).mean()
             matters = abs(size) * (max(share, 1 - share) if shapes[best, -1] else share) > 0.004
-            if abs(size) > max(few * least_t * error, _least_change(reach) / shapes[best].max()) and matters:
+            if abs(size) > max(few * least_t * error, least_change / shapes[best].max()) and matters:
                 return abs(size) / error, size, pd.Series(shapes[best], ratio.index)
         return None
 

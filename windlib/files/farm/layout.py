@@ -29,7 +29,7 @@ _NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|ra
 _NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
 _PARTS_OF_ONE_FARM = (
     r"row|string|feeder|circuit|cluster|array|line|group|substation|parcel|plot|munic|commun|county|district|zone|crs"
-    r"|remark|comment|note|descr|date|survey|source|light|colou?r"
+    r"|remark|comment|note|descr|date|survey|source|light|colou?r|depth|section|flur|strang|iref"
 )
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"

@@ -78,7 +78,7 @@ class Operation:
 
     def share(self, cause: str, last_months: int = 9999) -> float:
         """The share of the possible energy that a cause took, with each calendar month counted once."""
-        months = self.losses_mwh.groupby("month").sum().tail(last_months)
+        months = self.losses_mwh.groupby("month").sum().query("possible > 0").tail(last_months)
         total = months.groupby(months.index.month).mean().sum()
         return float(total[cause] / max(total["possible"], 1e-9))
 

@@ -45,14 +45,12 @@ def _stems(names: pd.Series) -> pd.Series:
     stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(_OF_A_GROUP, "", regex=True)
     counts = stems[stems != ""].value_counts()
     for start, each in counts.groupby(counts.index.str[:-1]):
-        letters = "".join(sorted(each.index.str[-1:]))
-        if (
-            set(letters) <= set("abcd")
-            and "a" in letters
-            or (letters in ascii_lowercase and (each.min() > 1 or len(letters) > 2))
-        ):
-            stems = stems.mask(stems.isin(each.index), start + letters[:1])
-    return stems.mask(stems.str.fullmatch("[nesw]{1,2}").all() & stems.notna(), "").replace("t", "")
+        letters, is_even = "".join(sorted(each.index.str[-1:])), each.min() >= each.max() / 2
+        is_run = letters in ascii_lowercase or set(letters) <= set("abcd")
+        if is_run and ((letters[0] == "a" and not start) or (is_even and "t" not in letters[:3])):
+            stems = stems.mask(stems.isin(each.index), start + letters[0])
+    is_by_compass = stems.str.fullmatch("[nesw]{1,2}").all() and counts.min() >= counts.max() / 2
+    return stems.mask(is_by_compass & stems.notna(), "").replace("t", "")
 
 
 def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
@@ -65,7 +63,7 @@ def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
     unlike = names[is_other & (len(shared) < 4) | is_noted & (is_noted.mean() < 0.4)]
     remedy = "Delete any such row, mark it as neighbour, or rename it."
     if 0 < len(others := names[is_odd]) < len(own) and not told.issuperset(others):
-        seen = f"The layout's '{others.iloc[0]}' seems to be no turbine of this farm."
+        seen = f"The layout's '{others.iloc[0]}' may be no turbine of this farm, by its name."
         yield Finding("layout", seen, len(others) / (len(own) - len(others)), "It counts as one.", remedy)
     elif not is_odd.any() and not told.issuperset(unlike):
         seen = f"The layout's '{unlike.iloc[0]}' is named unlike the others, as another farm's or plan's would be."
