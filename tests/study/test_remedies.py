@@ -200,6 +200,18 @@ def test_a_rise_does_not_hide_a_meters_ageing(tmp_path, step, years, ageing):
     assert rates == [{"degradation_per_year": pytest.approx(ageing, abs=0.002)}] * (ageing > 0.005)
 
 
+@pytest.mark.parametrize(("wave", "count"), [(0.15, 1), (0, 0)])
+def test_a_calm_year_of_a_meter_beside_a_more_seasonal_reference(tmp_path, wave, count):
+    wind = made_up.wind(10)
+    winter = np.cos(2 * np.pi * (wind.index.day_of_year.to_numpy() - 15) / 365)
+    wind *= (1 + 0.12 * winter) * np.where(wind.index.year == 2010, 0.92, 1)
+    path, _ = metered(tmp_path, 10, lambda kwh, age: {"energy": V112.power(wind["2010":]).resample("MS").sum()})
+    made_up.write_wind(tmp_path / "wind.csv", wind * (1 + wave * winter))
+    study = Study(path)
+    error = 8.76 * V112.power(wind).mean() / p50(study) - 1
+    assert [each.size for each in study.findings() if "tilts" in each.seen] == [pytest.approx(error, abs=0.01)] * count
+
+
 def test_good_years_that_the_regression_drops_are_no_spell(tmp_path):
     path, mwh = metered(tmp_path, 10, lambda kwh, age: {"energy": kwh * np.where((age > 3) & (age < 7), 1.3, 1)})
     assert p50(Study(path)) == pytest.approx(mwh, rel=0.01)

@@ -408,7 +408,7 @@ def test_a_curves_gaps_are_sized_in_the_sites_wind(tmp_path, speeds_ms):
 def test_no_catalogue_curve_lacks_points_even_at_a_calm_site():
     wind = Wind(made_up.wind(1, scale_ms=4.5))
     found = (curve_findings.of_published(load_turbine(name), wind, True) for name in catalogue.entries())
-    assert not [each.seen for one in found for each in one if "lack points" in each.seen]
+    assert not [each.seen for one in found for each in one if "lack points" in each.seen or "unevenly" in each.seen]
 
 
 def test_a_gap_of_three_metres_a_second_is_named_however_small_it_seems(path):
@@ -424,6 +424,8 @@ def test_a_gap_of_three_metres_a_second_is_named_however_small_it_seems(path):
         ("commissioned", ["", "", "", "2009-05-01"], 1),
         ("D", [112, 112, 44, 44], 1),
         ("row", [1, 1, 2, 2], 0),
+        ("lot", [1, 1, 2, 2], 0),
+        ("aviation", [0, 1, 1, 0], 0),
         ("z", [3, 3, 4, 4], 0),
         ("UTM zone", [32, 32, 32, 32], 0),
     ],
@@ -432,3 +434,15 @@ def test_numbers_that_part_a_layouts_rows(path, column, values, count):
     rows = "".join(f"T{n},{n % 2 * 900},{n // 2 * 500},{value}\n" for n, value in enumerate(values))
     path.with_name("parts.csv").write_text(f"name,x,y,{column}\n{rows}")
     assert sum("parts the rows" in each for each in new_findings(path, layout="parts.csv")) == count
+
+
+@pytest.mark.parametrize("name", ["V112/3450", "E-82/2300", "N117/2400"])
+@pytest.mark.parametrize("speed_ms", [6, 7, 8])
+@pytest.mark.parametrize("is_doubled", [True, False])
+def test_a_curves_powers_that_slip_by_a_row(name, speed_ms, is_doubled):
+    sound = load_turbine(name)
+    speeds_ms = np.arange(3.0, 25)
+    powers_kw = sound.power(speeds_ms + (speeds_ms > speed_ms) * (-1 if is_doubled else 1))
+    slipped = replace(sound, speeds_ms=speeds_ms, powers_kw=powers_kw, rotor_diameter_m=None)
+    found = curve_findings.of_published(slipped, Wind(made_up.wind(1)), True)
+    assert any(f"unevenly at {speed_ms + 1} m/s" in each.seen for each in found)

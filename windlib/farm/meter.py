@@ -100,6 +100,17 @@ def _waves(months: pd.DatetimeIndex) -> Array:
     return np.column_stack([wave(2 * np.pi * months.month / 12) for wave in (np.sin, np.cos)])
 
 
+def seasonal_slope(months: pd.DataFrame) -> float:
+    """What fitting a yearly wave too would add to that slope.
+
+    A reference whose winters stand out more than the site's flattens the line, and the year's own weather then stays.
+    """
+    terms = np.column_stack([months["speed_ms"], np.ones(len(months)), _waves(months.index)])
+    misses = months["power_kw"] - months["expected_kw"]
+    plain, waved = (np.linalg.lstsq(each, misses)[0][0] for each in (terms[:, :2], terms))
+    return float(waved - plain) if months.index.month.nunique() >= 11 else 0.0
+
+
 def _lasting(months: pd.DataFrame) -> pd.Series:
     return ~months["unusual"] | (months["unusual"].rolling(5, center=True, min_periods=1).sum() >= 3)
 

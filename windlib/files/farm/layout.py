@@ -29,7 +29,7 @@ _NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|ra
 _NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
 _PARTS_OF_ONE_FARM = (
     r"row|string|feeder|circuit|cluster|array|line|group|substation|parcel|plot|munic|commun|county|district|zone|crs"
-    r"|remark|comment|note|descr|date|survey|source|light|colou?r|depth|section|flur|strang|iref"
+    r"|remark|comment|note|descr|date|survey|source|light|colou?r|depth"
 )
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
@@ -98,8 +98,11 @@ def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
 def _parts_the_rows(column: str, texts: pd.Series) -> bool:
     """Whether a column sorts the turbines into a few groups, which may be other farms, types or plans."""
     most, usual = min(4, len(texts) - 1), f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}"
-    if not texts.str.contains(r"[^\W\d]").any():  # numbers repeat by chance too
-        most, usual = min(3, len(texts) // 2), f"{usual}|{_NO_WIND}|{places.PLACE}"
+    if not texts.str.contains(r"[^\W\d]").any():  # of numbers, only years and rotors say so
+        sizes = pd.to_numeric(texts, errors="coerce")
+        is_rotor = sizes.between(20, 300).all() and sizes.max() > 1.2 * sizes.min()
+        is_year = texts.str.contains(r"^$|(?<![\d.,])(?:19[89]|20[0-4])\d\b|[./]20\d\d$").all()
+        most, usual = min(3, len(texts) // 2) * (is_rotor or is_year), f"{usual}|{_NO_WIND}|{places.PLACE}"
     return 1 < texts.nunique() <= most and not re.search(usual, units.fold(column))
 
 

@@ -51,6 +51,15 @@ def _leap_ms(turbine: Turbine) -> float | None:
     return turbine.speeds_ms[np.argmax(rises * is_leap)] if is_leap.any() else None
 
 
+def _slip_ms(turbine: Turbine) -> float | None:
+    """Where one rise on the steep part is none, or twice its neighbours', as when a cell is doubled or lost."""
+    slopes = np.diff(turbine.powers_kw) / np.diff(turbine.speeds_ms)
+    before, own, after, shares = slopes[:-2], slopes[1:-1], slopes[2:], turbine.powers_kw[1:-2] / turbine.max_kw
+    is_steep = (np.minimum(before, after) > 0.02 * turbine.max_kw) & (shares > 0.03) & (shares < 0.7)
+    is_odd = is_steep & ((own == 0) | ((own > 0.88 * (before + after)) & (own > 1.3 * np.maximum(before, after))))
+    return turbine.speeds_ms[2:-1][is_odd][0] if is_odd.any() else None
+
+
 def _filled(turbine: Turbine) -> tuple[Turbine, float]:
     """A smooth curve through the points, from the cut-in that its start suggests, and the point after its worst gap.
 
@@ -96,10 +105,17 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         seen = f"{name} jumps to {power_kw:,.10g} kW at {speed_ms:g} m/s and back, like a slip of the pen."
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
     elif abs(size := gain((filled := _filled(turbine))[0])) > 0.02 or _leap_ms(turbine):
-        seen = f"{name} seems to lack points under {_leap_ms(turbine) or filled[1]:g} m/s."
-        yield Finding(
-            "curve", seen, size if abs(size) > 0.02 else None, remedy="Give one for each m/s, from the cut-in on."
+        speed_ms = _leap_ms(turbine) or filled[1]
+        is_hole = speed_ms - turbine.speeds_ms[(turbine.speeds_ms < speed_ms) & (powers_kw > 0)].max(initial=0) >= 4
+        is_sized = abs(size) > 0.02 and not (is_hole and turbine.power(speed_ms) > 0.5 * turbine.max_kw)
+        seen, remedy = (
+            f"{name} seems to lack points under {speed_ms:g} m/s.",
+            "Give one for each m/s, from the cut-in on.",
         )
+        yield Finding("curve", seen, size if is_sized else None, remedy=remedy)
+    elif slip_ms := _slip_ms(turbine):
+        seen = f"{name} rises unevenly at {slip_ms:g} m/s, as if its powers had slipped by a row."
+        yield Finding("curve", seen, remedy="Compare it with the maker's table.")
     if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
         stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)
         stalled_mwh = stated_mwh * density_kg_m3 / turbine.density_kg_m3  # as in IEC 61400-12-1

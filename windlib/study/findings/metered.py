@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...farm import meter
 from ...finding import Finding
 from ...wording import change, counted, percent
 from ..farm.metered import Metered
@@ -20,6 +21,28 @@ def _of_later_months(metered: Metered) -> Iterator[Finding]:
         seen += f", which book {percent(booked)} as lost." if abs(more) > 0.02 else "."
         did = "They are not used, so any change in them is missed."
         yield Finding("meter", seen, more if abs(more) > 0.02 else None, did, "Extend the long-term record.")
+
+
+def _of_slope(metered: Metered, by_rating: float) -> Iterator[Finding]:
+    """The regression's gain for each 1 % of wind, against that `by_rating` and that beside a yearly wave."""
+    usual, per_slope = metered.usual, metered.long_term_ms * 8.76 / metered.mean_mwh
+    shown, by_wave = metered.slope * per_slope, meter.seasonal_slope(usual) * per_slope
+    calmer = 1 - usual["speed_ms"].groupby(usual.index.month).mean().mean() / metered.long_term_ms
+    if (explained := usual["power_kw"].corr(usual["speed_ms"]) ** 2) < 0.7:
+        seen = f"The long-term wind explains only {percent(explained, 0)} of the meter's monthly variation."
+        remedy = "Check that each stamp names its own month, or use a nearer record."
+        yield Finding("meter", seen, metered.error, remedy=remedy)
+    elif abs(size := by_wave * calmer) > 0.015:
+        seen = "The meter's seasons differ from the long-term record's, which tilts the regression."
+        remedy = "Give more years of the meter, or wind from nearer to the hub's height."
+        yield Finding("seasons", seen, size, "Some of the metered time's own weather stays in the yield.", remedy)
+    elif explained > 0.85 and len(usual) >= 18 and shown + max(by_wave, 0) < 0.8 * by_rating:
+        seen = (
+            f"For each 1 % of wind the meter gains {shown:.1f} %, as under an export limit, where a farm of this "
+            f"rating gains {by_rating:.1f} %."
+        )
+        remedy = "For the P90, set rated_power_kw to that limit. The cost rests on the real rating."
+        yield Finding("meter", seen, None, "The latter counts, so the P90 is too low.", remedy)
 
 
 def of_meter(resource: Resource) -> Iterator[Finding]:
@@ -84,19 +107,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     if metered.caught_up:
         seen = f"After its {counted(metered.caught_up, 'gap')}, the meter reads so high that it must be catching up."
         yield Finding("meter", seen, None, "Each such reading counts for its gap too.", corrected=True)
-    if (explained := usual["power_kw"].corr(usual["speed_ms"]) ** 2) < 0.7:
-        seen = f"The long-term wind explains only {percent(explained, 0)} of the meter's monthly variation."
-        yield Finding(
-            "meter", seen, metered.error, remedy="Check that each stamp names its own month, or use a nearer record."
-        )
-    shown = metered.slope * metered.long_term_ms * 8.76 / metered.mean_mwh
-    if explained > 0.85 and len(usual) >= 18 and shown < 0.8 * resource.sensitivity:
-        seen = (
-            f"For each 1 % of wind the meter gains {shown:.1f} %, as under an export limit, where a farm of this "
-            f"rating gains {resource.sensitivity:.1f} %."
-        )
-        remedy = "For the P90, set rated_power_kw to that limit. The cost rests on the real rating."
-        yield Finding("meter", seen, None, "The latter counts, so the P90 is too low.", remedy)
+    yield from _of_slope(metered, resource.sensitivity)
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
         yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")

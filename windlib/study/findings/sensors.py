@@ -50,7 +50,7 @@ def _fault(role: str, record: Measurements, spells: list[drift.Fault], sensitivi
     did = "Nothing shows which of the two is wrong, so both are used."
     remedy = "Check the logs, or set {}." if len(days) < 5 else f"Check the logs: findings.csv has a {role}.leave_out."
     if whole_mast and off < 0 and days[-1][1] >= index[-1].date() and len(days) == 1:
-        did += " New turbines or growing trees nearby would look the same, and then the time before is the one to leave out."
+        did += " New turbines or growing trees would look the same, and then the time before is to be left out."
         size = sensitivity * off * max(sum(shares), 1 - sum(shares))
     return Finding("sensor", seen, size, did, remedy, {f"{role}.leave_out": [*record.settings.leave_out, *periods]})
 
