@@ -10,8 +10,8 @@ import pytest
 
 from windlib import Study, load_turbine
 from windlib.files import catalogue, curve_notes, curves
+from windlib.study.findings import curve_points, layouts
 from windlib.study.findings import curves as curve_findings
-from windlib.study.findings import layouts
 from windlib.wind import Wind
 
 V112 = planted.TURBINE
@@ -407,7 +407,7 @@ def test_a_curves_gaps_are_sized_in_the_sites_wind(tmp_path, speeds_ms):
 
 def test_no_catalogue_curve_lacks_points_even_at_a_calm_site():
     wind = Wind(made_up.wind(1, scale_ms=4.5))
-    found = (curve_findings.of_published(load_turbine(name), wind, True) for name in catalogue.entries())
+    found = (curve_points.of_published(load_turbine(name), wind, True) for name in catalogue.entries())
     assert not [each.seen for one in found for each in one if "lack points" in each.seen or "unevenly" in each.seen]
 
 
@@ -444,5 +444,5 @@ def test_a_curves_powers_that_slip_by_a_row(name, speed_ms, is_doubled):
     speeds_ms = np.arange(3.0, 25)
     powers_kw = sound.power(speeds_ms + (speeds_ms > speed_ms) * (-1 if is_doubled else 1))
     slipped = replace(sound, speeds_ms=speeds_ms, powers_kw=powers_kw, rotor_diameter_m=None)
-    found = curve_findings.of_published(slipped, Wind(made_up.wind(1)), True)
+    found = curve_points.of_published(slipped, Wind(made_up.wind(1)), True)
     assert any(f"unevenly at {speed_ms + 1} m/s" in each.seen for each in found)

@@ -19,7 +19,7 @@ from ...turbine import Turbine
 from ...wording import counted
 from ..inputs import Inputs
 from ..net import Net
-from . import curves, heights, stated_air
+from . import curve_points, curves, heights, stated_air
 
 _MERCATOR_RADIUS_M = 6_378_137
 _OF_A_GROUP = r"[\W_]|north|south|east|west"
@@ -215,7 +215,7 @@ def _of_types(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if _is_reduced(machine, plant.turbine):
             seen = f"The layout's {name} is like {plant.turbine.name} with a lower top, as in a reduced mode."
             yield Finding("curve", seen, None, "The cost rests on that top.", "Give a mode as a rule with cap_kw.")
-        for found in curves.of_published(machine, plant.wind, can_run_on=False):
+        for found in curve_points.of_published(machine, plant.wind, can_run_on=False):
             yield replace(found, size=share * (found.size or 0))
     if settings.turbine == "measured" and any(each is not plant.turbine for each in plant.own["machine"]):
         seen = "The layout's turbine_type puts a published curve, which expects the free wind, in the nacelles' wind."
