@@ -1,5 +1,6 @@
 """Following a finding's setting brings the result nearer to a known truth. Other files follow the other remedies."""
 
+import re
 import tomllib
 
 import made_up
@@ -384,7 +385,7 @@ def test_a_night_rule_and_the_hubs_own_daily_cycle(tmp_path, sensor_m, swing):
         follow(path, "shear has a daily cycle", truth, kept, **given)
 
 
-@pytest.mark.parametrize(("years", "since"), [(2, 1), (2, 0.5), (5, 0.5), (5, 4.5)])
+@pytest.mark.parametrize(("years", "since"), [(2, 1), (2, 0.5), (5, 0.5), (5, 2.5), (5, 4.5)])
 def test_a_meters_step_of_the_size_that_page_one_states_is_found(tmp_path, years, since):
     def study(step):
         scatter = np.random.default_rng(0).normal(1, 0.04, 12 * years)
@@ -394,7 +395,8 @@ def test_a_meters_step_of_the_size_that_page_one_states_is_found(tmp_path, years
 
     (sentence,) = [each for each in study(0).results()["unchecked"] if "lasting change" in each]
     assert ("six months" in sentence) == (years > 3)
-    assert [each for each in study(float(sentence.split()[-4]) / 100).findings() if "same wind" in each.seen]
+    percent = float(re.findall(r"(\d+) %", sentence)[since == 2.5])  # the second figure is for the middle
+    assert [each for each in study(percent / 100).findings() if "same wind" in each.seen]
 
 
 def test_an_only_winters_ice_counts_as_much_as_two_summers(tmp_path):

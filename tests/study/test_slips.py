@@ -1,5 +1,6 @@
 """Slips in layouts, rules, curves and settings, each of which moves a result by over 3 %."""
 
+import re
 from dataclasses import replace
 
 import made_up
@@ -424,7 +425,7 @@ def test_a_gap_of_three_metres_a_second_is_named_however_small_it_seems(path):
         ("commissioned", ["", "", "", "2009-05-01"], 1),
         ("D", [112, 112, 44, 44], 1),
         ("row", [1, 1, 2, 2], 0),
-        ("lot", [1, 1, 2, 2], 0),
+        ("kV", [20, 20, 33, 33], 0),
         ("aviation", [0, 1, 1, 0], 0),
         ("z", [3, 3, 4, 4], 0),
         ("UTM zone", [32, 32, 32, 32], 0),
@@ -446,3 +447,16 @@ def test_a_curves_powers_that_slip_by_a_row(name, speed_ms, is_doubled):
     slipped = replace(sound, speeds_ms=speeds_ms, powers_kw=powers_kw, rotor_diameter_m=None)
     found = curve_points.of_published(slipped, Wind(made_up.wind(1)), True)
     assert any(f"unevenly at {speed_ms + 1} m/s" in each.seen for each in found)
+
+
+@pytest.mark.parametrize("name", ["V112/3450", "V90/2000", "N131/3000"])
+@pytest.mark.parametrize(
+    ("first_ms", "last_ms", "factor"),
+    [(8, 8, 0.6), (6, 6, 0.3), (15, 25, 0.1), (13, 25, 0.7), (13, 14, 0.7), (14, 25, 1.3)],
+)
+def test_a_curves_mistyped_powers(name, first_ms, last_ms, factor):
+    sound, speeds_ms = load_turbine(name), np.arange(3.0, 17)
+    powers_kw = sound.power(speeds_ms) * np.where((speeds_ms >= first_ms) & (speeds_ms <= last_ms), factor, 1)
+    typed = replace(sound, speeds_ms=speeds_ms, powers_kw=powers_kw, rotor_diameter_m=None)
+    found = curve_points.of_published(typed, Wind(made_up.wind(1)), True)
+    assert any(re.search("unevenly|and back", each.seen) for each in found)

@@ -29,7 +29,7 @@ _NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|ra
 _NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
 _PARTS_OF_ONE_FARM = (
     r"row|string|feeder|circuit|cluster|array|line|group|substation|parcel|plot|munic|commun|county|district|zone|crs"
-    r"|remark|comment|note|descr|date|survey|source|light|colou?r|depth"
+    r"|remark|comment|note|descr|date|survey|source|light|colou?r"
 )
 _NOT_BUILT = (
     r"(?i)^(?:(?:met\W?)?mast|lidar|substation|cancel\w*|removed|decommis\w*|dropped|reserve|spare|existing|neighbo\w*)"
@@ -99,10 +99,9 @@ def _parts_the_rows(column: str, texts: pd.Series) -> bool:
     """Whether a column sorts the turbines into a few groups, which may be other farms, types or plans."""
     most, usual = min(4, len(texts) - 1), f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}"
     if not texts.str.contains(r"[^\W\d]").any():  # of numbers, only years and rotors say so
-        sizes = pd.to_numeric(texts, errors="coerce")
-        is_rotor = sizes.between(20, 300).all() and sizes.max() > 1.2 * sizes.min()
+        is_rotor = bool(re.match(r"(?i)(r?d|ø|dia\w*)\b", column))
         is_year = texts.str.contains(r"^$|(?<![\d.,])(?:19[89]|20[0-4])\d\b|[./]20\d\d$").all()
-        most, usual = min(3, len(texts) // 2) * (is_rotor or is_year), f"{usual}|{_NO_WIND}|{places.PLACE}"
+        most, usual = min(3, len(texts) // 2) * (is_rotor or is_year), f"{usual}|{places.PLACE}"
     return 1 < texts.nunique() <= most and not re.search(usual, units.fold(column))
 
 

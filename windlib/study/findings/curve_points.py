@@ -33,12 +33,21 @@ def _leap_ms(turbine: Turbine) -> float | None:
 
 
 def _slip_ms(turbine: Turbine) -> float | None:
-    """Where one rise on the steep part is none, or twice its neighbours', as when a cell is doubled or lost."""
-    slopes = np.diff(turbine.powers_kw) / np.diff(turbine.speeds_ms)
-    before, own, after, shares = slopes[:-2], slopes[1:-1], slopes[2:], turbine.powers_kw[1:-2] / turbine.max_kw
-    is_steep = (np.minimum(before, after) > 0.02 * turbine.max_kw) & (shares > 0.03) & (shares < 0.7)
-    is_odd = is_steep & ((own == 0) | ((own > 0.88 * (before + after)) & (own > 1.3 * np.maximum(before, after))))
-    return turbine.speeds_ms[2:-1][is_odd][0] if is_odd.any() else None
+    """Where the curve leaves the shape of an S, as when a cell is mistyped, doubled or lost."""
+    rises = np.diff(turbine.powers_kw) / turbine.max_kw
+    slopes, shares, ends_ms = (
+        rises / np.diff(turbine.speeds_ms),
+        turbine.powers_kw / turbine.max_kw,
+        turbine.speeds_ms[1:],
+    )
+    before, after = np.r_[0, slopes[:-1]], np.r_[slopes[1:], 0]
+    is_steep = (before > 0.02) & (shares[:-1] > 0.03) & (shares[:-1] < 0.7)
+    halts = is_steep & (slopes < 0.2 * before) & (after > before)
+    skips = is_steep & (after > 0.02) & (slopes > 0.88 * (before + after)) & (slopes > 1.3 * np.maximum(before, after))
+    falls = (rises < -0.08) & (shares[1:] > 0)
+    starts_anew = (shares[:-1] > 0.4) & (rises > 0.08) & (slopes > 3 * before)
+    is_odd = halts | skips | ((falls | starts_anew) & (turbine.max_kw > 100))  # small ones furl
+    return next(iter(ends_ms[is_odd & (ends_ms < 17)]), None)
 
 
 def _filled(turbine: Turbine) -> tuple[Turbine, float]:
@@ -89,13 +98,11 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         speed_ms = _leap_ms(turbine) or filled[1]
         is_hole = speed_ms - turbine.speeds_ms[(turbine.speeds_ms < speed_ms) & (powers_kw > 0)].max(initial=0) >= 4
         is_sized = abs(size) > 0.02 and not (is_hole and turbine.power(speed_ms) > 0.5 * turbine.max_kw)
-        seen, remedy = (
-            f"{name} seems to lack points under {speed_ms:g} m/s.",
-            "Give one for each m/s, from the cut-in on.",
-        )
+        seen = f"{name} seems to lack points under {speed_ms:g} m/s."
+        remedy = "Give one for each m/s, from the cut-in on."
         yield Finding("curve", seen, size if is_sized else None, remedy=remedy)
     elif slip_ms := _slip_ms(turbine):
-        seen = f"{name} rises unevenly at {slip_ms:g} m/s, as if its powers had slipped by a row."
+        seen = f"{name} runs unevenly at {slip_ms:g} m/s, as if a power were mistyped, or had slipped by a row."
         yield Finding("curve", seen, remedy="Compare it with the maker's table.")
     if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
         stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)

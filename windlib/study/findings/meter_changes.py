@@ -1,6 +1,7 @@
 """Chapter 3: findings about a metered farm that is not now what it was."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -94,6 +95,9 @@ def of_level(metered: Metered, settings: Settings) -> list[Finding]:
             found.append(Finding("meter", seen, change_of, "Both states are used.", remedy, mended))
             is_sudden |= len(part) * np.log((1 - by_time**2) / max(1 - by_step**2, 1e-12)) > 10
     drifts = [] if is_sudden else list(_of_drift(kept, used, metered, settings))
+    if drifts and found:  # either may be true
+        other = f" One step, worth {percent(abs(found[-1].size or 0), 0)}, would look much the same."
+        drifts = [replace(each, did=each.did + other) for each in drifts]
     found += drifts or _of_hidden_drift(kept, used, metered, settings)
     is_dropped = months["unusual"][kept.index] & (kept > kept.median())  # the regression takes their usual output
     return by_size(found or _of_spell(kept[~is_dropped], settings))[:1]

@@ -49,7 +49,8 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         error = scatter.std() / scatter.mean() * math.sqrt(1 / 6 + 1 / max(len(scatter) - 6, 3))
         least = percent(6.5 * error, 0)  # for nine times in ten, with the seasons fitted too
         when = "In the meter's first or last six months" if len(scatter) > 36 else "In the meter's record"
-        found.append(f"{when}, a lasting change of under {least} could pass.")
+        middle = f", and in its middle one of {percent(13 * scatter.std() / scatter.mean() / len(scatter) ** 0.5, 0)}"
+        found.append(f"{when}, a lasting change of under {least} could pass{middle if len(scatter) > 36 else ''}.")
         if metered.booked_share > 0.025:
             found.append(
                 f"The meter's energy is taken as net of the {percent(metered.booked_share, 0)} booked as lost."
