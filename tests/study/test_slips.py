@@ -384,6 +384,13 @@ def test_hubs_in_feet_are_not_offered_as_the_hub_height(path):
         ("W1,W2,W3,S1", "S1"),
         ("WEA1,WEA2,WEA3,WEB1", "WEB1"),
         ("K1,K2,L1,L2", None),
+        ("T1,T2,T3,T3 moved", "T3 moved"),
+        ("T1,T2,T3,T03", "T03"),
+        ("T1,T2,T1_v2,T2_v2", "T1_v2"),
+        ("T1 (option A),T2 (option A),T1 (option B),T2 (option B)", "T1 (option B)"),
+        ("T1,T2,T2a,T2bis", None),
+        ("WP1 WEA1,WP1 WEA2,WP1 WEA3,WP1 WEA4", None),
+        ("T1-1,T1-2,T2-1,T2-2", None),
     ],
 )
 def test_names_that_break_a_layouts_numbering(path, names, odd):
@@ -460,3 +467,25 @@ def test_a_curves_mistyped_powers(name, first_ms, last_ms, factor):
     typed = replace(sound, speeds_ms=speeds_ms, powers_kw=powers_kw, rotor_diameter_m=None)
     found = curve_points.of_published(typed, Wind(made_up.wind(1)), True)
     assert any(re.search("unevenly|and back", each.seen) for each in found)
+
+
+@pytest.mark.parametrize(
+    "more", [[(25, 0), (30, 0)], [(25.5, -20), (30, -20)], [(4, 0)], [(8, None)], [(22, 3450), (22, 2000)]]
+)
+def test_a_sound_curve_with_a_speed_twice(path, more):
+    rows = [(each, V112.power(each)) for each in range(4, 26)]
+    rows = sorted(
+        [*((speed, V112.power(speed) if kw is None else kw) for speed, kw in more), *rows], key=lambda row: row[0]
+    )
+    rows = [*(row for row in rows if row[0] < 25 or row not in more), *(row for row in more if row[0] >= 25)]
+    path.with_name("twice.csv").write_text("speed (m/s),power (kW)\n" + "".join(f"{a},{b}\n" for a, b in rows))
+    assert not [each for each in new_findings(path, turbine="twice.csv") if re.search("lack|unevenly|twice,", each)]
+
+
+def test_a_curve_whose_speeds_were_rounded_and_that_no_rotor_checks(path):
+    rows = "".join(f"{int(each + 0.5)},{V112.power(each)}\n" for each in np.arange(3, 25.1, 0.5))
+    path.with_name("whole.csv").write_text(f"speed (m/s),power (kW)\n{rows}")
+    for rotor_m in (None, 112):
+        found = Study(path, turbine="whole.csv", rotor_diameter_m=rotor_m).results()
+        assert "had been rounded" in " ".join(found["warnings"])
+        assert ("No rotor_diameter_m checks" in " ".join(found["unchecked"])) == (rotor_m is None)

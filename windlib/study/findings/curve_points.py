@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import interpolate, ndimage
 
 from ...finding import Finding
@@ -60,13 +61,33 @@ def _filled(turbine: Turbine) -> tuple[Turbine, float]:
     rise_kw = max(turbine.power(speeds_ms[0] + 1) - powers_kw[0], 1e-9)
     start_ms = min(max(speeds_ms[0] - 2 * powers_kw[0] / rise_kw, _CUT_IN_MS), speeds_ms[0] - 0.25)
     start_ms = max(start_ms, turbine.speeds_ms[first - 1] if first else -1)
-    smooth = interpolate.PchipInterpolator(np.r_[start_ms, speeds_ms], np.r_[0, powers_kw] ** (2 / 3))
+    smooth = interpolate.PchipInterpolator(np.r_[start_ms, speeds_ms], np.r_[0, powers_kw].clip(0) ** (2 / 3))
     fine_ms = np.union1d(np.arange(0, speeds_ms[-1], 0.25), speeds_ms)
     fine_kw = smooth(np.maximum(fine_ms, start_ms)).clip(0) ** 1.5 + turbine.power(fine_ms).clip(max=0)
     if not first and speeds_ms[0] <= 4:  # a usual cut-in
         fine_kw[fine_ms < speeds_ms[0]] = 0
     worst_ms = fine_ms[np.argmax(np.abs(fine_kw - turbine.power(fine_ms)) / (fine_ms + 1) ** 2)]
     return replace(turbine, speeds_ms=fine_ms, powers_kw=fine_kw), speeds_ms[speeds_ms >= worst_ms][0]
+
+
+def _of_shape(given: Turbine, wind: Wind) -> Iterator[Finding]:
+    """A speed may come twice, as at a step for the cut-out, and then its higher power counts here."""
+    powers_kw = pd.Series(given.powers_kw).groupby(given.speeds_ms)
+    turbine = replace(given, speeds_ms=np.unique(given.speeds_ms), powers_kw=powers_kw.max().to_numpy())
+    name, (filled, gap_ms), leap_ms = f"The curve of {turbine.name}", _filled(turbine), _leap_ms(turbine)
+    size = wind.mean_energy_mwh(filled) / max(wind.mean_energy_mwh(turbine), 1e-9) - 1
+    if (count := (powers_kw.nunique() > 1).sum()) > 3:
+        seen = f"{name} gives {count} speeds twice, with different powers, as if they had been rounded."
+        yield Finding("curve", seen, remedy="Give the speeds with their decimals.")
+    elif abs(size) > 0.02 or leap_ms:
+        speed_ms, running_ms = leap_ms or gap_ms, turbine.speeds_ms[turbine.powers_kw > 0]
+        is_hole = speed_ms - running_ms[running_ms < speed_ms].max(initial=0) >= 4
+        is_sized = abs(size) > 0.02 and not (is_hole and turbine.power(speed_ms) > 0.5 * turbine.max_kw)
+        seen = f"{name} seems to lack points under {speed_ms:g} m/s."
+        yield Finding("curve", seen, size if is_sized else None, remedy="Give one for each m/s, from the cut-in on.")
+    elif slip_ms := _slip_ms(turbine):
+        seen = f"{name} runs unevenly at {slip_ms:g} m/s, as if a power were mistyped, or had slipped by a row."
+        yield Finding("curve", seen, remedy="Compare it with the maker's table.")
 
 
 def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Finding]:
@@ -94,16 +115,8 @@ def of_published(turbine: Turbine, wind: Wind, can_run_on: bool) -> Iterator[Fin
         mended_kw = np.where(off_kw == off_kw.max(), (np.roll(powers_kw, 1) + np.roll(powers_kw, -1)) / 2, powers_kw)
         seen = f"{name} jumps to {power_kw:,.10g} kW at {speed_ms:g} m/s and back, like a slip of the pen."
         yield Finding("curve", seen, gain(replace(turbine, powers_kw=mended_kw)), remedy="Check that point.")
-    elif abs(size := gain((filled := _filled(turbine))[0])) > 0.02 or _leap_ms(turbine):
-        speed_ms = _leap_ms(turbine) or filled[1]
-        is_hole = speed_ms - turbine.speeds_ms[(turbine.speeds_ms < speed_ms) & (powers_kw > 0)].max(initial=0) >= 4
-        is_sized = abs(size) > 0.02 and not (is_hole and turbine.power(speed_ms) > 0.5 * turbine.max_kw)
-        seen = f"{name} seems to lack points under {speed_ms:g} m/s."
-        remedy = "Give one for each m/s, from the cut-in on."
-        yield Finding("curve", seen, size if is_sized else None, remedy=remedy)
-    elif slip_ms := _slip_ms(turbine):
-        seen = f"{name} runs unevenly at {slip_ms:g} m/s, as if a power were mistyped, or had slipped by a row."
-        yield Finding("curve", seen, remedy="Compare it with the maker's table.")
+    else:
+        yield from _of_shape(turbine, wind)
     if (density_kg_m3 := wind.mean_density_kg_m3) and _stalls(turbine):
         stated_mwh = replace(wind, density_kg_m3=None).mean_energy_mwh(turbine)
         stalled_mwh = stated_mwh * density_kg_m3 / turbine.density_kg_m3  # as in IEC 61400-12-1

@@ -53,6 +53,13 @@ def _stems(names: pd.Series) -> pd.Series:
     return stems.mask(is_by_compass & stems.notna(), "").replace("t", "")
 
 
+def _numbers(names: pd.Series) -> pd.Series:
+    """Each name without a note after its number, such as 'moved' or 'v2'. T4a and T4bis are turbines of their own."""
+    note = r"(?![\W_]*(?:bis|north|south|east|west))[\W_]*(?:(?:v|rev)\W?\d+\W*|[a-z]\D{2,})"
+    parts = names.str.lower().str.extract(rf"^(\D*)0*(\d+)(?:{note})?$")
+    return parts[0] + parts[1]
+
+
 def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
     """Rows that are named like something else, or that break a numbering such as WTG01, WTG02 and give no type."""
     names, is_plain = own.index.to_series().astype(str), own["turbine_type"] == ""
@@ -65,6 +72,10 @@ def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
     if 0 < len(others := names[is_odd]) < len(own) and not told.issuperset(others):
         seen = f"The layout's '{others.iloc[0]}' may be no turbine of this farm, by its name."
         yield Finding("layout", seen, len(others) / (len(own) - len(others)), "It counts as one.", remedy)
+    elif len(again := names[_numbers(names).dropna().duplicated().reindex(names.index, fill_value=False)]):
+        seen = f"The layout's '{again.iloc[0]}' has the number of another row, as a second choice of place would."
+        if not told.issuperset(again):
+            yield Finding("layout", seen, len(again) / (len(own) - len(again)), "Both count.", remedy)
     elif not is_odd.any() and not told.issuperset(unlike):
         seen = f"The layout's '{unlike.iloc[0]}' is named unlike the others, as another farm's or plan's would be."
         yield Finding("layout", seen, None, "It counts as one of this farm's.", remedy)
@@ -179,10 +190,14 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
             remedy += "put the pins in one folder." if column == "folder" else "delete this one."
             yield Finding("layout", seen, None, "It is ignored.", remedy)
             continue
-        if key in ("no turbine", "feet"):
-            what = f"that '{values[0]}' is none of the farm's turbines" if values else "that the places are in feet"
-            remedy = "Delete such rows, or mark them as neighbour." if values else "Write (ft) after x and y."
-            yield Finding("layout", f"The layout's column '{column}' suggests {what}.", None, "It is ignored.", remedy)
+        if key == "no turbine":
+            seen = f"The layout's column '{column}' suggests that '{values[0]}' is none of the farm's turbines."
+            size = len(values) / max(net.n_turbines - len(values), 1)
+            yield Finding("layout", seen, size, "It counts as one.", "Delete such rows, or mark them as neighbour.")
+            continue
+        if key == "feet":
+            seen = f"The layout's column '{column}' suggests that the places are in feet."
+            yield Finding("layout", seen, None, "They are taken as metres.", "Write (ft) after x and y.")
             continue
         if key == "turbine_type" and len(values) == 1:
             yield from _of_machine(column, values[0], net.turbine)

@@ -63,6 +63,9 @@ def sentences(inputs: Inputs, resource: Resource) -> list[str]:
         cost = percent(-losses.more_ageing(ageing + 0.005, ageing, inputs.settings.lifetime_years), 0)
         rates = f"{percent(ageing + 0.005)} a year, not {percent(ageing)}"
         found.append(f"Ageing is slow to show. At {rates}, the yield is {cost} less.")
+    if not (metered or inputs.settings.turbine == "measured" or resource.turbine.rotor_diameter_m):
+        cost = percent(per_speed / resource.wind.speed_ms.mean(), 0)
+        found.append(f"No rotor_diameter_m checks the curve: if it is 1 m/s off, the yield is off by about {cost}.")
     if (flow := inputs.flow_model) and np.isnan(terrain.means_at(flow[0], flow[1].to_frame().T)[0]).any():
         found.append("flow_model has no point at the mast, so nothing shows that its two files come from one run.")
     if site.title != "on-site":
