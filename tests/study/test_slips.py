@@ -35,6 +35,8 @@ def new_findings(path, **given):
         ("layout", ROW.format("kind", "turbine", "turbine", "met mast"), "'C' is none of"),
         ("layout", ROW.format("remark", "", "cancelled", ""), "'B' is none of"),
         ("layout", ROW.format("comment", "", "", "existing"), "'C' is none of"),
+        ("layout", ROW.format("remarks", *["Hub height: 140 m"] * 3), "a hub at 140 m"),
+        ("layout", ROW.format("remarks", *["HH140"] * 3), "a hub at 140 m"),
         ("layout", ROW.format("type", *["Vestas V90 2MW"] * 3), "is Vestas V90 2MW, but"),
         ("layout", ROW.format("turbine_type", *["V112/3450"] * 3), "that setting moves nothing"),
         ("layout", ROW.format("hub_height", 85, 85, 85), "wins over hub_height"),
@@ -389,6 +391,9 @@ def test_hubs_in_feet_are_not_offered_as_the_hub_height(path):
         ("T1,T2,T1_v2,T2_v2", "T1_v2"),
         ("T1 (option A),T2 (option A),T1 (option B),T2 (option B)", "T1 (option B)"),
         ("T1,T2,T2a,T2bis", None),
+        ("T1,T2,T3,T3 (2)", "T3 (2)"),
+        ("WEA 1 Nord,WEA 2 Nord,WEA 1 Süd,WEA 2 Süd", None),
+        ("N1,N2,N3,N4,N5,S1,S2", None),
         ("WP1 WEA1,WP1 WEA2,WP1 WEA3,WP1 WEA4", None),
         ("T1-1,T1-2,T2-1,T2-2", None),
     ],
@@ -430,6 +435,7 @@ def test_a_gap_of_three_metres_a_second_is_named_however_small_it_seems(path):
     [
         ("commissioning year", [2027, 2027, 2027, 2009], 1),
         ("commissioned", ["", "", "", "2009-05-01"], 1),
+        ("variant", [1, 1, 2, 2], 1),
         ("D", [112, 112, 44, 44], 1),
         ("row", [1, 1, 2, 2], 0),
         ("kV", [20, 20, 33, 33], 0),
@@ -489,3 +495,17 @@ def test_a_curve_whose_speeds_were_rounded_and_that_no_rotor_checks(path):
         found = Study(path, turbine="whole.csv", rotor_diameter_m=rotor_m).results()
         assert "had been rounded" in " ".join(found["warnings"])
         assert ("No rotor_diameter_m checks" in " ".join(found["unchecked"])) == (rotor_m is None)
+
+
+def test_a_curves_speed_that_is_mistyped_as_the_next(path):
+    rows = "".join(f"{each + (each == 7)},{V112.power(each)}\n" for each in range(3, 26))
+    path.with_name("next.csv").write_text(f"speed (m/s),power (kW)\n{rows}")
+    assert any("two powers for 8 m/s" in each for each in new_findings(path, turbine="next.csv"))
+
+
+@pytest.mark.parametrize(("winters", "count"), [(8, 1), (2, 0)])
+def test_missing_winters_that_leave_few_whole_years(tmp_path, winters, count):
+    """The last 80 months hold five years from March, and one of ten months at each end."""
+    wind = made_up.wind(14)
+    wind = wind.mask((wind.index.month < 5) & (wind.index.year < wind.index.year[0] + winters))
+    assert sum("leave 7 nearly whole" in each for each in Study(made_up.study(tmp_path, wind)).warnings()) == count

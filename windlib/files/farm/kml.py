@@ -87,7 +87,7 @@ def _row(mark: Element, point: Element) -> dict[str, str]:
     """A pin with its attributes. An altitude of zero is none, and a relative one is no elevation."""
     longitude, latitude, altitude, *_ = map(str.strip, f"{point.findtext('{*}coordinates', '')},,".split(","))
     row = dict(zip(_OWN, [_name(mark), longitude, latitude], strict=True))
-    if re.fullmatch(r"[^<]{1,100}", text := mark.findtext("{*}description", "").strip()):
+    if 0 < len(text := " ".join(re.sub("<[^>]*>", " ", mark.findtext("{*}description", "")).split())) <= 100:
         row["description"] = text
     if altitude.strip("0.-") and "relative" not in point.findtext("{*}altitudeMode", ""):
         row["elevation"] = altitude

@@ -38,9 +38,11 @@ _NOT_BUILT = (
     r"|^(?:cancel|removed|decommis|dropped|existing (?:turbine|wtg))"
     r"|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
 )
+A_HUB = r"(?:hub(?:\W?height)?|(?<![a-z])[HN]H|nabenh\w+)\W*"
 _A_MODEL = (
     r"(?i)vestas|enercon|nordex|siemens|gamesa|senvion|repower|goldwind|envision|suzlon|acciona|ming ?yang"
     r"|\b(?:[VN]|E-?|MM|GW)\d{2,3}[-/ ]\d[\d.,]{2}|\b(?:GE|SG|SWT)\W?\d\.\d"
+    rf"|{A_HUB}\d{{2,3}}"
 )
 _NO_WIND = r"slope|inflow|angle|loss|aep|[gm]wh|yield|energy|turb|\bti\b|%|dist|spacing|cost"
 _LIMITS = {"hub_height": (2, 400), "speed_up": (0.5, 1.5)}
@@ -98,10 +100,10 @@ def _by_its_numbers(column: str, texts: pd.Series) -> str | None:
 def _parts_the_rows(column: str, texts: pd.Series) -> bool:
     """Whether a column sorts the turbines into a few groups, which may be other farms, types or plans."""
     most, usual = min(4, len(texts) - 1), f"{_NOT_THE_TURBINE}|{_PARTS_OF_ONE_FARM}"
-    if not texts.str.contains(r"[^\W\d]").any():  # of numbers, only years and rotors say so
-        is_rotor = bool(re.match(r"(?i)(r?d|ø|dia\w*)\b", column))
+    if not texts.str.contains(r"[^\W\d]").any():  # of numbers, only years, rotors and plans say so
+        is_named = bool(re.search(r"(?i)^(r?d|ø|dia\w*)\b|varia|s[cz]enario|layout|option|altern|\bplan\b", column))
         is_year = texts.str.contains(r"^$|(?<![\d.,])(?:19[89]|20[0-4])\d\b|[./]20\d\d$").all()
-        most, usual = min(3, len(texts) // 2) * (is_rotor or is_year), f"{usual}|{places.PLACE}"
+        most, usual = min(3, len(texts) // 2) * (is_named or is_year), f"{usual}|{places.PLACE}"
     return 1 < texts.nunique() <= most and not re.search(usual, units.fold(column))
 
 

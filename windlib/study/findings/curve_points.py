@@ -76,9 +76,10 @@ def _of_shape(given: Turbine, wind: Wind) -> Iterator[Finding]:
     turbine = replace(given, speeds_ms=np.unique(given.speeds_ms), powers_kw=powers_kw.max().to_numpy())
     name, (filled, gap_ms), leap_ms = f"The curve of {turbine.name}", _filled(turbine), _leap_ms(turbine)
     size = wind.mean_energy_mwh(filled) / max(wind.mean_energy_mwh(turbine), 1e-9) - 1
-    if (count := (powers_kw.nunique() > 1).sum()) > 3:
-        seen = f"{name} gives {count} speeds twice, with different powers, as if they had been rounded."
-        yield Finding("curve", seen, remedy="Give the speeds with their decimals.")
+    twice_ms = turbine.speeds_ms[(powers_kw.nunique() > 1) & (powers_kw.min() > 0)]
+    if len(twice_ms) and twice_ms[0] < turbine.rated_speed_ms:
+        seen = f"{name} gives two powers for {twice_ms[0]:g} m/s, as if speeds had been rounded or mistyped."
+        yield Finding("curve", seen, remedy="Compare it with the maker's table.")
     elif abs(size) > 0.02 or leap_ms:
         speed_ms, running_ms = leap_ms or gap_ms, turbine.speeds_ms[turbine.powers_kw > 0]
         is_hole = speed_ms - running_ms[running_ms < speed_ms].max(initial=0) >= 4

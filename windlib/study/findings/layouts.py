@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -12,17 +11,16 @@ from scipy.spatial import KDTree
 
 from ... import shear
 from ...files import catalogue, places
-from ...files.farm import kml
+from ...files.farm import layout
 from ...files.units import FOOT_M
 from ...finding import Finding
 from ...turbine import Turbine
 from ...wording import counted
 from ..inputs import Inputs
 from ..net import Net
-from . import curve_points, curves, heights, stated_air
+from . import curve_points, curves, heights, layout_names, stated_air
 
 _MERCATOR_RADIUS_M = 6_378_137
-_OF_A_GROUP = r"[\W_]|north|south|east|west"
 
 
 def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Iterator[Finding]:
@@ -40,52 +38,11 @@ def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Ite
         yield Finding("layout", seen, remedy="The wakes are too weak: give UTM, or latitude and longitude.")
 
 
-def _stems(names: pd.Series) -> pd.Series:
-    """The words before each name's number. Those of one farm's rows, as in WTG-A1 and WTG-B1, are made alike."""
-    stems = names.str.lower().str.extract(r"^(\D*)\d")[0].str.replace(_OF_A_GROUP, "", regex=True)
-    counts = stems[stems != ""].value_counts()
-    for start, each in counts.groupby(counts.index.str[:-1]):
-        letters, is_even = "".join(sorted(each.index.str[-1:])), each.min() >= each.max() / 2
-        is_run = letters in ascii_lowercase or set(letters) <= set("abcd")
-        if is_run and ((letters[0] == "a" and not start) or (is_even and "t" not in letters[:3])):
-            stems = stems.mask(stems.isin(each.index), start + letters[0])
-    is_by_compass = stems.str.fullmatch("[nesw]{1,2}").all() and counts.min() >= counts.max() / 2
-    return stems.mask(is_by_compass & stems.notna(), "").replace("t", "")
-
-
-def _numbers(names: pd.Series) -> pd.Series:
-    """Each name without a note after its number, such as 'moved' or 'v2'. T4a and T4bis are turbines of their own."""
-    note = r"(?![\W_]*(?:bis|north|south|east|west))[\W_]*(?:(?:v|rev)\W?\d+\W*|[a-z]\D{2,})"
-    parts = names.str.lower().str.extract(rf"^(\D*)0*(\d+)(?:{note})?$")
-    return parts[0] + parts[1]
-
-
-def _of_names(own: pd.DataFrame, told: set[str]) -> Iterator[Finding]:
-    """Rows that are named like something else, or that break a numbering such as WTG01, WTG02 and give no type."""
-    names, is_plain = own.index.to_series().astype(str), own["turbine_type"] == ""
-    shared = (stems := _stems(names)).value_counts(sort=False)
-    is_other = (stems != shared.idxmax()) & is_plain if shared.max() > 1 else is_plain & False
-    is_odd = names.map(kml.is_no_turbine) | (is_other & (shared.max() >= 0.6 * len(names)))
-    is_noted = names.str.contains(r"(?i)\d[\W_]*(?!north|south|east|west|moved|rev|new|neu|bis)[a-z]\D{2,}$") & is_plain
-    unlike = names[is_other & (len(shared) < 4) | is_noted & (is_noted.mean() < 0.4)]
-    remedy = "Delete any such row, mark it as neighbour, or rename it."
-    if 0 < len(others := names[is_odd]) < len(own) and not told.issuperset(others):
-        seen = f"The layout's '{others.iloc[0]}' may be no turbine of this farm, by its name."
-        yield Finding("layout", seen, len(others) / (len(own) - len(others)), "It counts as one.", remedy)
-    elif len(again := names[_numbers(names).dropna().duplicated().reindex(names.index, fill_value=False)]):
-        seen = f"The layout's '{again.iloc[0]}' has the number of another row, as a second choice of place would."
-        if not told.issuperset(again):
-            yield Finding("layout", seen, len(again) / (len(own) - len(again)), "Both count.", remedy)
-    elif not is_odd.any() and not told.issuperset(unlike):
-        seen = f"The layout's '{unlike.iloc[0]}' is named unlike the others, as another farm's or plan's would be."
-        yield Finding("layout", seen, None, "It counts as one of this farm's.", remedy)
-
-
 def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if inputs.layout_file is None or not net.plant.has_layout:
         return
     own = net.plant.own
-    yield from _of_names(
+    yield from layout_names.of_names(
         own, {name for key, names in inputs.layout_doubts.values() if key == "no turbine" for name in names}
     )
     points = own[["x_m", "y_m"]].to_numpy()
@@ -143,8 +100,8 @@ def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
 
 def _of_model(column: str, text: str, net: Net) -> Iterator[Finding]:
     """A description, which may go on to the hub's height and the turbine's number."""
-    yield from _of_machine(column, re.split(r"(?i)hub|[!(]", text)[0].strip(), net.turbine)
-    hub = re.search(r"(?i)(?:hub|\bNH)\W*(\d{2,3})", text)
+    yield from _of_machine(column, re.split(f"(?i){layout.A_HUB}|[!(]", text)[0].strip(), net.turbine)
+    hub = re.search(rf"(?i){layout.A_HUB}(\d{{2,3}})", text)
     if hub and (np.abs(net.plant.own["hub_height"] - int(hub[1])) > 2).all():
         seen = f"The layout's '{column}' speaks of a hub at {hub[1]} m, which no turbine has."
         yield Finding("layout", seen, remedy="Check hub_height, or give the layout a column of that name.")

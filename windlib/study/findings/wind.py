@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ... import aep, long_term, seasons, shear, timegrid
+from ... import aep, calibrated, long_term, seasons, shear, timegrid
 from ...finding import Finding
 from ...turbine import Turbine
 from ...wind import Wind
@@ -120,6 +120,9 @@ def of_record_length(resource: Resource) -> Iterator[Finding]:
         seen = f"The yield rests on {counted(resource.years_used, 'year')} of wind, and the method wants ten or more."
         size = resource.sensitivity * resource.settings.annual_speed_sd / max(resource.years_used, 1) ** 0.5
         yield Finding("length", seen, size, "The P90 allows for it.", "Use a longer record.")
+    elif calibrated.MIN_YEARS <= (whole := len(seasons.annual_means(speed_ms))) < min(10, resource.years_used - 1):
+        seen = f"Gaps leave {whole} nearly whole years, and the spread from year to year rests on those alone."
+        yield Finding("length", seen, None, "The P90 allows for so few.", "Use a record with fewer gaps.")
     if not 3 <= (mean_ms := seasons.mean(speed_ms)) <= 13 and not resource.metered:
         seen = f"A mean wind of {mean_ms:.1f} m/s at the hub is unusual."
         yield Finding("level", seen, remedy="Check the unit, the heights and the shear.")
