@@ -35,7 +35,7 @@ def new_findings(path, **given):
         ("layout", ROW.format("kind", "turbine", "turbine", "met mast"), "'C' is none of"),
         ("layout", ROW.format("remark", "", "cancelled", ""), "'B' is none of"),
         ("layout", ROW.format("comment", "", "", "existing"), "'C' is none of"),
-        ("layout", ROW.format("remarks", *["Hub height: 140 m"] * 3), "a hub at 140 m"),
+        ("layout", ROW.format("remarks", *["Hub height (m): 140"] * 3), "a hub at 140 m"),
         ("layout", ROW.format("remarks", *["HH140"] * 3), "a hub at 140 m"),
         ("layout", ROW.format("type", *["Vestas V90 2MW"] * 3), "is Vestas V90 2MW, but"),
         ("layout", ROW.format("turbine_type", *["V112/3450"] * 3), "that setting moves nothing"),
@@ -509,3 +509,13 @@ def test_missing_winters_that_leave_few_whole_years(tmp_path, winters, count):
     wind = made_up.wind(14)
     wind = wind.mask((wind.index.month < 5) & (wind.index.year < wind.index.year[0] + winters))
     assert sum("leave 7 nearly whole" in each for each in Study(made_up.study(tmp_path, wind)).warnings()) == count
+
+
+@pytest.mark.parametrize("given", [{}, {"cut_out_ms": 25}])
+@pytest.mark.parametrize(("end_ms", "count"), [(10, 1), (15, 0)])
+def test_a_curve_that_is_cut_off_while_it_rises(path, given, end_ms, count):
+    rows = "".join(f"{each},{V112.power(each)}\n" for each in range(3, end_ms + 1))
+    path.with_name("cut.csv").write_text(f"speed (m/s),power (kW)\n{rows}")
+    found = new_findings(path, turbine="cut.csv", **given)
+    assert sum("still rises" in each for each in found) == count
+    assert any("set cut_out_ms = 25" in each for each in found) == (not count and not given)

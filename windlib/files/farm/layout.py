@@ -38,7 +38,7 @@ _NOT_BUILT = (
     r"|^(?:cancel|removed|decommis|dropped|existing (?:turbine|wtg))"
     r"|(?<![a-z])(?:other|third.party) (?:owner|farm|project|operator)"
 )
-A_HUB = r"(?:hub(?:\W?height)?|(?<![a-z])[HN]H|nabenh\w+)\W*"
+A_HUB = r"(?:hub(?:\W?height)?|(?<![a-z])[HN]H|nabenh\w+)\W*(?:m\W+)?"
 _A_MODEL = (
     r"(?i)vestas|enercon|nordex|siemens|gamesa|senvion|repower|goldwind|envision|suzlon|acciona|ming ?yang"
     r"|\b(?:[VN]|E-?|MM|GW)\d{2,3}[-/ ]\d[\d.,]{2}|\b(?:GE|SG|SWT)\W?\d\.\d"

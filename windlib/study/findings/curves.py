@@ -194,8 +194,13 @@ def _of_rotor(inputs: Inputs) -> Iterator[Finding]:
 
 def of_named(inputs: Inputs, turbine: Turbine, wind: Wind) -> Iterator[Finding]:
     """The checks of the study's own curve from the catalogue or a file."""
-    found = curve_points.of_published(turbine, wind, can_run_on=True)
-    yield from (each for each in found if not (inputs.settings.cut_out_ms and each.settings))  # that end is meant
+    read = inputs.published_turbine()
+    last_kw, before_kw = read.power(read.cut_out_ms - np.array([0, 1]))
+    if is_cut_off := "turbine" in inputs.files() and read.ends_early and before_kw < 0.95 * last_kw:
+        seen = f"The curve of {read.name} ends at {read.cut_out_ms:g} m/s while it still rises, as if it were cut off."
+        yield Finding("curve", seen, None, "No cut_out_ms can mend that.", "Give the maker's whole curve.")
+    is_told = is_cut_off or inputs.settings.cut_out_ms  # or that end is meant
+    yield from (each for each in curve_points.of_published(turbine, wind, True) if not (is_told and each.settings))
     yield from given.of_cut_out(inputs, turbine, wind)
     yield from _of_rotor(inputs)
     yield from of_source(turbine, inputs.files().get("turbine", []), wind, inputs.settings)

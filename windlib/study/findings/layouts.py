@@ -102,7 +102,11 @@ def _of_model(column: str, text: str, net: Net) -> Iterator[Finding]:
     """A description, which may go on to the hub's height and the turbine's number."""
     yield from _of_machine(column, re.split(f"(?i){layout.A_HUB}|[!(]", text)[0].strip(), net.turbine)
     hub = re.search(rf"(?i){layout.A_HUB}(\d{{2,3}})", text)
-    if hub and (np.abs(net.plant.own["hub_height"] - int(hub[1])) > 2).all():
+    if (
+        hub
+        and 50 <= int(hub[1]) <= heights.HIGHEST_HUB_M
+        and (np.abs(net.plant.own["hub_height"] - int(hub[1])) > 2).all()
+    ):
         seen = f"The layout's '{column}' speaks of a hub at {hub[1]} m, which no turbine has."
         yield Finding("layout", seen, remedy="Check hub_height, or give the layout a column of that name.")
 
