@@ -1,6 +1,7 @@
 """Running farms whose stops, caps and curves are known."""
 
 import tomllib
+from types import SimpleNamespace
 
 import made_up
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 
 from windlib import Study, production
 from windlib.farm import downtime, fleet
+from windlib.study.farm.operation import Operation
 
 V112 = planted.TURBINE
 
@@ -102,6 +104,12 @@ def test_a_measured_curve_is_aged_from_its_records_middle(farm, start, ageing):
     aged_mwh = first_year_mwh(path, degradation_per_year=ageing)
     assert aged_mwh / new_mwh == pytest.approx((1 - ageing) ** (2021.5 - int(start)), abs=0.005)
     assert "less at the same nacelle" not in " ".join(Study(path, degradation_per_year=ageing).warnings())
+
+
+@pytest.mark.parametrize(("first_year", "expected"), [([0.1] * 12, 0), ([1] * 12, 0.004)])
+def test_ageing_must_show_in_both_halves_of_a_record(first_year, expected):
+    falls = pd.Series(0.004 * np.array(first_year + [1] * 12))
+    assert Operation.ageing_per_year.fget(SimpleNamespace(yearly_falls=falls, curve_change=None)) == expected
 
 
 def test_night_stops_of_earlier_years_are_named_and_stand_in_for_missing_months(farm):

@@ -240,11 +240,13 @@ class Operation:
 
     @property
     def ageing_per_year(self) -> float:
-        """Their median, if most of 18 pairs or more show a fall.
+        """Their median, if most of 18 pairs or more show a fall, in both of their halves.
 
         The pairs across a change of the curve must not be the only ones, or that was a step.
         """
         if len(falls := self.yearly_falls) < 18 or (falls > 0).mean() <= 0.75:
+            return 0.0
+        if min(map(np.median, np.array_split(falls.to_numpy(), 2))) < falls.median() / 3:  # as when a cap came late
             return 0.0
         if self.curve_change:
             months_after = (falls.index - self.curve_change[0].start) / (30.4 * timegrid.DAY)
