@@ -92,10 +92,8 @@ def test_a_long_production_record_that_ages_less_than_the_study_says(farm, true,
     assert [each.settings for each in found] == [{"degradation_per_year": pytest.approx(true, abs=0.001)}] * count
 
 
-@pytest.mark.parametrize(("start", "ageing"), [("2018", 0.016), ("2013", 0.005)])
+@pytest.mark.parametrize(("start", "ageing"), [("2018", 0.016), ("2013", 0.005), ("2011", 0.016)])
 def test_a_measured_curve_is_aged_from_its_records_middle(farm, start, ageing):
-    """A top that sinks by over 6 % would count as a cap too, and cost more than it should."""
-
     def first_year_mwh(path, **given):
         return Study(path, **given).net.lifetimes_mwh[:, 0].mean()
 
@@ -104,6 +102,16 @@ def test_a_measured_curve_is_aged_from_its_records_middle(farm, start, ageing):
     aged_mwh = first_year_mwh(path, degradation_per_year=ageing)
     assert aged_mwh / new_mwh == pytest.approx((1 - ageing) ** (2021.5 - int(start)), abs=0.005)
     assert "less at the same nacelle" not in " ".join(Study(path, degradation_per_year=ageing).warnings())
+
+
+@pytest.mark.parametrize("ageing", [0, 0.016])
+def test_a_cap_is_told_from_a_top_that_ages(ageing):
+    speeds = made_up.wind(8).to_frame("A")
+    free = speeds.apply(V112.power).mul((1 - ageing) ** (np.arange(len(speeds)) / 8766), axis=0)
+    made = pd.concat([free[:-12_000], free[-12_000:].clip(upper=2400)])
+    caps = downtime.capped(speeds, made)
+    assert not caps[:-12_500].any(axis=None)
+    assert ((free - made) * caps).sum().sum() == pytest.approx((free - made).sum().sum(), rel=0.01)
 
 
 @pytest.mark.parametrize(("first_year", "expected"), [([0.1] * 12, 0), ([1] * 12, 0.004)])

@@ -37,14 +37,23 @@ def frozen(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, stuck: pd.DataFrame
     return pd.DataFrame(found)
 
 
+def _without_ageing(power_kw: pd.Series) -> pd.Series:
+    """The output with a steady fall of its yearly tops undone. A cap lowers them in one step, or in a few."""
+    years = (power_kw.index - power_kw.index[0]) / (365.25 * timegrid.DAY)
+    falls = 1 - (tops_kw := power_kw.groupby(years.astype(int)).quantile(0.995)) / tops_kw.shift()
+    if falls.count() < 3 or not 0.003 < (fall := falls.median()) < 0.03 or falls.quantile(0.25) < fall / 2:
+        return power_kw
+    return power_kw / (1 - fall) ** years.to_numpy()
+
+
 def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, expected_ms: pd.Series | None = None) -> pd.DataFrame:
     """Output that is held at a level, in wind that gives the same turbine more at other times.
 
     A day with two such hours shows the level, and output at that level within 15 days of it counts as capped.
     `expected_ms` stands in where no nacelle has a wind.
     """
-    found, step = {}, timegrid.step_of(powers_kw)
-    for (name, power_kw), top_kw in zip(powers_kw.items(), fleet.tops_kw(powers_kw), strict=True):
+    found, step, as_new_kw = {}, timegrid.step_of(powers_kw), powers_kw.apply(_without_ageing)
+    for (name, power_kw), top_kw in zip(as_new_kw.items(), fleet.tops_kw(as_new_kw), strict=True):
         wind_ms, near = speeds_ms[name].fillna(speeds_ms.mean(axis=1)), power_kw.rolling(3, center=True)
         free = _by_bin(wind_ms, power_kw, 0.98).cummax()
         if free.empty:
