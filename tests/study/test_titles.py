@@ -190,3 +190,17 @@ def test_a_meters_heading_or_label_that_is_not_the_farms_export(tmp_path, given,
 def test_a_rules_own_words(tmp_path, row, words):
     (tmp_path / "rules.csv").write_text(f"name,hours,cap_kw,remarks\n{row}\n")
     assert [words in seen for seen, _ in rules.doubts(tmp_path / "rules.csv")] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("bats,20-6,6", None),
+        ("bat_stop,20-6,21.6", "km/h"),
+        ("Bat curtailment,8-6,6", "midday"),
+        ("battery,8-6,12", None),
+    ],
+)
+def test_a_rule_for_bats_holds_at_night_and_in_light_wind(tmp_path, row, words):
+    (tmp_path / "rules.csv").write_text(f"name,hours,max_speed_ms\n{row}\n")
+    assert [words in " ".join(each) for each in rules.doubts(tmp_path / "rules.csv")] == [True] * bool(words)

@@ -134,7 +134,13 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
         if said := re.search(_NO_COLUMN, f"{row.get('name')} {remarks}"):
             seen = f"{place} says '{said[0]}', but a rule holds on all days, and in the wind at the hub."
             yield seen, "Give the hub's speeds, or a loss on some days as curtailment_loss. Then reword the rule."
-        if re.search(r"(?i)^(?!.*\bday).*\bnight", row.get("name", "")) and row.get("hours"):
+        is_for_bats = re.search(r"(?i)(?<![a-z])bats?(?![a-z])", row.get("name", ""))
+        if is_for_bats and (speed_ms := _number(row.get("max_speed_ms") or "0")) > 10:
+            yield (
+                f"{place} holds for bats up to {speed_ms:g} m/s, where 5 to 8 is usual.",
+                "Convert km/h or mph to m/s.",
+            )
+        if (is_for_bats or re.search(r"(?i)^(?!.*\bday).*\bnight", row.get("name", ""))) and row.get("hours"):
             spans = _spans("hours", row["hours"])
             if any(start <= 13 < stop if start < stop else start <= 13 or stop > 13 for start, stop in spans):
-                yield f"{place} is named for the night, but holds at midday.", "Give hours on a 24-hour clock."
+                yield f"{place} is a rule for the night, but holds at midday.", "Give hours on a 24-hour clock."
