@@ -240,3 +240,23 @@ def test_a_step_that_cancels_the_weather_seldom_puts_the_blame_on_the_sound_reco
         blamed.append(references.odd_one(pd.DataFrame({"sound": sound, "faulty": faulty * step}, months)))
     assert blamed.count("sound") <= 0.02 * len(blamed)
     assert blamed.count("faulty") >= least_blamed * len(blamed)
+
+
+@pytest.mark.parametrize(("cycle", "is_far"), [(0.3, False), (0.55, True)])
+def test_a_daily_cycle_that_only_the_reference_has(tmp_path, cycle, is_far):
+    """A power law carries it to the site. The remedy must hold, and not send the analyst back."""
+    wind = made_up.wind(12, seed=3, scale_ms=9)
+    wind *= 1 + 0.12 * np.cos(2 * np.pi * (wind.index.day_of_year - 15) / 365)
+    path = study(tmp_path, 0.8 * station(1, wind, 0.12) * (1 + cycle * np.cos(np.pi * wind.index.hour / 12))).path
+    made_up.write_wind(tmp_path / "mast.csv", wind["2011":])
+
+    def tried(method):
+        resource = (site := Study(path, long_term_method=method)).resource
+        error = resource.turbine.power(resource.wind.speed_ms).mean() / resource.turbine.power(wind).mean() - 1
+        return abs(error), [each for each in site.findings(3) if "long_term_method" in each.seen]
+
+    error, found = tried("power_law")
+    assert bool(found) == (error > 0.03) == is_far
+    error, found = tried("quantile_mapping")
+    assert error < 0.02
+    assert not found

@@ -104,7 +104,7 @@ def of_displacement(resource: Resource, hub_m: float) -> Iterator[Finding]:
 
 
 def of_method(resource: Resource) -> Iterator[Finding]:
-    """A set method against the best. The best too if it is biased, or the power law, whose low height has no check."""
+    """A set method against the best. The best too if it is biased, or the power law, which fits only a median."""
     if not (correction := resource.correction):
         return
     given, used, pairs = resource.settings.long_term_method, str(resource.method), correction.pairs
@@ -114,9 +114,10 @@ def of_method(resource: Resource) -> Iterator[Finding]:
         did = "It is used, since it varies least from month to month."
         yield Finding("overlap", seen, biases[used], did, "For the least bias, set {}.", {"long_term_method": least})
         return
-    if not given and (used != "power_law" or pairs["lowest"].equals(pairs["reference"])):
+    if not given and used != "power_law":
         return
-    best = (scores.drop(used) if used == "power_law" else scores).idxmin()
+    excess = (others := biases.drop("power_law").abs()) - others.min()
+    best = scores[excess.index[excess < _MATTERS / 2]].idxmin()  # a biased method is no yardstick
     if given and abs(size := biases[used] - biases[best]) > _MATTERS and scores[best] < scores[used]:
         seen = f"In held-out months, long_term_method = {given} gives {change(size)} of energy against {best}."
         yield Finding("settings", seen, size, "The study's method is used.", "Unless you know better, unset it.")
@@ -126,7 +127,8 @@ def of_method(resource: Resource) -> Iterator[Finding]:
         )
         if abs(size := own_kw / max(best_kw, 1e-9) - 1) > _MATTERS:
             seen = f"Over the long term, long_term_method = {used} gives {change(size)} of energy against {best}."
-            remedy = "Check the long-term record's heights against one another, or set {}."
+            has_one = pairs["lowest"].equals(pairs["reference"])
+            remedy = "Set {}." if has_one else "Check the long-term record's heights against one another, or set {}."
             yield Finding("settings", seen, size, "The former is used.", remedy, {"long_term_method": best})
 
 
