@@ -186,6 +186,8 @@ def test_directions_from_minus_180_to_180(tmp_path):
     [
         ("", {}, "'p (hPa)' is the pressure of 980 m"),
         ("", {"long_term.direction": "wd_std", "elevation_m": 0}, "looks like a standard deviation"),
+        ("", {"long_term.direction": "speed (m/s)", "elevation_m": 0}, "looks like a speed"),
+        ("", {"long_term.temperature": "WS_normalised", "elevation_m": 0}, "looks like a speed"),
         ('sds = { "speed (m/s)" = "TI" }', {"elevation_m": 0}, "looks like an intensity"),
         ("", {"long_term.speeds": {60: "WS_normalised"}, "elevation_m": 0}, "corrected for air density"),
         ("", {"long_term.speeds": {60: "WS_rho1.225"}, "elevation_m": 0}, "corrected for air density"),

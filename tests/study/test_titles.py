@@ -138,11 +138,14 @@ def test_a_meter_whose_title_says_gross(tmp_path):
     assert "more than reached the grid" in found.seen
 
 
-def test_a_curve_of_the_shafts_power(tmp_path):
+@pytest.mark.parametrize(("heading", "words"), [("mechanical power (kW)", "shaft's"), ("power (kVA)", "apparent")])
+def test_a_curve_of_another_power(tmp_path, heading, words):
     speeds_ms = np.arange(3, 25.5, 0.5)
-    curve = pd.DataFrame({"speed (m/s)": speeds_ms, "mechanical power (kW)": planted.TURBINE.power(speeds_ms)})
+    curve = pd.DataFrame({"speed (m/s)": speeds_ms, heading: planted.TURBINE.power(speeds_ms)})
     curve.to_csv(tmp_path / "curve.csv", index=False)
-    assert "shaft's power" in " ".join(Study(made_up.study(tmp_path, WIND), turbine="curve.csv").warnings())
+    assert words in " ".join(
+        Study(made_up.study(tmp_path, WIND), turbine="curve.csv", curve_power_unit="kW").warnings()
+    )
 
 
 @pytest.mark.parametrize(

@@ -94,10 +94,12 @@ def doubts(path: Path, density_kg_m3: float) -> Iterator[tuple[str, str]]:
             seen = f"{path.name} is taken for {stated.density_kg_m3:g} kg/m³, but its notes or name have {said[0]:g}."
             yield seen, "Mend the density in the file."
         return
-    words = _words(table.read(*source.only_member(path), ReadOptions()))
+    words = _words(found := table.read(*source.only_member(path), ReadOptions()))
     if re.search(r"(?i)(speed|wind)\w*\W+(at )?10 ?m\b(?! ?/)|standardi[sz]ed wind", words):
         yield f"{path.name} speaks of the wind at 10 m, but is taken for that at the hub.", "Give the hub's speeds."
     if re.search(r"(?i)bin[ _](start|from|low|up|end)|(lower|upper)[ _](edge|bound)|speed[ _](from|to)\b", words):
         yield f"{path.name} seems to give the edges of bins, which shifts the curve.", "Give each bin's middle."
     if re.search(r"(?i)(mechanical|aerodynamic|shaft|rotor)[ _]power", words) and not re.search("(?i)electr", words):
         yield f"{path.name} speaks of the shaft's power, but is taken as electrical.", "Give the electrical power."
+    if re.search(r"(?i)apparent|\b[km]va\b", " ".join(curves.columns(found, density_kg_m3)[1].text)):
+        yield f"{path.name} seems to give the apparent power, which is more than the active.", "Give the active power."

@@ -16,6 +16,7 @@ from .words import GUST
 _GUST_FACTOR = 1.3  # about the least that is usual, so a size is not overstated
 _FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
 _NO_MEAN = rf"\b({GUST}|gusts|max(imum)?|minimum|fx|sd|std|std? ?dev\w*|possible|available)\b|(?<!\d )\bmin$"
+_OTHER_KINDS = {"direction", "temperature", "pressure", "humidity"}
 _BLOWS_TO = (
     r"\bwind to dir|\b(blow|go|mov|travel|flow)\w* to(wards?)?\b|\b(dir\w*|wd)\W+(to\W*$|to [(\[]|towards?\b)"
     r"|towards? which|\bto which|oceanographic conv"
@@ -124,6 +125,8 @@ def read_channel(
         part.warnings.append(f"{part.name} has distances along a beam. If that slants, give the heights in speeds.")
     if kind == "temperature" and re.search(channels.OTHER_TEMPERATURES, units.words(name)):
         part.warnings.append(f"{place} does not look like the air's temperature, yet the density rests on it.")
+    if kind in _OTHER_KINDS and channel.kind in {*_OTHER_KINDS, "speed"} - {kind} and not channel.components:
+        part.warnings.append(f"{place} looks like a {channel.kind}, yet it is used as the {kind}.")
     if kind == "direction" and channel.statistic == "sd":
         part.warnings.append(f"{place} looks like a standard deviation, yet it is used as the direction.")
     if kind == "speed_sd" and re.search(r"\bti\b|intensit", units.words(name)):
