@@ -440,3 +440,31 @@ def test_a_very_high_turbulence_that_no_record_confirms(mast):
     (mast.folder / "layout.csv").write_text(ROW + "T4,0,500\nT5,450,500\nT6,900,500\n")
     (usual, _), (high, findings) = (mast.run(layout="layout.csv", turbulence_intensity=each) for each in (0.1, 0.3))
     assert saying(findings, "weakens the wakes").size == pytest.approx((1 + high) / (1 + usual) - 1, rel=0.4)
+
+
+def test_a_set_shear_against_close_heights_and_for_a_layouts_hubs(tmp_path):
+    site = planted.Site(tmp_path, "sound mast", 1)
+    speeds = Study(tmp_path).settings.on_site.speeds
+    close = {"on_site.speeds": {100: speeds[max(speeds)], 83: speeds[sorted(speeds)[-2]]}}
+    assert saying(site.run(hub_height=140, shear_exponent=0.0, **close)[1], "which are close").size > 0.05
+    (tmp_path / "layout.csv").write_text(f"x,y,hub_height\n0,0,{max(speeds)}\n900,0,150\n0,900,150\n")
+    assert saying(site.run(hub_height=max(speeds), shear_exponent=0.0, layout="layout.csv")[1], "heights give")
+
+
+@pytest.mark.parametrize(("sd", "count"), [(0.005, 1), (0.04, 0), (0.1, 0)])
+def test_a_set_uncertainty_under_that_of_a_short_campaign(tmp_path, sd, count):
+    wind = made_up.wind(10, scale_ms=7)
+    made_up.write_wind(tmp_path / "mast.csv", wind["2010-09":] * np.random.default_rng(0).lognormal(0, 0.1, 2928))
+    path = made_up.study(tmp_path, wind, record='[on_site]\nfile = "mast.csv"\nspeeds = { 78 = "speed (m/s)" }')
+    own, given = Study(path, n_lifetimes=20_000), Study(path, n_lifetimes=20_000, long_term_uncertainty=sd)
+    gain = given.net.p_values.at["10 years", "P90"] / own.net.p_values.at["10 years", "P90"] - 1
+    sizes = [each.size for each in given.findings() if "raises the P90" in each.seen]
+    assert sizes == [pytest.approx(gain, abs=0.01)] * count
+    assert "P90 allows" in saying(own.findings(), "share almost nothing").did
+    assert "must allow" in saying(given.findings(), "share almost nothing").did
+
+
+@pytest.mark.parametrize(("rotors", "count"), [(40, 1), (9, 0)])
+def test_rows_that_stand_very_far_apart(mast, rotors, count):
+    findings = mast.run(layout="staggered", n_turbines=6, spacing_across_rotors=rotors)[1]
+    assert sum("spacing_across_rotors" in each.seen for each in findings) == count

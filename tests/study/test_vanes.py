@@ -125,3 +125,31 @@ def test_missing_directions_that_are_written_as_north(width_deg, code):
     found = qc.zero_for_missing(vane.mask(lost, code), WIND)
     assert found[lost & (WIND > 1)].all()
     assert not found[WIND.index.year >= 2003].any()
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        {"long_term": [0], "on_site": [240 - TRUE_DEG]},
+        {"long_term": [(250 - TRUE_DEG) * (WIND.index.year == 2004)]},
+    ],
+)
+def test_a_vane_that_has_seized_but_still_trembles(tmp_path, records):
+    site = study(tmp_path, **records)
+    (found,) = [each for each in site.findings() if each.kind == "direction"]
+    assert "In 12 months from January 2004" in found.seen
+    assert abs(error(Study(site.path, **EVEN, **found.settings))) < 0.03 < 0.1 < abs(error(site))
+
+
+def test_a_trade_wind_is_no_seized_vane(tmp_path):
+    site = study(tmp_path, long_term=[(250 - TRUE_DEG + 180) % 360 - 180 + 8 * RNG.normal(size=len(WIND))])
+    assert "seized" not in " ".join(site.warnings())
+
+
+@pytest.mark.parametrize(("depth", "count"), [(0, 0), (0.25, 1)])
+def test_the_long_term_vane_shows_the_shadow_on_a_mast_that_has_none(tmp_path, depth, count):
+    path = study(tmp_path, rules=False, long_term=[0], on_site=[]).path
+    made_up.write_wind(tmp_path / "on_site.csv", (WIND * (1 - depth * TRUE_DEG.between(235, 265)))["2004":])
+    found = [each for each in Study(path).findings(1) if "narrow sector" in each.seen]
+    lost = 1 - Study(path).gross.model.mean_mwh / (8.76 * planted.TURBINE.power(WIND).mean())
+    assert [each.size for each in found] == [pytest.approx(lost, rel=0.4)] * count  # it omits the edges

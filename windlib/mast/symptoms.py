@@ -1,4 +1,4 @@
-"""Faults of a cup that have a mark of their own: standstills, shadows, filled gaps and ice."""
+"""Faults of a sensor that have a mark of their own: standstills, shadows, filled gaps and ice."""
 
 import numpy as np
 import pandas as pd
@@ -184,3 +184,13 @@ def running_mean_hours(hourly_ms: pd.Series) -> int | None:
     values = bends.clip(-limit, limit).fillna(0).to_numpy()
     alike = pd.Series({hours: values[hours:] @ values[:-hours] for hours in range(5, 169)}) / (values @ values)
     return int(alike.idxmin()) if -alike.min() > max(0.07, 8 / count**0.5) + max(alike[24], 0) else None
+
+
+def still_months(direction_deg: pd.Series) -> pd.Series:
+    """For each month with directions, whether they scatter by under 5°, as no trade wind does.
+
+    Daily means can, in a sea breeze. So do radians, which are another fault.
+    """
+    months = np.exp(1j * np.radians(direction_deg)).resample("MS")
+    is_still = (months.mean().abs() > np.cos(np.radians(5))) & (direction_deg.resample("MS").max() > 2 * np.pi)
+    return (is_still & (months.count() > 62))[months.count() > 0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import long_term, stationarity
 from ..mast import references
+from ..settings import Settings
 from .correction import UNSEEN_SEASONS_SD
 from .farm.plant import Plant
 from .inputs import Inputs
@@ -69,33 +70,42 @@ def _across(inputs: Inputs, plant: Plant) -> float:
     return math.hypot(0.5 * (np.abs(plant.own_speed_ups - 1) @ plant.sector_shares).mean(), 0.005 * away_km)
 
 
-def of_speed(inputs: Inputs, resource: Resource, plant: Plant) -> dict[str, tuple[float, str]]:
+def estimated(inputs: Inputs, resource: Resource, plant: Plant) -> dict[str, tuple[float, str]]:
     """Each standard deviation as a share, and its basis."""
     settings, height, site = inputs.settings, resource.height, resource.site
-    found = {
+    sds = {
         "measurement": (0.02, ASSUMED),
         "long_term": _long_term(inputs, resource),
         "vertical": (0.0, "measured at the hub"),
     }
     if reach := abs(float(np.log(plant.own["hub_height"] / height.from_m).mean())):
         fitted = height.two and height.two.record is site and settings.shear_exponent is None
-        found["vertical"] = (
+        sds["vertical"] = (
             height.exponent_sd * reach,
             ASSUMED if not fitted else ELSEWHERE if height.hidden_top is None else HERE,
         )
-    found["horizontal"] = MODELLED_WIND_SD if site.is_modelled else 0.05 if site.title == "long-term" else 0.02, ASSUMED
+    sds["horizontal"] = MODELLED_WIND_SD if site.is_modelled else 0.05 if site.title == "long-term" else 0.02, ASSUMED
     if inputs.from_nacelles:
-        found["horizontal"] = 0.0, "measured at the turbines"
+        sds["horizontal"] = 0.0, "measured at the turbines"
     if across := _across(inputs, plant):
-        found["horizontal"] = math.hypot(found["horizontal"][0], across), ASSUMED
+        sds["horizontal"] = math.hypot(sds["horizontal"][0], across), ASSUMED
     if settings.turbine == "measured":
-        found["measurement"] = 0.0, "cancels in a measured curve"
+        sds["measurement"] = 0.0, "cancels in a measured curve"
     if settings.meter:
-        found |= dict.fromkeys(["measurement", "vertical", "horizontal"], (0.0, "cancels in the fit to production"))
-    found["climate"] = settings.climate_uncertainty, ASSUMED
-    given = {
-        name: getattr(settings, f"{name}_uncertainty")
-        for name in found
-        if f"{name}_uncertainty" in settings.model_fields_set
+        sds |= dict.fromkeys(["measurement", "vertical", "horizontal"], (0.0, "cancels in the fit to production"))
+    sds["climate"] = settings.climate_uncertainty, ASSUMED
+    return sds
+
+
+def of_speed(inputs: Inputs, resource: Resource, plant: Plant) -> dict[str, tuple[float, str]]:
+    """The same, with those that the study sets."""
+    given = (name for name in TITLES if f"{name}_uncertainty" in inputs.settings.model_fields_set)
+    return estimated(inputs, resource, plant) | {
+        name: (getattr(inputs.settings, f"{name}_uncertainty"), SET) for name in given
     }
-    return found | {name: (sd, SET) for name, sd in given.items()}
+
+
+def allowance(settings: Settings, name: str) -> str:
+    """Whether the P90 allows for a doubt that this uncertainty should hold."""
+    is_set = f"{name}_uncertainty" in settings.model_fields_set
+    return f"The study's own {name}_uncertainty must allow for it." if is_set else "The P90 allows for it."

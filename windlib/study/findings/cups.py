@@ -71,7 +71,7 @@ def of_frozen_reference(inputs: Inputs, sensitivity: float) -> Iterator[Finding]
         yield Finding("sensor", seen, sensitivity * share, "Those days are used.", remedy)
 
 
-def _off_the_profile(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+def _off_the_profile(record: Measurements, vane: pd.Series | None, sensitivity: float) -> Iterator[Finding]:
     """At the main height, and at the one that gives the shear with it."""
     speeds_ms, main_m = record.covered_speeds_ms, record.height_m
     speeds_ms = speeds_ms.loc[:, speeds_ms.mul(speeds_ms[main_m], axis=0).gt(0).any()]
@@ -80,7 +80,7 @@ def _off_the_profile(record: Measurements, sensitivity: float) -> Iterator[Findi
     (other_m,) = set(profile.pair(speeds_ms, main_m, record.hub_m)) - {main_m}
     lever = math.log(record.hub_m / main_m) / math.log(main_m / other_m)
     for height_m, weight in {main_m: max(1 + lever, 1), other_m: abs(lever) * (record.title == "on-site")}.items():
-        others, vane = speeds_ms.drop(columns=height_m).items(), record.direction_deg
+        others = speeds_ms.drop(columns=height_m).items()
         dips = [symptoms.shadow(speeds_ms[height_m], each, vane) for _, each in others] if vane is not None else []
         share, towards_deg = max(dips, default=(0, 0))
         if share * weight > 0.005:
@@ -95,11 +95,11 @@ def _off_the_profile(record: Measurements, sensitivity: float) -> Iterator[Findi
             return  # it puts its neighbour off the profile too
 
 
-def _shared_shadow(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+def _shared_shadow(record: Measurements, vane: pd.Series | None, sensitivity: float) -> Iterator[Finding]:
     """Cups on one side of a tower share its shadow, so only the reference shows it. A low mast has obstacles anyway."""
-    if record.title != "on-site" or record.expected_ms is None or record.direction_deg is None or record.height_m < 30:
+    if record.title != "on-site" or record.expected_ms is None or vane is None or record.height_m < 30:
         return
-    share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, record.direction_deg, depth=0.1)
+    share, towards_deg = symptoms.shadow(record.speed_ms, record.expected_ms, vane, depth=0.1)
     cups = [name for name, height_m in record.heights_m.items() if height_m == record.height_m]
     is_shaded = (record.flags["speed"][cups] == qc.code("tower shadow")).any(axis=None)
     if share > 0.01 and not (is_shaded and record.is_paired(record.height_m)):
@@ -127,8 +127,13 @@ def _ceiling(record: Measurements) -> Iterator[Finding]:
         yield Finding("sensor", seen, remedy="Check the logger's range, and use another record.")
 
 
-def of_cups(record: Measurements, sensitivity: float) -> Iterator[Finding]:
+def of_cups(record: Measurements, reference: Measurements, sensitivity: float) -> Iterator[Finding]:
+    """The long-term direction stands in where a mast has none."""
+    vane, far = record.direction_deg, reference.direction_deg
+    if record.title == "on-site" and far is not None:
+        far = far.reindex(record.raw.index, method="nearest", tolerance=reference.step)
+        vane = far if vane is None or vane.count() < record.speed_ms.count() / 2 else vane
     yield from _copies(record)
-    yield from list(_off_the_profile(record, sensitivity)) or _shared_shadow(record, sensitivity)
+    yield from list(_off_the_profile(record, vane, sensitivity)) or _shared_shadow(record, vane, sensitivity)
     yield from _dips(record, sensitivity)
     yield from _ceiling(record)

@@ -12,7 +12,7 @@ from ...wording import percent
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
-from . import flow, given, ice, layouts, running, stops, timing, vanes
+from . import flow, given, ice, layouts, running, spreads, stops, timing, vanes
 
 
 def _of_defaults(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -142,6 +142,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from stops.of_stops(inputs, net)
     yield from running.of_production(inputs, net)
     yield from given.of_losses(inputs, net)
+    yield from spreads.of_spreads(net)
     yield from _of_defaults(inputs, net)
     yield from _of_age(inputs, net)
     yield from _of_few_years(net)
@@ -149,8 +150,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from layouts.of_layout(inputs, net)
     yield from flow.of_flow_model(inputs, net)
     yield from _of_rules(inputs, net)
-    yield from vanes.of_vanes(net)
-    yield from timing.of_rose(net)
+    yield from list(vanes.of_seized(net)) or [*vanes.of_vanes(net), *timing.of_rose(net)]
     if inputs.settings.has_hourly_limits:
         yield from timing.of_rules(net)
         yield from timing.of_stopped_wakes(net)

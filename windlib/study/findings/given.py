@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import losses, seasons, shear, uncertainty
+from ... import losses, seasons, shear
 from ...farm import fleet
 from ...files import binary, set_aside, source
 from ...finding import Finding
-from ...settings import Settings, period_of
+from ...settings import period_of
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, counted, percent
@@ -25,8 +25,6 @@ IMPLAUSIBLE_AGEING = 0.02  # a year
 _MATTERS = 0.025  # of the yield
 _HIGH = {"electrical_loss": 0.08, "performance_loss": 0.15, "availability_loss": 0.2, "environmental_loss": 0.2}
 _HIGH |= {"curtailment_loss": 0.25}
-_SPEED_SDS = ("measurement", "long_term", "vertical", "horizontal", "climate")
-_HIGH_SDS = {f"{name}_uncertainty": 0.15 for name in (*_SPEED_SDS, "power_curve")} | {"annual_speed_sd": 0.2}
 
 
 def contradicted(name: str, value: float, found: str, size: float) -> Iterator[Finding]:
@@ -75,12 +73,14 @@ def of_unmeasured_shear(exponent: float, per_exponent: float) -> Iterator[Findin
 
 def of_shear(resource: Resource, per_exponent: float) -> Iterator[Finding]:
     height, given = resource.height, resource.settings.shear_exponent
-    if not height.two or height.two.record is not resource.site or height.weakness:
+    if not height.two or height.two.record is not resource.site:
         if given and 0 < given < LEAST_USUAL_EXPONENT:
             yield from of_unmeasured_shear(given, per_exponent)
         return
     if given is not None:
-        found = f"the site's heights give {height.measured_exponent:.3f}"
+        found = (
+            f"the site's heights{', which are close,' if height.weakness else ''} give {height.measured_exponent:.3f}"
+        )
         yield from contradicted("shear_exponent", given, found, per_exponent * (height.measured_exponent - given))
     elif (
         height.method != "log_law"
@@ -213,18 +213,8 @@ def _of_one_series(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("losses", seen, size, f"The study also deducts {' and '.join(held)}.", remedy, held)
 
 
-def _of_draws(net: Net) -> Iterator[Finding]:
-    """The tenth percentile of n normal draws has a standard error of 1.71 sd / √n. Twice that counts."""
-    count, usual = net.settings.n_lifetimes, Settings.model_fields["n_lifetimes"].default
-    sd = min(float(np.linalg.norm(uncertainty.budget(net.farm, net.settings.lifetime_years))), 0.3)
-    if count < usual and (size := 2 * 1.71 * sd / (1 - 1.28 * sd) / count**0.5) > _MATTERS:
-        seen = f"With {count:,} simulated lifetimes, the P90 depends on the seed."
-        yield Finding("settings", seen, size, remedy="Set {}.", settings={"n_lifetimes": usual})
-
-
 def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from _of_wakes(inputs, net)
-    yield from _of_draws(net)
     if inputs.operation and net.running_farm and net.n_turbines < (running := inputs.operation.n_turbines):
         seen = f"The study has {counted(net.n_turbines, 'turbine')}, but {running} run in the production record."
         yield Finding("layout", seen, running / net.n_turbines - 1, remedy="Check n_turbines, or the layout.")
@@ -263,10 +253,6 @@ def of_losses(inputs: Inputs, net: Net) -> Iterator[Finding]:
         elif loss.sd > np.clip(loss.mean, 0.05, 0.12):
             seen = f"The {group} loss has a standard deviation of {percent(loss.sd, 0)}, which lowers the P90 far."
             yield Finding("losses", seen, remedy="Give it as a share of the energy: 1 % is 0.01.")
-    for name, limit in _HIGH_SDS.items():
-        if (sd := getattr(inputs.settings, name) or 0) > limit:
-            seen = f"The {name} of {percent(sd, 0)} is very high, and lowers the P90 far."
-            yield Finding("settings", seen, sd, remedy="Check it: 2 % is 0.02.")
     ageing = net.degradation_per_year
     if ageing >= IMPLAUSIBLE_AGEING and not (net.running_farm and net.running_farm.ageing_per_year > 0.7 * ageing):
         size = 1 - losses.ageing(ageing, inputs.settings.lifetime_years).mean()

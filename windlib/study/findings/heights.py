@@ -13,6 +13,7 @@ from ...mast import profile
 from ...wording import change, percent
 from ..mast.height import MOSTLY_SEEN
 from ..resource import Resource
+from ..uncertainties import allowance
 from . import given
 
 HIGHEST_HUB_M, _UNSEEN_EXPONENT_SD = 200, 0.15
@@ -149,7 +150,7 @@ def of_exponent(resource: Resource, hub_m: float) -> Iterator[Finding]:
             yield Finding("shear", seen, size, did, _SET_SHEAR)
     if settings.shear_exponent is None and (unseen := resource.height.unseen_share) > MOSTLY_SEEN and abs(size) > 0.01:
         seen = f"The shear rests on {percent(1 - unseen, 0)} of the campaign, since one of its heights lacks the rest."
-        yield Finding("shear", seen, size, "The P90 allows for it.", _SET_SHEAR)
+        yield Finding("shear", seen, size, allowance(settings, "vertical"), _SET_SHEAR)
     elif settings.shear_exponent is None and two and two.record is resource.site and not resource.height.weakness:
         yield from _of_uneven_pair(resource, per_exponent)
         yield from _of_working_winds(resource, per_exponent)

@@ -39,6 +39,9 @@ def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Ite
 
 
 def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    for name in ("spacing_across_rotors", "spacing_along_rotors") if inputs.settings.layout == "staggered" else ():
+        if (rotors := getattr(inputs.settings, name)) > 15:
+            yield Finding("layout", f"The study sets {name} = {rotors:g}, where 3 to 10 is usual.", remedy="Check it.")
     if inputs.layout_file is None or not net.plant.has_layout:
         return
     own = net.plant.own
@@ -246,7 +249,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if abs(apart) > 0.01:  # chapter 2 knows only hub_height
         told = {each.seen for each in heights.of_exponent(net.resource, settings.hub_height)}
         doubts = heights.of_exponent(net.resource, round(settings.hub_height * np.exp(apart)))
-        yield from (each for each in doubts if each.seen not in told and each.kind == "shear")
+        yield from (each for each in doubts if each.seen not in told and each.kind in ("shear", "settings"))
     yield from _of_towers(inputs, net)
     yield from _of_places(inputs, net)
     if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:

@@ -9,6 +9,7 @@ from ...finding import Finding
 from ...wording import change, counted, percent
 from ..farm.metered import Metered
 from ..resource import Resource
+from ..uncertainties import allowance
 from . import meter_books, meter_changes
 
 
@@ -110,7 +111,7 @@ def of_meter(resource: Resource) -> Iterator[Finding]:
     yield from _of_slope(metered, resource.sensitivity)
     if (seen_months := usual.index.month.nunique()) < 11:
         seen = f"The meter's usual months cover only {seen_months} of the twelve calendar months."
-        yield Finding("seasons", seen, None, "The long-term uncertainty allows for it.", "Meter a whole year.")
+        yield Finding("seasons", seen, None, allowance(settings, "long_term"), "Meter a whole year.")
     yield from _of_later_months(metered)
     yield from meter_books.of_bookings(metered)
     yield from meter_changes.of_limits(metered, settings)

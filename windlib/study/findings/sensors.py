@@ -201,7 +201,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
         yield from of_shadows(role, record, sensitivity)
         yield from _made_up(record, record is inputs.site_record)
-        yield from of_cups(record, sensitivity)
+        yield from of_cups(record, inputs.resampled_record, sensitivity)
         yield from _of_air_sensors(role, record)
     yield from of_frost(inputs, sensitivity)
     yield from of_frozen_reference(inputs, sensitivity)

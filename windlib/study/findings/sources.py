@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import seasons, stationarity, timegrid
 from ...finding import Finding
-from ...mast import references
+from ...mast import references, symptoms
 from ...wording import change, counted, percent
 from ..inputs import Inputs
 from ..mast.reference_set import MAIN, ReferenceSet
@@ -153,9 +153,9 @@ def of_outliers(resource: Resource) -> Iterator[Finding]:
         latest = (
             resource.period[1] if resource.campaign is None else resource.campaign[len(resource.campaign) // 2].year
         )
-        if turned := [
-            y for y in stationarity.odd_roses(record.direction_deg, latest) if years.start <= str(y) <= years.stop
-        ]:
+        is_still = symptoms.still_months(record.direction_deg)  # a seized vane has a finding of its own
+        moving_deg = record.direction_deg.mask(is_still.reindex(record.raw.index, method="ffill", fill_value=False))
+        if turned := [y for y in stationarity.odd_roses(moving_deg, latest) if years.start <= str(y) <= years.stop]:
             periods = [f"direction, {year}-01-01, {year}-12-31" for year in turned]
             if turned[-1] - turned[0] < 2 * len(turned):
                 periods = [f"direction, {turned[0]}-01-01, {turned[-1]}-12-31"]

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ... import qc, timegrid
 from ...finding import Finding, by_size
-from ...wording import change
+from ...mast import symptoms
+from ...wording import change, counted
 from ..correction import Correction
 from ..mast.measurements import Measurements
 from ..net import Net
@@ -64,6 +65,14 @@ def _of_witnesses(net: Net, record: Measurements) -> Iterator[Finding]:
                 yield Finding("direction", seen, size, "The first is used.", remedy)
 
 
+def leaving_out(record: Measurements, is_off: pd.Series) -> dict[str, list[str]]:
+    """The setting that leaves out a record's directions in these months."""
+    months = is_off.index[is_off].to_series().groupby((~is_off).cumsum())
+    spells = zip(months.min(), months.max() + pd.offsets.MonthEnd(), strict=True)
+    periods = [f"direction, {first.date()}, {last.date()}" for first, last in spells]
+    return {f"{record.title.replace('-', '_')}.leave_out": [*record.settings.leave_out, *periods]}
+
+
 def agreeing_with_reference(correction: Correction) -> list[str]:
     """The mast's further vanes that have about the long-term record's north."""
     vanes = qc.of_kind(correction.site.clean, "direction").iloc[:, 1:]
@@ -74,9 +83,23 @@ def go_by_direction(net: Net) -> bool:
     return net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1 or any(rule.sector for rule in net.inputs.rules)
 
 
+def _with_vanes(net: Net) -> list[Measurements]:
+    """Those that matter, the mast first, whose vane sets north. A nacelle's is not trusted."""
+    records = dict.fromkeys([net.resource.site, net.resource.reference] if go_by_direction(net) else [])
+    return [each for each in records if each.title != "production" and each.direction_deg is not None]
+
+
+def of_seized(net: Net) -> Iterator[Finding]:
+    for record in _with_vanes(net):
+        if (is_still := symptoms.still_months(record.direction_deg)).mean() > 0.05:
+            seen = (
+                f"In {counted(is_still.sum(), 'month')} from {is_still.idxmax():%B %Y}, the {record.title} record's "
+                "direction hardly moves, as when a vane has seized."
+            )
+            given = leaving_out(record, is_still)
+            yield Finding("direction", seen, None, "The wind rose rests on it.", "Set {}.", given)
+
+
 def of_vanes(net: Net) -> Iterator[Finding]:
-    """A mast's vane sets north if there is one. A nacelle's is not trusted."""
-    records = (net.resource.site, net.resource.reference)
-    record = next((each for each in records if each.title != "production" and each.direction_deg is not None), None)
-    if record and go_by_direction(net):
+    for record in _with_vanes(net)[:1]:
         yield from by_size(_of_witnesses(net, record))[:1]

@@ -12,8 +12,9 @@ from ...wording import change, counted
 from ..correction import UNSEEN_SEASONS_SD, WEAK_CORRELATION, Correction
 from ..inputs import Inputs
 from ..resource import Resource
-from ..uncertainties import MODELLED_WIND_SD
+from ..uncertainties import MODELLED_WIND_SD, allowance
 from . import atmosphere, given, meter_books, metered, overlap, sources, stated_air
+from .vanes import leaving_out
 
 
 def _of_clocks(correction: Correction) -> Iterator[Finding]:
@@ -35,15 +36,14 @@ def _of_vane(correction: Correction) -> Iterator[Finding]:
         return
     turns = long_term.turns_by_month((near_deg - far_deg).reindex(correction.pairs.query("site > 3").index))
     if len(off := turns[turns.abs() > 20]) > 1:
-        months = off.index.to_series().groupby((turns.abs() <= 20).cumsum())
-        spells = zip(months.min(), months.max() + pd.offsets.MonthEnd(), strict=True)
-        periods = [*correction.site.settings.leave_out, *(f"direction, {a.date()}, {b.date()}" for a, b in spells)]
         seen = (
             f"In {len(off)} months from {off.index[0]:%B %Y}, the mast's direction is turned by "
             f"{off.abs().median():.0f}° against the long-term record's, as when a vane slips."
         )
         remedy = "If the other months have the true north, set {}."
-        yield Finding("direction", seen, None, "All months are used.", remedy, {"on_site.leave_out": periods})
+        yield Finding(
+            "direction", seen, None, "All months are used.", remedy, leaving_out(correction.site, turns.abs() > 20)
+        )
     elif abs(turn_deg) > 25:
         seen = f"The mast's direction differs from the long-term record's by {turn_deg:+.0f}°."
         yield Finding("direction", seen, None, "The mast's is used.", "Check where its vane has north.")
@@ -66,7 +66,7 @@ def of_correction(correction: Correction, turbine: Turbine, to_hub: float, sensi
             f"The two records {short}share almost nothing in {months}, "
             "so the correction may hold for a part of the year only.",
             sensitivity * UNSEEN_SEASONS_SD * correction.unseen_share,
-            "The long-term uncertainty allows for it.",
+            allowance(correction.settings, "long_term"),
             "Measure through the missing seasons.",
         )
     yield from overlap.of_sectors(correction, sensitivity)
@@ -110,7 +110,7 @@ def of_record_length(resource: Resource) -> Iterator[Finding]:
             "reanalysis",
             "The study rests on a reanalysis or a weather model alone, so it is only a first look.",
             resource.sensitivity * MODELLED_WIND_SD,
-            "" if "horizontal_uncertainty" in resource.settings.model_fields_set else "The P90 allows for that.",
+            allowance(resource.settings, "horizontal"),
             "Measure at the site, and add that record as [on_site].",
         )
     if (asked := resource.settings.first_year) and asked < resource.period[0] - 1:

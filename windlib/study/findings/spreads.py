@@ -1,0 +1,50 @@
+"""Chapter 7: findings about settings that move the P90 and leave the P50."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ... import uncertainty
+from ...finding import Finding
+from ...settings import Settings
+from ...wording import percent
+from .. import uncertainties
+from ..net import Net
+
+_MATTERS = 0.025  # of the P90
+_HIGH = {f"{name}_uncertainty": 0.15 for name in (*uncertainties.TITLES, "power_curve")} | {"annual_speed_sd": 0.2}
+
+
+def _sd(farm: uncertainty.Farm, horizon_years: int) -> float:
+    return min(float(np.linalg.norm(uncertainty.budget(farm, horizon_years))), 0.3)
+
+
+def _of_draws(net: Net) -> Iterator[Finding]:
+    """The tenth percentile of n normal draws has a standard error of 1.71 sd / √n. Twice that counts."""
+    count, usual = net.settings.n_lifetimes, Settings.model_fields["n_lifetimes"].default
+    sd = _sd(net.farm, net.settings.lifetime_years)
+    if count < usual and (size := 2 * 1.71 * sd / (1 - 1.28 * sd) / count**0.5) > _MATTERS:
+        seen = f"With {count:,} simulated lifetimes, the P90 depends on the seed."
+        yield Finding("settings", seen, size, remedy="Set {}.", settings={"n_lifetimes": usual})
+
+
+def _of_low(net: Net) -> Iterator[Finding]:
+    """Uncertainties that the study sets under those that its records call for."""
+    own, used = uncertainties.estimated(net.inputs, net.resource, net.plant), net.speed_uncertainties
+    low = {name: sd for name, (sd, _) in own.items() if sd > used[name][0] + 0.002}
+    wider = {**net.farm.speed_sds, **{uncertainties.TITLES[name]: sd for name, sd in low.items()}}
+    p90, own_p90 = (1 - 1.28 * _sd(farm, 10) for farm in (net.farm, replace(net.farm, speed_sds=wider)))
+    if (size := p90 / own_p90 - 1) > _MATTERS:
+        said = (f"{name}_uncertainty = {used[name][0]:g} for windlib's {sd:.3f}" for name, sd in low.items())
+        seen = f"The study sets {', and '.join(said)}, which raises the P90."
+        yield Finding("settings", seen, size, remedy="Unless you know better, unset that.")
+
+
+def of_spreads(net: Net) -> Iterator[Finding]:
+    yield from _of_draws(net)
+    yield from _of_low(net)
+    for name, limit in _HIGH.items():
+        if (sd := getattr(net.settings, name) or 0) > limit:
+            seen = f"The {name} of {percent(sd, 0)} is very high, and lowers the P90 far."
+            yield Finding("settings", seen, sd, remedy="Check it: 2 % is 0.02.")
