@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windlib import Study, kriging, screening
+from windlib import Study, WindlibError, kriging, screening
 
 IRELAND = made_up.ROOT / "data" / "ireland"
 SPEEDS, STATIONS = (pd.read_csv(IRELAND / name, index_col=0) for name in ("daily_knots.csv", "stations.csv"))
@@ -362,3 +362,41 @@ def test_half_of_the_stations_step_together_in_a_steady_network(network, sound):
     (found,) = seen(network(file=speeds), "against the others, as when one group's")
     assert "In 1976, 6 stations" in found.seen
     assert not [each for each in sound if "one group's" in each.seen]
+
+
+HOURS = made_up.wind(1, scale_ms=12)
+HOURLY = pd.DataFrame(
+    {
+        name: 0.7 * HOURS + made_up.wind(1, seed=seed + 1, scale_ms=4, correlation=0.5)
+        for seed, name in enumerate(SPEEDS)
+    }
+).rename_axis(SPEEDS.index.name)
+
+
+@pytest.mark.parametrize(
+    ("file", "given", "words"),
+    [
+        (HOURLY, {}, []),
+        (HOURLY.rolling(12, 1).mean(), {}, ["smoothed over 12 hours"]),
+        (HOURLY.assign(Birr=HOURLY["Birr"].resample("D").mean()).interpolate("pchip"), {}, ["far smoother"]),
+        (HOURLY, {"hub_height": 262}, ["in feet"]),
+        (HOURLY, {"shear_exponent": 0}, ["no heights confirm"]),
+    ],
+)
+def test_a_network_gets_the_checks_of_a_record(network, file, given, words):
+    said = " ".join(network(file.round(2), **given).warnings())
+    assert [
+        each for each in ("smoothed over 12 hours", "far smoother", "in feet", "no heights confirm") if each in said
+    ] == words
+
+
+def test_a_network_of_long_means_that_are_copied_to_each_hour(network):
+    with pytest.raises(WindlibError, match="at its own step"):
+        network(HOURLY.resample("12h").transform("mean").round(2)).results()
+
+
+def test_a_network_from_a_reanalysis(network, tmp_path):
+    path = network().path
+    SPEEDS[-2500:].to_csv(tmp_path / "era5.csv")
+    assert seen(Study(path, **{"network.file": str(tmp_path / "era5.csv")}), "reanalysis")
+    assert not seen(Study(path), "reanalysis")

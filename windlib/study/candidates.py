@@ -63,6 +63,11 @@ class Candidates:
         is_still = raw.apply(symptoms.standstill, expected_ms=None) | is_lost[:, None]
         flags = flags.mask(is_still & raw.notna(), qc.code("standstill"))
         spoilt = ((flags > 0) & (raw > 0)).sum() > 0.6 * (raw > 0).sum()  # what is left then is not typical
+        if spoilt.all():
+            raise WindlibError(
+                f"{found.name} has mostly values that stand still or repeat, as when long means are copied to each "
+                "hour. Give each value once, at its own step."
+            )
         self.height_m, self.turbine = network.height, inputs.turbine(self.density_kg_m3)
         known = stations["terrain"].str.lower().str.replace("_", " ").map(screening.TERRAIN_EXPONENTS)
         self.given_heights_m = stations["height_m"]
@@ -90,6 +95,11 @@ class Candidates:
                     "m. Set network.height, or give the stations a column of heights."
                 )
                 break
+        if "source" in found.readings:
+            self.notes.append(
+                "The network's wind is from a reanalysis or a weather model, whose points share an error that the "
+                "sites' ranges lack. Measure at a site before trusting its level."
+            )
         if flagged := int((flags > 0).sum().sum()):
             self.notes.append(f"Quality flags remove {flagged:,} of the network's values.")
         if (twins := symptoms.copied(raw["speed"])) and twins[2] > 0.01:

@@ -104,27 +104,8 @@ def _shared_shadow(record: Measurements, vane: pd.Series | None, sensitivity: fl
     is_shaded = (record.flags["speed"][cups] == qc.code("tower shadow")).any(axis=None)
     if share > 0.01 and not (is_shaded and record.is_paired(record.height_m)):
         seen = f"Against the long-term record, the mast reads low in a narrow sector about {towards_deg:.0f}°."
-        remedy = "Unless a hill explains it, that is the tower's shadow: name any cups on the opposite booms too."
+        remedy = "Unless the ground at either place explains it, that is the tower's shadow: name any opposite cups."
         yield Finding("sensor", seen, sensitivity * share, "Those values are used.", remedy)
-
-
-def _dips(record: Measurements, sensitivity: float) -> Iterator[Finding]:
-    """The measured records that this was tried on lose up to 0.2 % so."""
-    if record.step <= timegrid.HOUR and (share := symptoms.dips(record.speed_ms)) > 0.004:
-        seen = f"The {record.title} wind often dips for one step, as when a logger's zeros are averaged into means."
-        remedy = "Give the logger's own steps, or blank its zeros before averaging."
-        yield Finding("sensor", seen, 2 * sensitivity * share, "Those values are used.", remedy)  # half are too small
-
-
-def _ceiling(record: Measurements) -> Iterator[Finding]:
-    """A Weibull wind has under 2 % of its values so near the top, even with a shape of 5."""
-    speed_ms = record.speed_ms.dropna()
-    top_ms = speed_ms.quantile(0.999)
-    if speed_ms.nunique() > 300 and (share := (speed_ms > 0.9 * top_ms).mean()) > 0.05 and speed_ms.min() < top_ms / 4:
-        seen = (
-            f"{percent(share, 0)} of the {record.title} speeds crowd under {top_ms:.0f} m/s, as if a logger saturated."
-        )
-        yield Finding("sensor", seen, remedy="Check the logger's range, and use another record.")
 
 
 def of_cups(record: Measurements, reference: Measurements, sensitivity: float) -> Iterator[Finding]:
@@ -135,5 +116,3 @@ def of_cups(record: Measurements, reference: Measurements, sensitivity: float) -
         vane = far if vane is None or vane.count() < record.speed_ms.count() / 2 else vane
     yield from _copies(record)
     yield from list(_off_the_profile(record, vane, sensitivity)) or _shared_shadow(record, vane, sensitivity)
-    yield from _dips(record, sensitivity)
-    yield from _ceiling(record)

@@ -74,7 +74,7 @@ def of_unmeasured_shear(exponent: float, per_exponent: float) -> Iterator[Findin
 def of_shear(resource: Resource, per_exponent: float) -> Iterator[Finding]:
     height, given = resource.height, resource.settings.shear_exponent
     if not height.two or height.two.record is not resource.site:
-        if given and 0 < given < LEAST_USUAL_EXPONENT:
+        if given is not None and 0 <= given < LEAST_USUAL_EXPONENT:
             yield from of_unmeasured_shear(given, per_exponent)
         return
     if given is not None:

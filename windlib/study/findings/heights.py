@@ -47,9 +47,14 @@ def _of_feet(resource: Resource) -> Iterator[Finding]:
         seen = f"The site's heights of {heights_m[0]:g} to {heights_m[-1]:g} m {why}."
         size = -resource.sensitivity * shear.USUAL_EXPONENT * math.log(FOOT_M)
         yield Finding("shear", seen, size, remedy="Give the heights in metres.")
-    if (hub_m := resource.settings.hub_height) > max(HIGHEST_HUB_M, resource.site.height_m):
+    hub_m = resource.settings.hub_height
+    yield from of_hub(hub_m, resource.site.height_m, resource.sensitivity, resource.shear_exponent or 0)
+
+
+def of_hub(hub_m: float, sensor_m: float, sensitivity: float, exponent: float) -> Iterator[Finding]:
+    if hub_m > max(HIGHEST_HUB_M, sensor_m):
         seen = f"A hub at {hub_m:g} m is higher than nearly all that are built."
-        size = resource.sensitivity * (FOOT_M ** (resource.shear_exponent or 0) - 1)
+        size = sensitivity * (FOOT_M**exponent - 1)
         yield Finding(
             "shear", seen, size, remedy="If that is in feet, set {}.", settings={"hub_height": round(FOOT_M * hub_m)}
         )

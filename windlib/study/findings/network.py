@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from ...wording import change, counted, percent
 from .. import air
 from ..candidates import Candidates
 from ..resource import Resource
-from . import atmosphere, curves, gaps, given
+from . import atmosphere, curves, gaps, given, heights, series
 
 _ODD_LEVEL = 1.7  # a knot is 1.94 times too much
 _FAR = 0.35  # in logarithms. An Irish station's ratio to the others is up to 0.3 off for three months
@@ -315,6 +315,17 @@ def _of_time(found: Candidates) -> Iterator[Finding]:
         yield from by_size(told)[:1]
 
 
+def _of_series(found: Candidates) -> Iterator[Finding]:
+    """The first station that does not look like wind is named, and the others are counted."""
+    sensitivity, told = _sensitivity(found), list[Finding]()
+    for name, speed_ms in found.speeds_ms.items():
+        title = f"station {name}"
+        told += islice(chain(series.of_made_up(speed_ms, title), series.of_logger(speed_ms, title, sensitivity)), 1)
+    if told:
+        more = f" In all, {len(told)} stations look unlike wind." if told[1:] else ""
+        yield Finding("network", told[0].seen + more, remedy=told[0].remedy)
+
+
 def _of_settings(found: Candidates) -> Iterator[Finding]:
     """In a study with no other record, whose chapters would check them."""
     settings, speed_ms = found.settings, found.hub_speeds_ms[found.hub_speeds_ms.mean().idxmax()]
@@ -324,7 +335,8 @@ def _of_settings(found: Candidates) -> Iterator[Finding]:
         size = _sensitivity(found) * ((own / used) ** (1 / 3) - 1)
         yield from given.contradicted("air_density_kg_m3", used, f"the tables' elevation gives {own:.3f}", size)
     exponent = settings.shear_exponent
-    if exponent and not found.described.all() and not given.LEAST_USUAL_EXPONENT <= exponent <= 0.25:
+    yield from heights.of_hub(settings.hub_height, found.height_m, _sensitivity(found), found.exponents.median())
+    if exponent is not None and not found.described.all() and not given.LEAST_USUAL_EXPONENT <= exponent <= 0.25:
         lever = float(np.log(settings.hub_height / found.height_m))
         yield from given.of_unmeasured_shear(exponent, _sensitivity(found) * lever)
 
@@ -333,6 +345,7 @@ def of_network(found: Candidates, resource: Resource | None) -> Iterator[Finding
     """`resource` is the wind at the study's own site, if it has one."""
     yield from of_inputs(found)
     yield from _of_time(found)
+    yield from _of_series(found)
     yield from _of_level(found)
     settings = found.settings
     if not resource:

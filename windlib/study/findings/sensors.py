@@ -9,12 +9,12 @@ import pandas as pd
 
 from ... import qc, shear, stationarity, timegrid
 from ...finding import Doubt, Finding
-from ...mast import drift, symptoms
+from ...mast import drift
 from ...wind import Wind
 from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
-from . import gaps
+from . import gaps, series
 from .cups import of_cups, of_frost, of_frozen_reference
 from .given import of_periods, of_set_aside, of_workbooks
 from .shadows import of_shadows
@@ -143,20 +143,6 @@ def _of_air_sensors(role: str, record: Measurements) -> Iterator[Finding]:
             yield Finding("air", seen, remedy=f"List the wrong period in {role}.leave_out.")
 
 
-def _made_up(record: Measurements, is_the_site: bool) -> Iterator[Finding]:
-    if record.step <= timegrid.HOUR:
-        hourly_ms = timegrid.average(record.speed_ms, timegrid.HOUR)
-        if 0 < hourly_ms.diff().diff().abs().mean() < 0.008 * hourly_ms.mean():
-            seen = f"The {record.title} record is far smoother than wind, as if it were interpolated from long means."
-            yield Finding("coverage", seen, remedy="Give the values as they were measured.")
-        elif is_the_site and (hours := symptoms.running_mean_hours(hourly_ms)):
-            seen = f"The {record.title} record seems to be smoothed over {hours} hours, which distorts the energy."
-            yield Finding("coverage", seen, remedy="Give the values as they were measured.")
-    if (share := symptoms.repeated_share(record.speed_ms)) > 0.1:
-        seen = f"{percent(share, 0)} of the {record.title} record repeats earlier days, as if a period were copied."
-        yield Finding("coverage", seen, remedy="Give each period once: copies hide how the years vary.")
-
-
 def _of_reading(inputs: Inputs, record: Measurements) -> Iterator[Finding]:
     """Only the site's own level moves the yield, and not where the curve is fitted to that very wind."""
     has_level = record is inputs.site_record and inputs.settings.turbine not in ("measured", "meter")
@@ -200,8 +186,9 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
             )
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
         yield from of_shadows(role, record, sensitivity)
-        yield from _made_up(record, record is inputs.site_record)
+        yield from series.of_made_up(record.speed_ms, f"{record.title} record", record is inputs.site_record)
         yield from of_cups(record, inputs.resampled_record, sensitivity)
+        yield from series.of_logger(record.speed_ms, f"{record.title} record", sensitivity)
         yield from _of_air_sensors(role, record)
     yield from of_frost(inputs, sensitivity)
     yield from of_frozen_reference(inputs, sensitivity)
