@@ -201,6 +201,7 @@ def test_a_rules_own_words(tmp_path, row, words):
         ("bats,20-6,6", None),
         ("bat_stop,20-6,21.6", "km/h"),
         ("Bat curtailment,8-6,6", "midday"),
+        ("bats,20-6,", "max_speed_ms"),
         ("battery,8-6,12", None),
     ],
 )

@@ -153,3 +153,11 @@ def test_the_long_term_vane_shows_the_shadow_on_a_mast_that_has_none(tmp_path, d
     found = [each for each in Study(path).findings(1) if "narrow sector" in each.seen]
     lost = 1 - Study(path).gross.model.mean_mwh / (8.76 * planted.TURBINE.power(WIND).mean())
     assert [each.size for each in found] == [pytest.approx(lost, rel=0.4)] * count  # it omits the edges
+
+
+def test_a_references_seized_vane_is_named_for_the_corrections_sake_and_hides_no_other(tmp_path):
+    records = {"long_term": [(250 - TRUE_DEG) * (WIND.index.year == 2002)], "on_site": [45, 0]}
+    assert ["hardly moves" in each.seen for each in of_direction(study(tmp_path, rules=False, **records))] == [True]
+    said = " ".join(each.seen for each in of_direction(study(tmp_path, **records)))
+    assert "hardly moves" in said
+    assert "45° off the vane v1" in said

@@ -194,3 +194,10 @@ def still_months(direction_deg: pd.Series) -> pd.Series:
     months = np.exp(1j * np.radians(direction_deg)).resample("MS")
     is_still = (months.mean().abs() > np.cos(np.radians(5))) & (direction_deg.resample("MS").max() > 2 * np.pi)
     return (is_still & (months.count() > 62))[months.count() > 0]
+
+
+def while_moving(direction_deg: pd.Series) -> pd.Series:
+    """The direction without those months, which have a finding of their own."""
+    return direction_deg.mask(
+        still_months(direction_deg).reindex(direction_deg.index, method="ffill", fill_value=False)
+    )

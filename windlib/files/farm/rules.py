@@ -135,11 +135,10 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
             seen = f"{place} says '{said[0]}', but a rule holds on all days, and in the wind at the hub."
             yield seen, "Give the hub's speeds, or a loss on some days as curtailment_loss. Then reword the rule."
         is_for_bats = re.search(r"(?i)(?<![a-z])bats?(?![a-z])", row.get("name", ""))
-        if is_for_bats and (speed_ms := _number(row.get("max_speed_ms") or "0")) > 10:
-            yield (
-                f"{place} holds for bats up to {speed_ms:g} m/s, where 5 to 8 is usual.",
-                "Convert km/h or mph to m/s.",
-            )
+        is_in_any_wind = row.get("hours") and not (row.get("max_speed_ms") or row.get("min_speed_ms"))
+        if is_for_bats and (_number(row.get("max_speed_ms") or "0") > 10 or is_in_any_wind):
+            seen = f"{place} holds for bats in winds over 10 m/s too, where up to 5 or 8 is usual."
+            yield seen, "Give max_speed_ms, and not in km/h or mph."
         if (is_for_bats or re.search(r"(?i)^(?!.*\bday).*\bnight", row.get("name", ""))) and row.get("hours"):
             spans = _spans("hours", row["hours"])
             if any(start <= 13 < stop if start < stop else start <= 13 or stop > 13 for start, stop in spans):

@@ -150,7 +150,9 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from layouts.of_layout(inputs, net)
     yield from flow.of_flow_model(inputs, net)
     yield from _of_rules(inputs, net)
-    yield from list(vanes.of_seized(net)) or [*vanes.of_vanes(net), *timing.of_rose(net)]
+    yield from vanes.of_vanes(net)
+    if not vanes.has_seized(net.resource.site, 0.5):
+        yield from timing.of_rose(net)
     if inputs.settings.has_hourly_limits:
         yield from timing.of_rules(net)
         yield from timing.of_stopped_wakes(net)

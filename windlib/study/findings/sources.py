@@ -153,8 +153,7 @@ def of_outliers(resource: Resource) -> Iterator[Finding]:
         latest = (
             resource.period[1] if resource.campaign is None else resource.campaign[len(resource.campaign) // 2].year
         )
-        is_still = symptoms.still_months(record.direction_deg)  # a seized vane has a finding of its own
-        moving_deg = record.direction_deg.mask(is_still.reindex(record.raw.index, method="ffill", fill_value=False))
+        moving_deg = symptoms.while_moving(record.direction_deg)
         if turned := [y for y in stationarity.odd_roses(moving_deg, latest) if years.start <= str(y) <= years.stop]:
             periods = [f"direction, {year}-01-01, {year}-12-31" for year in turned]
             if turned[-1] - turned[0] < 2 * len(turned):

@@ -83,23 +83,28 @@ def go_by_direction(net: Net) -> bool:
     return net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1 or any(rule.sector for rule in net.inputs.rules)
 
 
-def _with_vanes(net: Net) -> list[Measurements]:
-    """Those that matter, the mast first, whose vane sets north. A nacelle's is not trusted."""
-    records = dict.fromkeys([net.resource.site, net.resource.reference] if go_by_direction(net) else [])
-    return [each for each in records if each.title != "production" and each.direction_deg is not None]
+def has_seized(record: Measurements, for_share: float = 0.05) -> bool:
+    """Whether its vane hardly moves in more than this share of the months."""
+    return record.direction_deg is not None and symptoms.still_months(record.direction_deg).mean() > for_share
 
 
-def of_seized(net: Net) -> Iterator[Finding]:
-    for record in _with_vanes(net):
-        if (is_still := symptoms.still_months(record.direction_deg)).mean() > 0.05:
-            seen = (
-                f"In {counted(is_still.sum(), 'month')} from {is_still.idxmax():%B %Y}, the {record.title} record's "
-                "direction hardly moves, as when a vane has seized."
-            )
-            given = leaving_out(record, is_still)
-            yield Finding("direction", seen, None, "The wind rose rests on it.", "Set {}.", given)
+def _of_seized(record: Measurements) -> Finding:
+    is_still = symptoms.still_months(record.direction_deg)
+    seen = (
+        f"In {counted(is_still.sum(), 'month')} from {is_still.idxmax():%B %Y}, the {record.title} record's "
+        "direction hardly moves, as when a vane has seized."
+    )
+    return Finding("direction", seen, None, "The sectors rest on it.", "Set {}.", leaving_out(record, is_still))
 
 
 def of_vanes(net: Net) -> Iterator[Finding]:
-    for record in _with_vanes(net)[:1]:
-        yield from by_size(_of_witnesses(net, record))[:1]
+    """A mast's vane sets north if there is one. A nacelle's is not trusted."""
+    resource = net.resource
+    records = dict.fromkeys([resource.site, resource.reference])
+    with_vanes = [each for each in records if each.title != "production" and each.direction_deg is not None]
+    is_by_sector = resource.correction and net.settings.long_term_sectors > 1
+    for record in filter(has_seized, with_vanes):
+        if go_by_direction(net) or (is_by_sector and record is resource.reference):
+            yield _of_seized(record)
+    if with_vanes and go_by_direction(net) and not has_seized(with_vanes[0], 0.5):
+        yield from by_size(_of_witnesses(net, with_vanes[0]))[:1]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ... import aep, calibrated, long_term, seasons, shear, timegrid
 from ...finding import Finding
+from ...mast import symptoms
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, counted
@@ -34,7 +35,8 @@ def _of_vane(correction: Correction) -> Iterator[Finding]:
     (far_deg, turn_deg), near_deg = correction.turned, correction.site_direction_deg
     if far_deg is None or near_deg is None or turn_deg is None:
         return
-    turns = long_term.turns_by_month((near_deg - far_deg).reindex(correction.pairs.query("site > 3").index))
+    apart_deg = symptoms.while_moving(near_deg) - symptoms.while_moving(far_deg)
+    turns = long_term.turns_by_month(apart_deg.reindex(correction.pairs.query("site > 3").index))
     if len(off := turns[turns.abs() > 20]) > 1:
         seen = (
             f"In {len(off)} months from {off.index[0]:%B %Y}, the mast's direction is turned by "
