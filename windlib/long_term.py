@@ -192,7 +192,7 @@ def predict(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
     The power law is the papers' route: one median ratio to the lowest height. The others are fitted for each
     sector that has 200 pairs, and for the rest together. A regression line alone shrinks the variance and loses
     energy, so its residuals and the spread of its years are put back. Each has the level of an overlap with even
-    seasons.
+    seasons. Where much of `new` has no direction, quantile mapping stands in there for the variance ratio.
     """
     if method == "power_law":
         windy = pairs[(pairs["lowest"] > 0) & (pairs["site"] > 0)]
@@ -201,8 +201,10 @@ def predict(method: str, pairs: pd.DataFrame, new: pd.DataFrame, rng: np.random.
     known, lacking = (pairs["sector"] >= 0).mean(), (new["sector"] < 0) & new["reference"].notna()
     if 0 < known < 0.75:  # the sectors would rest on a part of the overlap, with its own weather
         return predict(method, pairs.assign(sector=-1), new.assign(sector=-1), rng)
-    if known and method == "regression" and lacking.mean() > 0.05:  # one line for all sectors leaves more scatter
-        pooled_ms = predict(method, pairs.assign(sector=-1), new.assign(sector=-1), rng)
+    if known and method != "quantile_mapping" and lacking.mean() > 0.05:
+        # One line for all sectors leaves more scatter, and one ratio keeps the reference's skew.
+        pooled = "quantile_mapping" if method == "variance_ratio" else method
+        pooled_ms = predict(pooled, pairs.assign(sector=-1), new.assign(sector=-1), rng)
         return _fitted(method, pairs, new, rng).mask(lacking, pooled_ms)
     return _fitted(method, pairs, new, rng)
 
