@@ -153,3 +153,24 @@ def test_a_curve_that_goes_straight_from_a_calm_to_its_first_point(tmp_path, fir
     error = Study(path, turbine="V112/3450").net.gross_mwh / site.net.gross_mwh - 1
     sizes = [each.size for each in site.findings() if "lack points" in each.seen]
     assert sizes == [pytest.approx(error, abs=0.015)] * count
+
+
+@pytest.mark.parametrize(
+    ("is_blank", "words"),
+    [
+        (lambda air_c: air_c < -20, "gaps near its limits"),
+        (lambda air_c: air_c.index.month.isin([12, 1, 2]), "lacks Jan, Feb, Dec"),
+        (lambda air_c: air_c.index.day < 3, None),
+    ],
+)
+def test_a_thermometer_that_fails_in_the_cold(tmp_path, is_blank, words):
+    wind = made_up.wind(6)
+    air_c = 4 * made_up.persistent(len(wind), 0.98, np.random.default_rng(0))
+    air_c = pd.Series(air_c - 2 - 15 * np.cos(2 * np.pi * (wind.index.day_of_year - 15) / 365), wind.index)
+    given = {"settings": "min_temperature_c = -20", "record": 'temperature = "t (C)"'}
+    whole, site = (
+        Study(made_up.study(tmp_path / name, wind, **given, **{"t (C)": each}))
+        for name, each in {"whole": air_c, "blank": air_c.mask(is_blank(air_c))}.items()
+    )
+    assert [words in each.seen for each in site.findings() if each.kind == "rules"] == [True] * bool(words)
+    assert (site.net.lifetimes_mwh.mean() > 1.02 * whole.net.lifetimes_mwh.mean()) == bool(words)

@@ -85,7 +85,7 @@ def new_findings(path, **given):
         ("operating_rules", "name,months,remarks\nnoise,5,SO3 102 dB\n", "so it is a stop"),
         ("operating_rules", "name,months,cap_kw\nfarm export limit,5,2500\n", "is for each turbine"),
         ("operating_rules", "name,months,cap_kw\ngrid (each turbine),5,2500\n", None),
-        ("operating_rules", "name,months,remarks\nbat mode,5,moderate activity\n", None),
+        ("operating_rules", "name,months,remarks\nbird mode,5,moderate activity\n", None),
         ("layout", ROW.format("active", 1, 1, 0), "'active'"),
         ("layout", ROW.format("unit", "ft", "ft", "ft"), "in feet"),
         ("layout", ROW.format("MW", 3, 3, 2), "'MW'"),

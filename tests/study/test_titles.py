@@ -202,6 +202,7 @@ def test_a_rules_own_words(tmp_path, row, words):
         ("bat_stop,20-6,21.6", "km/h"),
         ("Bat curtailment,8-6,6", "midday"),
         ("bats,20-6,", "max_speed_ms"),
+        ("bats,,6", "midday"),
         ("battery,8-6,12", None),
     ],
 )

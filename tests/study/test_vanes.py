@@ -6,7 +6,7 @@ import pandas as pd
 import planted
 import pytest
 
-from windlib import Study, directions, qc, timegrid
+from windlib import Study, directions, long_term, qc, timegrid
 from windlib.run import scaffold
 
 WIND = made_up.wind(4)
@@ -161,3 +161,24 @@ def test_a_references_seized_vane_is_named_for_the_corrections_sake_and_hides_no
     said = " ".join(each.seen for each in of_direction(study(tmp_path, **records)))
     assert "hardly moves" in said
     assert "45° off the vane v1" in said
+
+
+@pytest.mark.parametrize(("months", "count"), [([12, 1, 2], 1), ([], 0)])
+def test_an_only_vane_that_is_blank_in_winter(tmp_path, months, count):
+    site = study(tmp_path, long_term=[], on_site=[np.where(WIND.index.month.isin(months), np.nan, 0)])
+    assert sum("lacks directions in certain seasons" in each.seen for each in of_direction(site)) == count
+
+
+def test_a_few_seized_months_count_if_they_lie_in_the_campaign(tmp_path):
+    for year, count in ((2002, 0), (2004, 1)):
+        is_still = (WIND.index.year == year) & (WIND.index.month < 3)
+        site = study(tmp_path, rules=False, long_term=[(60 - TRUE_DEG) * is_still], on_site=[0])
+        assert ["hardly moves" in each.seen for each in site.findings() if each.kind == "direction"] == [True] * count
+
+
+@pytest.mark.parametrize("method", long_term.METHODS[1:])
+def test_years_with_no_direction_keep_their_energy(method):
+    far_ms = WIND / (1 + 0.25 * np.cos(np.radians(TRUE_DEG - 250)))
+    known = long_term.predictors(far_ms.to_frame(100), TRUE_DEG.where(WIND.index.year > 2002), 100)
+    found = long_term.predict(method, known.assign(site=WIND)["2003":], known, np.random.default_rng(0))
+    assert planted.TURBINE.power(found).mean() == pytest.approx(planted.TURBINE.power(WIND).mean(), rel=0.01)

@@ -151,7 +151,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from flow.of_flow_model(inputs, net)
     yield from _of_rules(inputs, net)
     yield from vanes.of_vanes(net)
-    if not vanes.has_seized(net.resource.site, 0.5):
+    if vanes.seized_share(net.resource.site) < 0.5:
         yield from timing.of_rose(net)
     if inputs.settings.has_hourly_limits:
         yield from timing.of_rules(net)

@@ -10,7 +10,7 @@ from ...finding import Finding
 from ...wording import percent
 from ..correction import Correction
 from ..mast.measurements import Measurements
-from .vanes import has_seized
+from .vanes import SEIZED, seized_share
 
 _SECTOR_SD = 0.1  # of one sector's ratio of site to reference, against the others'
 
@@ -31,7 +31,8 @@ def _hole(mast: Measurements, rng: np.random.Generator) -> tuple[float, float]:
 
 
 def of_sectors(correction: Correction, sensitivity: float) -> Iterator[Finding]:
-    if correction.settings.long_term_sectors > 1 and has_seized(correction.reference):  # which is told instead
+    has_seized = seized_share(correction.reference, correction.pairs.index) > SEIZED
+    if has_seized and correction.settings.long_term_sectors > 1:  # that is told instead
         return
     if (share := (unseen := correction.unseen_sectors).sum()) > 0.08:
         from_deg = unseen.idxmax() * 360 / correction.settings.long_term_sectors

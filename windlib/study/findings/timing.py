@@ -3,6 +3,7 @@
 The correction gives it the site's speeds, but it keeps much of the reference's daily cycle and wind rose.
 """
 
+import calendar
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -146,8 +147,32 @@ def _of_rules_air(net: Net) -> Iterator[Finding]:
             yield Finding("rules", seen, size, did, "Name its pressure, or a thermometer at the site.")
 
 
+def _of_rules_gaps(net: Net) -> Iterator[Finding]:
+    """Gaps get a usual temperature, or another year's. That fails where a thermometer stops in the extremes."""
+    if (logged_c := (reference := net.resource.reference).mean_of("temperature")) is None:
+        return
+    index, air_c = net.wind.speed_ms.index, net.output.steps["temperature_c"].to_numpy()
+    is_gap = timegrid.average(logged_c, net.resource.step).reindex(index).isna()
+    seen, remedy = f"The {reference.title} record's temperature", "Give a whole record, or set environmental_loss."
+    if len(months := is_gap.groupby(index.month).mean().loc[lambda shares: shares > 0.8].index):
+        seen += f" lacks {', '.join(calendar.month_abbr[each] for each in months)}, whose extremes the limits so miss."
+        yield Finding("rules", seen, remedy=remedy)
+        return
+    own_c = air.measured_c(net.resource.site, net.settings)
+    if own_c is not None and 0 < (count := own_c.dropna().index.month.nunique()) < 10:
+        seen_here = f"The site's thermometer has only {count} calendar months, so the limits meet another's extremes."
+        yield Finding("rules", seen_here, remedy=remedy)
+    known_c, reach = pd.Series(air_c, index).mask(is_gap), max(3 * timegrid.DAY // net.resource.step, 1)
+    edges_c = pd.concat([known_c.ffill(limit=reach), known_c.bfill(limit=reach)], axis=1).where(is_gap, axis=0)
+    extremes_c = (each.fillna(pd.Series(air_c, index)) for each in (edges_c.min(axis=1) - 3, edges_c.max(axis=1) + 3))
+    if is_gap.mean() > 0.005 and (size := min(_keeps_more(net, "temperature_c", each) for each in extremes_c)) < -0.02:
+        seen += " has gaps near its limits, as when a thermometer's range ends."
+        yield Finding("rules", seen, size, "They count as usual weather.", remedy)
+
+
 def of_rules(net: Net) -> Iterator[Finding]:
     if any(rule.needs_temperature for rule in net.output.rules):
+        yield from _of_rules_gaps(net)
         yield from _of_rules_air(net)
     if any(rule.hours for rule in net.output.rules):
         yield from _of_rules_hours(net)

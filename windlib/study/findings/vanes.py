@@ -1,11 +1,12 @@
 """Chapter 7: the vane in use against the study's other vanes, where wakes, speed-ups or rules go by direction."""
 
+import calendar
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from ... import qc, timegrid
+from ... import qc, seasons, timegrid
 from ...finding import Finding, by_size
 from ...mast import symptoms
 from ...wording import change, counted
@@ -14,6 +15,7 @@ from ..mast.measurements import Measurements
 from ..net import Net
 
 _MATTERS = 0.02
+SEIZED = 0.05  # of the months
 _ONE_MAST_DEG, _TWO_PLACES_DEG = 10, 25  # what the wind's own turning with height, or between places, can explain
 
 
@@ -83,9 +85,13 @@ def go_by_direction(net: Net) -> bool:
     return net.wakes_are_modelled or net.plant.speed_ups.shape[1] > 1 or any(rule.sector for rule in net.inputs.rules)
 
 
-def has_seized(record: Measurements, for_share: float = 0.05) -> bool:
-    """Whether its vane hardly moves in more than this share of the months."""
-    return record.direction_deg is not None and symptoms.still_months(record.direction_deg).mean() > for_share
+def seized_share(record: Measurements, campaign: pd.DatetimeIndex | None = None) -> float:
+    """The share of the months in which its vane hardly moves. One in the campaign sets the sectors' relation too."""
+    if record.direction_deg is None:
+        return 0.0
+    is_still = symptoms.still_months(record.direction_deg)
+    during = is_still if campaign is None else is_still[campaign[0].replace(day=1).floor("D") : campaign[-1]]
+    return max(is_still.mean(), during.mean())
 
 
 def _of_seized(record: Measurements) -> Finding:
@@ -97,14 +103,31 @@ def _of_seized(record: Measurements) -> Finding:
     return Finding("direction", seen, None, "The sectors rest on it.", "Set {}.", leaving_out(record, is_still))
 
 
+def _of_seasons(net: Net) -> Iterator[Finding]:
+    """Steps with no direction get the others' rose, but seasons have their own. The size is for the worst turn."""
+    if (rose := net.plant.rose).direction_deg is None:
+        return
+    weights = pd.Series(seasons.month_weights(rose.speed_ms), rose.speed_ms.index)
+    whole, known = (each.groupby(weights.index.month).sum() for each in (weights, weights * rose.direction_deg.notna()))
+    if (share := (lacking := whole - known / max(known.sum(), 1e-9)).clip(lower=0).sum()) > 0.08:
+        turns_deg = [turn_deg * (np.arange(97) < 97 * share) for turn_deg in (90, 180, 270)]
+        if (size := max(abs(worth_of_turn(net, each)) for each in turns_deg)) > 0.015:
+            seen = (
+                f"The wind rose lacks directions in certain seasons, most of all in "
+                f"{calendar.month_name[lacking.idxmax()]}, as when a vane ices."
+            )
+            yield Finding("direction", seen, size, "Other seasons stand in.", "Give a direction for the whole year.")
+
+
 def of_vanes(net: Net) -> Iterator[Finding]:
     """A mast's vane sets north if there is one. A nacelle's is not trusted."""
     resource = net.resource
     records = dict.fromkeys([resource.site, resource.reference])
     with_vanes = [each for each in records if each.title != "production" and each.direction_deg is not None]
     is_by_sector = resource.correction and net.settings.long_term_sectors > 1
-    for record in filter(has_seized, with_vanes):
+    for record in (each for each in with_vanes if seized_share(each, resource.campaign) > SEIZED):
         if go_by_direction(net) or (is_by_sector and record is resource.reference):
             yield _of_seized(record)
-    if with_vanes and go_by_direction(net) and not has_seized(with_vanes[0], 0.5):
+    if with_vanes and go_by_direction(net) and seized_share(with_vanes[0]) < 0.5:
         yield from by_size(_of_witnesses(net, with_vanes[0]))[:1]
+        yield from _of_seasons(net)

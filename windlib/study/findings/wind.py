@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ... import aep, calibrated, long_term, seasons, shear, timegrid
@@ -46,7 +47,7 @@ def _of_vane(correction: Correction) -> Iterator[Finding]:
         yield Finding(
             "direction", seen, None, "All months are used.", remedy, leaving_out(correction.site, turns.abs() > 20)
         )
-    elif abs(turn_deg) > 25:
+    elif abs(turn_deg) > 25 and abs(np.angle(np.exp(1j * np.radians(apart_deg)).mean(), deg=True)) > 20:
         seen = f"The mast's direction differs from the long-term record's by {turn_deg:+.0f}°."
         yield Finding("direction", seen, None, "The mast's is used.", "Check where its vane has north.")
 
