@@ -114,6 +114,23 @@ def test_a_cap_is_told_from_a_top_that_ages(ageing):
     assert ((free - made) * caps).sum().sum() == pytest.approx((free - made).sum().sum(), rel=0.01)
 
 
+def test_a_cap_that_tightens_each_year_is_no_ageing():
+    speeds = made_up.wind(6).to_frame("A")
+    free = speeds.apply(V112.power)
+    made = free.clip(upper=pd.Series(3450 * 0.975 ** (speeds.index.year - 2001), speeds.index), axis=0)
+    lost = (free - made)["2006":]
+    assert (lost * downtime.capped(speeds, made)).sum().sum() == pytest.approx(lost.sum().sum(), rel=0.02)
+
+
+@pytest.mark.parametrize(("ageing", "count"), [(0, 0), (0.01, 1)])
+def test_a_lasting_cap_absorbs_some_ageing(farm, ageing, count):
+    path = farm(lambda powers: pd.concat([powers[:"2018"], powers["2019":].clip(upper=2600)]), "2018").path
+    found = [each for each in Study(path, degradation_per_year=ageing).findings() if "under a cap" in each.seen]
+    free_kw, left = V112.power(made_up.wind(2, scale_ms=8)).to_numpy(), (1 - ageing) ** np.arange(25)[:, None]
+    gain = np.minimum(free_kw * left, 2600).mean() / (np.minimum(free_kw, 2600) * left).mean() - 1
+    assert [each.size for each in found] == [pytest.approx(gain, rel=0.25)] * count
+
+
 @pytest.mark.parametrize(("first_year", "expected"), [([0.1] * 12, 0), ([1] * 12, 0.004)])
 def test_ageing_must_show_in_both_halves_of_a_record(first_year, expected):
     falls = pd.Series(0.004 * np.array(first_year + [1] * 12))

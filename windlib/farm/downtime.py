@@ -37,13 +37,17 @@ def frozen(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, stuck: pd.DataFrame
     return pd.DataFrame(found)
 
 
-def _without_ageing(power_kw: pd.Series) -> pd.Series:
-    """The output with a steady fall of its yearly tops undone. A cap lowers them in one step, or in a few."""
+def _without_ageing(power_kw: pd.Series, speed_ms: pd.Series) -> pd.Series:
+    """The output with a steady fall of its yearly tops undone, if that shows in moderate wind too, as no cap does."""
     years = (power_kw.index - power_kw.index[0]) / (365.25 * timegrid.DAY)
-    falls = 1 - (tops_kw := power_kw.groupby(years.astype(int)).quantile(0.995)) / tops_kw.shift()
-    if falls.count() < 3 or not 0.003 < (fall := falls.median()) < 0.03 or falls.quantile(0.25) < fall / 2:
+    if years[-1] < 3:
         return power_kw
-    return power_kw / (1 - fall) ** years.to_numpy()
+    moderate = (power_kw / speed_ms**3).where((power_kw > 0) & speed_ms.between(6, 8))
+    tops, levels = (each.groupby(years.astype(int)).quantile(q) for each, q in ((power_kw, 0.995), (moderate, 0.5)))
+    falls, fall_below = 1 - tops / tops.shift(), 1 - (levels / levels.shift()).mean()
+    if falls.count() < 3 or not 0.003 < (fall := falls.median()) < 0.03:
+        return power_kw
+    return power_kw / (1 - fall) ** years.to_numpy() if min(fall_below, falls.quantile(0.25)) > fall / 2 else power_kw
 
 
 def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, expected_ms: pd.Series | None = None) -> pd.DataFrame:
@@ -52,7 +56,8 @@ def capped(speeds_ms: pd.DataFrame, powers_kw: pd.DataFrame, expected_ms: pd.Ser
     A day with two such hours shows the level, and output at that level within 15 days of it counts as capped.
     `expected_ms` stands in where no nacelle has a wind.
     """
-    found, step, as_new_kw = {}, timegrid.step_of(powers_kw), powers_kw.apply(_without_ageing)
+    found, step = {}, timegrid.step_of(powers_kw)
+    as_new_kw = powers_kw.apply(lambda each: _without_ageing(each, speeds_ms[each.name]))
     for (name, power_kw), top_kw in zip(as_new_kw.items(), fleet.tops_kw(as_new_kw), strict=True):
         wind_ms, near = speeds_ms[name].fillna(speeds_ms.mean(axis=1)), power_kw.rolling(3, center=True)
         free = _by_bin(wind_ms, power_kw, 0.98).cummax()

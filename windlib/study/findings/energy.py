@@ -5,10 +5,11 @@ from itertools import islice
 
 import numpy as np
 
-from ... import losses
+from ... import losses, timegrid
 from ...files.farm import rules
 from ...finding import Finding
 from ...wording import percent
+from ..farm.operation import Operation
 from ..farm.plant import DEFAULT_TURBULENCE
 from ..inputs import Inputs
 from ..net import DEFAULT_WAKE_LOSS, Net
@@ -43,6 +44,19 @@ def _of_age(inputs: Inputs, net: Net) -> Iterator[Finding]:
         seen = f"The farm's record ends in {index[-1].year} and the long-term one in {now.year}, so it has aged since."
         did, remedy = "The lifetime starts at the former.", "For the years to come, give a later record, or set {}."
         yield Finding("losses", seen, size, did, remedy, {"performance_loss": round(total, 3)})
+
+
+def _of_ageing_under_caps(net: Net) -> Iterator[Finding]:
+    """Ageing takes its share of all output, but a turbine that is held at a cap has power to spare."""
+    if not isinstance(farm := net.running_farm, Operation) or farm.caps_ended or net.settings.grid_limit_kw:
+        return
+    made_kw = farm.powers_kw[farm.powers_kw.index[-1] - 365 * timegrid.DAY :].clip(lower=0)
+    share = made_kw.where(farm.caps).sum().sum() / max(made_kw.sum().sum(), 1e-9)
+    left = losses.ageing(net.degradation_per_year, net.settings.lifetime_years).mean()
+    if (size := share * (1 / left - 1)) > 0.02:
+        seen = f"{percent(share, 0)} of the farm's energy is made under a cap, which would absorb some of its ageing."
+        given = {"degradation_per_year": round(net.degradation_per_year * (1 - share), 4)}
+        yield Finding("losses", seen, size, "Both are deducted in full.", "If the cap stays, set {}.", given)
 
 
 def _of_few_years(net: Net) -> Iterator[Finding]:
@@ -145,6 +159,7 @@ def of_net(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from spreads.of_spreads(net)
     yield from _of_defaults(inputs, net)
     yield from _of_age(inputs, net)
+    yield from _of_ageing_under_caps(net)
     yield from _of_few_years(net)
     yield from ice.of_blades(inputs, net)
     yield from layouts.of_layout(inputs, net)
