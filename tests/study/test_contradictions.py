@@ -111,9 +111,11 @@ def test_a_year_in_knots_and_a_turned_vane_with_their_remedies(tmp_path):
     assert stationarity.odd_roses(vane, 2008) == []
     path = made_up.study(tmp_path / "vane", speed, direction=vane.mask(vane.index.year < 2004, np.radians(vane)))
     layout = {"layout": "staggered", "n_turbines": 4}
-    found = saying(Study(path, **layout).findings(3), "wind rose")
-    assert found.settings == {"long_term.leave_out": ["direction, 2001-01-01, 2003-12-31"]}
-    assert not [each for each in Study(path, **layout | found.settings).findings(3) if "rose" in each.seen]
+    turned = made_up.study(tmp_path / "turned", speed, direction=vane.mask(vane.index.year < 2004, (vane + 150) % 360))
+    for each, words in ((path, "another unit"), (turned, "wind rose is unlike")):
+        found = saying(Study(each, **layout).findings(), words)
+        assert found.settings == {"long_term.leave_out": ["direction, 2001-01-01, 2003-12-31"]}
+        assert words not in " ".join(Study(each, **layout | found.settings).warnings())
 
 
 def test_ice_that_only_slows_the_cups():
@@ -468,3 +470,8 @@ def test_a_set_uncertainty_under_that_of_a_short_campaign(tmp_path, sd, count):
 def test_rows_that_stand_very_far_apart(mast, rotors, count):
     findings = mast.run(layout="staggered", n_turbines=6, spacing_across_rotors=rotors)[1]
     assert sum("spacing_across_rotors" in each.seen for each in findings) == count
+
+
+def test_assumed_uncertainties_that_are_set_a_hundred_times_too_small(mast):
+    given = {f"{name}_uncertainty": 0.0002 for name in ("power_curve", "climate", "measurement")}
+    assert saying(mast.run(**given)[1], "raises the P90").seen.count("for windlib's") == 3

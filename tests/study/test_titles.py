@@ -203,7 +203,9 @@ def test_a_rules_own_words(tmp_path, row, words):
         ("Bat curtailment,8-6,6", "midday"),
         ("bats,20-6,", "max_speed_ms"),
         ("bats,,6", "midday"),
-        ("battery,8-6,12", None),
+        ("bats in autumn,13-7,6", None),
+        ("battery,8-18,12", None),
+        ("noise,10-6,", "24-hour clock"),
     ],
 )
 def test_a_rule_for_bats_holds_at_night_and_in_light_wind(tmp_path, row, words):

@@ -141,6 +141,12 @@ def test_a_vane_that_has_seized_but_still_trembles(tmp_path, records):
     assert abs(error(Study(site.path, **EVEN, **found.settings))) < 0.03 < 0.1 < abs(error(site))
 
 
+def test_the_only_vane_is_dead(tmp_path):
+    (found,) = of_direction(study(tmp_path, long_term=[], on_site=[12 - TRUE_DEG]))
+    assert "In 12 months" in found.seen
+    assert not found.settings  # without it, the rule has no direction to go by
+
+
 def test_a_trade_wind_is_no_seized_vane(tmp_path):
     site = study(tmp_path, long_term=[(250 - TRUE_DEG + 180) % 360 - 180 + 8 * RNG.normal(size=len(WIND))])
     assert "seized" not in " ".join(site.warnings())
@@ -182,3 +188,23 @@ def test_years_with_no_direction_keep_their_energy(method):
     known = long_term.predictors(far_ms.to_frame(100), TRUE_DEG.where(WIND.index.year > 2002), 100)
     found = long_term.predict(method, known.assign(site=WIND)["2003":], known, np.random.default_rng(0))
     assert planted.TURBINE.power(found).mean() == pytest.approx(planted.TURBINE.power(WIND).mean(), rel=0.01)
+
+
+@pytest.mark.parametrize("records", [("long_term",), ("long_term", "on_site")])
+def test_a_sector_that_is_blank_in_the_only_vane(tmp_path, records):
+    blank = np.where(TRUE_DEG.between(230, 270), np.nan, 0)
+    site = study(tmp_path, **dict.fromkeys(records, []) | {records[-1]: [blank]})
+    (found,) = [each for each in of_direction(site) if "no direction near 250°" in each.seen]
+    drawn = error(site)
+    sound = error(study(tmp_path, **dict.fromkeys(records, []) | {records[-1]: [0]}))
+    assert found.size == pytest.approx((1 + sound) / (1 + drawn) - 1, rel=0.35)
+
+
+@pytest.mark.parametrize("unit", [np.radians, lambda deg: deg / 10])
+def test_half_a_campaigns_directions_in_another_unit(tmp_path, unit):
+    path = study(tmp_path, long_term=[0], on_site=[0]).path
+    mast = pd.read_csv(tmp_path / "on_site.csv", index_col=0)
+    made_up.write(mast.assign(v0=mast["v0"].mask(mast.index > "2004-07", unit)), tmp_path / "on_site.csv")
+    (found,) = [each for each in Study(path).findings() if "another unit" in each.seen]
+    assert found.settings == {"on_site.leave_out": ["direction, 2004-07-01, 2004-12-31"]}
+    assert abs(error(Study(path, **EVEN, **found.settings))) < 0.03 < abs(error(Study(path, **EVEN)))

@@ -187,12 +187,12 @@ def running_mean_hours(hourly_ms: pd.Series) -> int | None:
 
 
 def still_months(direction_deg: pd.Series) -> pd.Series:
-    """For each month with directions, whether they scatter by under 5°, as no trade wind does.
+    """For each month with directions, whether they scatter by under 5° or stay under 36°, as no trade wind does.
 
-    Daily means can, in a sea breeze. So do radians, which are another fault.
+    Daily means can, in a sea breeze.
     """
     months = np.exp(1j * np.radians(direction_deg)).resample("MS")
-    is_still = (months.mean().abs() > np.cos(np.radians(5))) & (direction_deg.resample("MS").max() > 2 * np.pi)
+    is_still = (months.mean().abs() > np.cos(np.radians(5))) | (direction_deg.resample("MS").quantile(0.98) <= 36)
     return (is_still & (months.count() > 62))[months.count() > 0]
 
 
@@ -201,3 +201,16 @@ def while_moving(direction_deg: pd.Series) -> pd.Series:
     return direction_deg.mask(
         still_months(direction_deg).reindex(direction_deg.index, method="ffill", fill_value=False)
     )
+
+
+def hole(direction_deg: pd.Series) -> tuple[float, float]:
+    """The share of wind that a rose lacks between two full sectors, and the middle of that hole."""
+    sectors = directions.sector(direction_deg.dropna(), 36)
+    shares = np.tile(np.bincount(sectors, minlength=36) / max(len(sectors), 1), 3)
+    holes = [
+        (length * sides.mean(), 10.0 * (start + (length - 1) / 2) % 360)
+        for start, length in zip(*timegrid.runs(shares < 0.002), strict=True)
+        if 36 <= start < 72 and 2 <= length < 18 and (sides := shares[[start - 2, start + length + 1]]).min() > 0.01
+    ]
+    share, middle_deg = max(holes, default=(0.0, 0.0))
+    return share / (1 + share), middle_deg

@@ -139,7 +139,9 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
         if is_for_bats and (_number(row.get("max_speed_ms") or "0") > 10 or is_in_any_wind):
             seen = f"{place} holds for bats in winds over 10 m/s too, where up to 5 or 8 is usual."
             yield seen, "Give max_speed_ms, and not in km/h or mph."
+        spans = _spans("hours", row.get("hours") or "0-24")
         if is_for_bats or re.search(r"(?i)^(?!.*\bday).*\bnight", row.get("name", "")):
-            spans = _spans("hours", row.get("hours") or "0-24")
-            if any(start <= 13 < stop if start < stop else start <= 13 or stop > 13 for start, stop in spans):
+            if any(start <= 12 < stop if start < stop else start <= 12 or stop > 12 for start, stop in spans):
                 yield f"{place} is a rule for the night, but holds at midday.", "Give its hours, on a 24-hour clock."
+        elif any(0 < stop < start <= 12 for start, stop in spans):
+            yield f"{place} runs from the morning through the next night.", "Give its hours on a 24-hour clock."

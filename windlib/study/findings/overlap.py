@@ -4,30 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import directions, long_term, timegrid
-from ...arrays import stream
+from ... import long_term, timegrid
 from ...finding import Finding
+from ...mast import symptoms
 from ...wording import percent
 from ..correction import Correction
-from ..mast.measurements import Measurements
 from .vanes import SEIZED, seized_share
 
 _SECTOR_SD = 0.1  # of one sector's ratio of site to reference, against the others'
-
-
-def _hole(mast: Measurements, rng: np.random.Generator) -> tuple[float, float]:
-    """The share of wind that a mast's own rose lacks between two full sectors, and the middle of that hole."""
-    if mast.title != "on-site" or mast.direction_deg is None:
-        return 0.0, 0.0
-    vane_deg = directions.spread(mast.direction_deg, rng)[mast.speed_ms > 3].dropna()
-    shares = np.tile(np.bincount(directions.sector(vane_deg, 36), minlength=36) / max(len(vane_deg), 1), 3)
-    holes = [
-        (length * sides.mean(), 10.0 * (start + (length - 1) / 2) % 360)
-        for start, length in zip(*timegrid.runs(shares < 0.002), strict=True)
-        if 36 <= start < 72 and 2 <= length < 18 and (sides := shares[[start - 2, start + length + 1]]).min() > 0.01
-    ]
-    share, middle_deg = max(holes, default=(0.0, 0.0))
-    return share / (1 + share) * (mast.speed_ms.isna().mean() > share / 3), middle_deg  # or only the vane is blank
 
 
 def of_sectors(correction: Correction, sensitivity: float) -> Iterator[Finding]:
@@ -36,8 +20,13 @@ def of_sectors(correction: Correction, sensitivity: float) -> Iterator[Finding]:
         return
     if (share := (unseen := correction.unseen_sectors).sum()) > 0.08:
         from_deg = unseen.idxmax() * 360 / correction.settings.long_term_sectors
+    elif (mast := correction.site).title == "on-site" and (
+        vane := mast.spread_deg(correction.settings.seed)
+    ) is not None:
+        share, from_deg = symptoms.hole(vane[mast.speed_ms > 3])
+        share *= mast.speed_ms.isna().mean() > share / 3  # or only the vane is blank
     else:
-        share, from_deg = _hole(correction.site, stream(correction.settings.seed, "compass"))
+        return
     if share > 0.05:
         seen = (
             f"The overlap has little wind from about {from_deg:.0f}°, where {percent(share, 0)} of the "

@@ -31,12 +31,15 @@ def _of_draws(net: Net) -> Iterator[Finding]:
 
 def _of_low(net: Net) -> Iterator[Finding]:
     """Uncertainties that the study sets under those that its records call for."""
-    own, used = uncertainties.estimated(net.inputs, net.resource, net.plant), net.speed_uncertainties
-    low = {name: sd for name, (sd, _) in own.items() if sd > used[name][0] + 0.002}
-    wider = {**net.farm.speed_sds, **{uncertainties.TITLES[name]: sd for name, sd in low.items()}}
-    p90, own_p90 = (1 - 1.28 * _sd(farm, 10) for farm in (net.farm, replace(net.farm, speed_sds=wider)))
-    if (size := p90 / own_p90 - 1) > _MATTERS:
-        said = (f"{name}_uncertainty = {used[name][0]:g} for windlib's {sd:.3f}" for name, sd in low.items())
+    settings, farm = net.settings, net.farm
+    own = {name: sd for name, (sd, _) in uncertainties.estimated(net.inputs, net.resource, net.plant).items()}
+    own |= {name: Settings.model_fields[f"{name}_uncertainty"].default for name in ("climate", "power_curve")}
+    used = {name: getattr(settings, f"{name}_uncertainty") for name in own}
+    low = {name: sd for name, sd in own.items() if used[name] is not None and sd > used[name] + 0.002}
+    wider = {**farm.speed_sds, **{title: low[name] for name, title in uncertainties.TITLES.items() if name in low}}
+    usual = replace(farm, speed_sds=wider, curve_sd=low.get("power_curve", farm.curve_sd))
+    if (size := (1 - 1.28 * _sd(farm, 10)) / (1 - 1.28 * _sd(usual, 10)) - 1) > _MATTERS:
+        said = (f"{name}_uncertainty = {used[name]:g} for windlib's {sd:.3f}" for name, sd in low.items())
         seen = f"The study sets {', and '.join(said)}, which raises the P90."
         yield Finding("settings", seen, size, remedy="Unless you know better, unset that.")
 

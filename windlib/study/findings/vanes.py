@@ -1,7 +1,8 @@
 """Chapter 7: the vane in use against the study's other vanes, where wakes, speed-ups or rules go by direction."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,13 +31,18 @@ def _turns_deg(record: Measurements, witness_deg: pd.Series) -> pd.Series:
     return means[means.abs() > 0.5].apply(np.angle, deg=True).astype(float)
 
 
-def worth_of_turn(net: Net, turns_deg: np.ndarray) -> float:
-    """The change in the farm's output if the steps take turns at being turned by these angles."""
+def _worth(net: Net, change_deg: Callable[[pd.Series], Any]) -> float:
+    """The change in the farm's output with other directions."""
     steps = net.output.steps.dropna(subset="speed_ms")
     steps = steps[:: 7 if len(steps) > 50_000 else 1]
-    turned = steps.assign(direction_deg=(steps["direction_deg"] + np.resize(turns_deg, len(steps))) % 360)
+    turned = steps.assign(direction_deg=change_deg(steps["direction_deg"]) % 360)
     used_kw, turned_kw = (net.output.farm_kw(each, net.output.rules).sum() for each in (steps, turned))
     return float(turned_kw / used_kw - 1) if used_kw else 0.0
+
+
+def worth_of_turn(net: Net, turns_deg: np.ndarray) -> float:
+    """That change if the steps take turns at being turned by these angles."""
+    return _worth(net, lambda each: each + np.resize(turns_deg, len(each)))
 
 
 def _of_witnesses(net: Net, record: Measurements) -> Iterator[Finding]:
@@ -94,13 +100,27 @@ def seized_share(record: Measurements, campaign: pd.DatetimeIndex | None = None)
     return max(is_still.mean(), during.mean())
 
 
-def _of_seized(record: Measurements) -> Finding:
+def _of_seized(record: Measurements, is_alone: bool) -> Finding:
     is_still = symptoms.still_months(record.direction_deg)
     seen = (
         f"In {counted(is_still.sum(), 'month')} from {is_still.idxmax():%B %Y}, the {record.title} record's "
-        "direction hardly moves, as when a vane has seized."
+        "direction hardly moves, as when a vane has seized or logs another unit."
     )
+    if is_alone and is_still.all():
+        return Finding("direction", seen, None, "The sectors rest on it.", "Give a sound vane's directions in degrees.")
     return Finding("direction", seen, None, "The sectors rest on it.", "Set {}.", leaving_out(record, is_still))
+
+
+def _of_hole(net: Net, record: Measurements) -> Iterator[Finding]:
+    """A sector that was filtered out of a vane, while the cups were kept."""
+    windy_deg = pd.Series(record.spread_deg(net.settings.seed))[record.speed_ms > 3]
+    share, from_deg = symptoms.hole(windy_deg)
+    if share > 0.04 and windy_deg.isna().mean() > share / 3:
+        size = None
+        if go_by_direction(net) and (rose_deg := net.plant.rose.direction_deg) is not None and rose_deg.hasnans:
+            size = min(share, rose_deg.isna().mean()) * _worth(net, lambda each: np.full(len(each), from_deg))
+        seen = f"The {record.title} record has almost no direction near {from_deg:.0f}°, as if those were left blank."
+        yield Finding("direction", seen, size, "That wind is shared among the others.", "Give all directions.")
 
 
 def _of_seasons(net: Net) -> Iterator[Finding]:
@@ -125,9 +145,10 @@ def of_vanes(net: Net) -> Iterator[Finding]:
     records = dict.fromkeys([resource.site, resource.reference])
     with_vanes = [each for each in records if each.title != "production" and each.direction_deg is not None]
     is_by_sector = resource.correction and net.settings.long_term_sectors > 1
-    for record in (each for each in with_vanes if seized_share(each, resource.campaign) > SEIZED):
+    for record in with_vanes:
         if go_by_direction(net) or (is_by_sector and record is resource.reference):
-            yield _of_seized(record)
+            has_seized = seized_share(record, resource.campaign) > SEIZED
+            yield from [_of_seized(record, len(with_vanes) == 1)] if has_seized else _of_hole(net, record)
     if with_vanes and go_by_direction(net) and seized_share(with_vanes[0]) < 0.5:
         yield from by_size(_of_witnesses(net, with_vanes[0]))[:1]
         yield from _of_seasons(net)
