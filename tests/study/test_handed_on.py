@@ -91,3 +91,15 @@ def test_a_production_record_with_no_winter_and_with_turbines_that_idle_over_zer
     assert not any("ice or heat" in each.seen for each in findings)
     made_up.write(rows[rows.index.month.isin(range(3, 12))], tmp_path / "site.csv")
     assert saying(Study(site.path), "rest on 9 calendar months")
+
+
+@pytest.mark.parametrize(("kept", "count"), [(1, 0), (0.8, 1)])
+def test_a_reference_that_was_filled_in_during_the_campaign(tmp_path, kept, count):
+    wind = made_up.wind(10, scale_ms=6.5)
+    filled = wind.mask(wind.index.year == 2005, wind.mean() + kept * (wind - wind.mean()))
+    made_up.write_wind(tmp_path / "mast.csv", wind["2005"])
+    mast = "[on_site]\nfile = 'mast.csv'\nspeeds = { 78 = 'speed (m/s)' }\n"
+    site = Study(made_up.study(tmp_path, filled, record=mast))
+    found = [each.size for each in site.findings(3) if "In the campaign" in each.seen]
+    off = 8.76 * site.resource.turbine.power(wind).mean() / site.results()["gross_mean_mwh"] - 1
+    assert found == [pytest.approx(off, rel=0.3)] * count

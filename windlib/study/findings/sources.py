@@ -167,8 +167,37 @@ def of_outliers(resource: Resource) -> Iterator[Finding]:
             )
 
 
+def _worth_of_spread(resource: Resource, chosen: np.ndarray, factor: float) -> float:
+    """The change in the yield if these steps' scatter about their mean grew by a factor."""
+    speed_ms, power = resource.wind.speed_ms, resource.turbine.power
+    mean_ms = speed_ms[chosen].mean()
+    alike_ms = speed_ms.mask(chosen, (mean_ms + factor * (speed_ms - mean_ms)).clip(lower=0))
+    return float(power(alike_ms).mean() / max(power(speed_ms).mean(), 1e-9) - 1)
+
+
+def _of_campaigns_spread(resource: Resource) -> Iterator[Finding]:
+    """A relation that is fitted to a reference's smoothed months stretches all the others."""
+    if resource.campaign is None:
+        return
+    months, tied = resource.reference.speed_ms.resample("MS"), resource.campaign.to_period("M")
+    spreads = (months.std() / months.mean()).where(months.count() > 0.5 * months.count().max()).dropna()
+    spreads /= spreads.groupby(spreads.index.month).transform("median")
+    during, others = spreads[is_tied := spreads.index.to_period("M").isin(tied)], spreads[~is_tied]
+    if len(others) < 36 or len(during) < 3:
+        return
+    sd = others.rolling(12).mean().std() * (12 / len(during)) ** 0.25  # calm and stormy years come in runs
+    if (factor := during.mean() / others.mean()) < 1 - max(0.05, 3 * sd):
+        size = _worth_of_spread(resource, ~resource.wind.speed_ms.index.to_period("M").isin(tied), factor)
+        if abs(size) > 0.01:
+            seen = (
+                f"In the campaign, the {resource.reference.title} record's speeds scatter {percent(1 - factor, 0)} "
+                "less than in its other years, as when they were smoothed or filled in by regression."
+            )
+            yield Finding("trend", seen, size, remedy="Give only what was measured then, or use another record.")
+
+
 def of_spread(resource: Resource) -> Iterator[Finding]:
-    """A step in the speeds' scatter about their mean."""
+    """A step in the speeds' scatter about their mean, or else less of it in the campaign."""
     record, wind = resource.reference, resource.wind
     means_ms = seasons.years_to_test(record.speed_ms)
     years = record.speed_ms.groupby(record.speed_ms.index.year)
@@ -176,9 +205,7 @@ def of_spread(resource: Resource) -> Iterator[Finding]:
     for step in sorted(stationarity.steps(spreads), key=lambda each: each.p_value)[:1]:
         tie = resource.period[1] if resource.campaign is None else resource.campaign[len(resource.campaign) // 2].year
         other = (wind.speed_ms.index.year < step.year) == (tie >= step.year)
-        mean_ms, factor = wind.speed_ms[other].mean(), (1 + step.change) ** (1 if tie >= step.year else -1)
-        alike_ms = wind.speed_ms.mask(other, (mean_ms + factor * (wind.speed_ms - mean_ms)).clip(lower=0))
-        size = resource.turbine.power(alike_ms).mean() / max(resource.turbine.power(wind.speed_ms).mean(), 1e-9) - 1
+        size = _worth_of_spread(resource, other, (1 + step.change) ** (1 if tie >= step.year else -1))
         if step.p_value < 0.005 and abs(step.change) > 0.1 and abs(size) > 0.01:
             seen = (
                 f"About {step.year}, the scatter of the {record.title} record's speeds changes by "
@@ -187,6 +214,8 @@ def of_spread(resource: Resource) -> Iterator[Finding]:
             )
             kept = {"first_year": step.year} if tie >= step.year else {"last_year": step.year - 1}
             yield Finding("trend", seen, size, remedy="Use another record, or set {}.", settings=kept)
+            return
+    yield from _of_campaigns_spread(resource)
 
 
 def _of_other_years(found: ReferenceSet, resource: Resource) -> Iterator[Finding]:
