@@ -41,7 +41,7 @@ def new_findings(path, **given):
         ("layout", ROW.format("turbine_type", *["V112/3450"] * 3), "that setting moves nothing"),
         ("layout", ROW.format("hub_height", 85, 85, 85), "wins over hub_height"),
         ("layout", ROW.format("hub_height", 70, 70, 74), "wins over hub_height"),
-        ("operating_rules", "name,hours\nnoise,22-6\n", "very high"),
+        ("operating_rules", "name,hours\nnoise stop,22-6\n", "very high"),
         ("layout", ROW.format("Project", "Our Hill", "Our Hill", "Other Moor"), "parts the rows"),
         ("layout", ROW.format("Art", "Neu", "Neu", "Bestand"), "parts the rows"),
         ("layout", ROW.format("Diameter", 82, 82, 90), "'Diameter'"),

@@ -205,7 +205,10 @@ def test_a_rules_own_words(tmp_path, row, words):
         ("bats,,6", "midday"),
         ("bats in autumn,13-7,6", None),
         ("battery,8-18,12", None),
-        ("noise,10-6,", "24-hour clock"),
+        ("shadow,10-6,", "24-hour clock"),
+        ("noise,22-6,", "no cap_kw"),
+        ("noise stop,22-6,", None),
+        ("noise stop,6-22,", "midday"),
     ],
 )
 def test_a_rule_for_bats_holds_at_night_and_in_light_wind(tmp_path, row, words):

@@ -20,7 +20,8 @@ _LIMITS = {
 _LIMITS |= {"cap_kw": (0, 10**6)}
 _COLUMNS = ["name", "turbines", *_RANGES, *_LIMITS]
 _REMARKS = ["remark", "remarks", "note", "notes", "comment", "comments"]
-_A_MODE = r"(?i)^(?!.*(stop|shut)).*(\d ?([km]w|dba?)\b|\b(so|mode) ?\d|\b(nr[os]|derat\w*|reduced|noise mode)\b)"
+_A_MODE = r"(?i)^(?!.*(stop|shut)).*(\d ?([km]w|dba?)\b|\b(so|mode) ?\d|\b(nr[os]|derat\w*|reduced|noise)\b)"
+_MODE_OR_STOP = "Give the mode's power, or put 'stop' in the name."
 _OF_THE_FARM = r"(?i)^(?!.*\b(each|per)\b).*\b(farm|park|total|export|grid|poc)\b"
 _NO_COLUMN = r"(?i)\b((sun|mon|tues|wednes|thurs|fri|satur|week|work|holi)days?|weekends?|(wind|speed) at 10 ?m\b(?!/))"
 _MONTHS = {name.lower(): str(number) for number, name in enumerate(calendar.month_abbr) if name}
@@ -114,10 +115,17 @@ def read(path: Path) -> list[Rule]:
     return [_rule(row, place) for place, row in _rows(path).items()]
 
 
+def _holds_at(row: dict[str, str], hour: int) -> bool:
+    spans = _spans("hours", row.get("hours") or "0-24")
+    return any(start <= hour < stop if start < stop else start <= hour or stop > hour for start, stop in spans)
+
+
 def doubts(path: Path) -> Iterator[tuple[str, str]]:
     """Cells that may not mean what they are read as, by the row's own words or by its neighbours, with remedies."""
     firsts: dict[str, dict[str, str]] = {}
-    for place, row in _rows(path).items():
+    rows = _rows(path)
+    has_night_cap = any(_holds_at(row, 2) and row.get("cap_kw") for row in rows.values())
+    for place, row in rows.items():
         first = firsts.setdefault(row.get("name") or place, row)
         blank = [key for key in _COLUMNS if first.get(key) and not row[key]]
         remarks = " ".join(row.get(key, "") for key in _REMARKS)
@@ -130,7 +138,7 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
             seen = f"{place} sounds like a limit for the whole farm, but its cap_kw is for each turbine."
             yield seen, "Set grid_limit_kw, or give each turbine's share and reword the rule."
         elif not row.get("cap_kw") and re.search(_A_MODE, f"{row.get('name')} {remarks}"):
-            yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", "Give the mode's power."
+            yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", _MODE_OR_STOP
         if said := re.search(_NO_COLUMN, f"{row.get('name')} {remarks}"):
             seen = f"{place} says '{said[0]}', but a rule holds on all days, and in the wind at the hub."
             yield seen, "Give the hub's speeds, or a loss on some days as curtailment_loss. Then reword the rule."
@@ -139,9 +147,9 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
         if is_for_bats and (_number(row.get("max_speed_ms") or "0") > 10 or is_in_any_wind):
             seen = f"{place} holds for bats in winds over 10 m/s too, where up to 5 or 8 is usual."
             yield seen, "Give max_speed_ms, and not in km/h or mph."
-        spans = _spans("hours", row.get("hours") or "0-24")
-        if is_for_bats or re.search(r"(?i)^(?!.*\bday).*\bnight", row.get("name", "")):
-            if any(start <= 12 < stop if start < stop else start <= 12 or stop > 12 for start, stop in spans):
+        words = "night" if said or has_night_cap or _holds_at(row, 2) else "(night|noise)"
+        if is_for_bats or re.search(rf"(?i)^(?!.*\bday).*\b{words}", row.get("name", "")):
+            if _holds_at(row, 12):
                 yield f"{place} is a rule for the night, but holds at midday.", "Give its hours, on a 24-hour clock."
-        elif any(0 < stop < start <= 12 for start, stop in spans):
+        elif any(0 < stop < start <= 12 for start, stop in _spans("hours", row.get("hours") or "0-24")):
             yield f"{place} runs from the morning through the next night.", "Give its hours on a 24-hour clock."
