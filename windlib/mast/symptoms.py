@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import ndimage
 
 from .. import directions, timegrid
 from ..arrays import Array
@@ -187,12 +188,14 @@ def running_mean_hours(hourly_ms: pd.Series) -> int | None:
 
 
 def still_months(direction_deg: pd.Series) -> pd.Series:
-    """For each month with directions, whether they scatter by under 5° or stay under 36°, as no trade wind does.
+    """For each month with directions, whether they scatter by under 5°, or stay under 36° for a season.
 
-    Daily means can, in a sea breeze.
+    No trade wind does, but daily means can, in a sea breeze.
     """
     months = np.exp(1j * np.radians(direction_deg)).resample("MS")
-    is_still = (months.mean().abs() > np.cos(np.radians(5))) | (direction_deg.resample("MS").quantile(0.98) <= 36)
+    is_still = (months.mean().abs() > np.cos(np.radians(5))) | ndimage.binary_opening(
+        direction_deg.resample("MS").max() <= 36, np.ones(3)
+    )
     return (is_still & (months.count() > 62))[months.count() > 0]
 
 
