@@ -231,7 +231,9 @@ class Settings(BaseModel):
     capex_per_kw: Money = _setting(2229.0, "The investment for each rated kW.")
     opex_per_kwh: Money = _setting(0.015, "The running cost of each kWh, in the money of year 0.")
     opex_per_kw_year: Money = _setting(0.0, "A fixed yearly running cost for each rated kW.")
-    capex_uncertainty: Share = _setting(0.0, "The standard deviation of the investment, as a share.")
+    capex_uncertainty: Share = _setting(
+        0.0, "The standard deviation of the investment, as a share. The costs that are set are the means."
+    )
     opex_uncertainty: Share = _setting(0.0, "The standard deviation of the running cost, as a share.")
     inflation: Rate = _setting(0.022, "The yearly rise of the running cost.")
     wacc: Rate = _setting(0.10, "The weighted average cost of capital, nominal.")

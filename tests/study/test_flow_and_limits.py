@@ -174,3 +174,40 @@ def test_a_thermometer_that_fails_in_the_cold(tmp_path, is_blank, words):
     )
     assert [words in each.seen for each in site.findings() if each.kind == "rules"] == [True] * bool(words)
     assert (site.net.lifetimes_mwh.mean() > 1.02 * whole.net.lifetimes_mwh.mean()) == bool(words)
+
+
+@pytest.mark.parametrize(("y_m", "above_m", "count"), [(0, 0, 0), (120, 0, 0), (0, 100, 0), (200, None, 1)])
+def test_a_layout_in_another_datum_than_the_flow_model(tmp_path, y_m, above_m, count):
+    def ground_m(y_m):
+        return 60 + 120 * math.exp(-((y_m / 400) ** 2))
+
+    site = with_flow(tmp_path)
+    tail = (tmp_path / "turbine.rsf").read_text().split("\t", 4)[4]
+    lines = (f"p\t{x}\t{y}\t{ground_m(y):.0f}\t{tail}" for x in range(400, 700, 50) for y in range(-500, 500, 50))
+    (tmp_path / "turbine.rsf").write_text("".join(lines))
+    level_m = ground_m(0) if above_m is None else ground_m(y_m) + above_m
+    (tmp_path / "layout.csv").write_text(f"x,y,elevation\n500,{y_m},{level_m:.0f}\n")
+    assert sum("datums" in each for each in Study(site.path).warnings()) == count
+
+
+@pytest.mark.parametrize(("top", "count"), [(1.4**0.2, 0), (1.01, 1)])
+def test_hubs_of_two_heights_that_are_both_measured(tmp_path, top, count):
+    gains = {60: 0.6**0.2, 80: 0.8**0.2, 100: 1, 140: top}
+    made_up.write(pd.DataFrame({f"u{z}": k * WIND for z, k in gains.items()}).rename_axis("time"), tmp_path / "a.csv")
+    (tmp_path / "layout.csv").write_text("x,y,hub_height\n0,0,100\n900,0,100\n1800,0,140\n")
+    record = "[long_term]\nfile = 'a.csv'\nspeed_unit = 'm/s'\n" + "".join(f"speeds.{z} = 'u{z}'\n" for z in gains)
+    (tmp_path / "study.toml").write_text(f"{START}layout = 'layout.csv'\nwake_loss = 0\n{record}\n")
+    found = [each for each in Study(tmp_path / "study.toml").findings(7) if "own heights" in each.seen]
+    assert len(found) == count
+    for each in found:
+        energy = Study(tmp_path / "study.toml", **each.settings).net.plant.relative["energy"]
+        assert energy.iloc[2] == pytest.approx(
+            planted.TURBINE.power(top * WIND).mean() / planted.TURBINE.power(WIND).mean(), abs=0.003
+        )
+
+
+@pytest.mark.parametrize(("sd", "count"), [(0.15, 0), (0.4, 1)])
+def test_a_wide_cost_has_its_median_under_its_mean(tmp_path, sd, count):
+    median = stats.lognorm(s=(s := math.log1p(sd**2) ** 0.5), scale=math.exp(-(s**2) / 2)).median()
+    site = study(tmp_path, f"capex_uncertainty = {sd}")
+    assert sum(f"lies {100 * (1 - median):.0f} % under its mean" in each for each in site.warnings()) == count

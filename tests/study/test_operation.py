@@ -131,6 +131,16 @@ def test_a_lasting_cap_absorbs_some_ageing(farm, ageing, count):
     assert [each.size for each in found] == [pytest.approx(gain, rel=0.25)] * count
 
 
+def test_a_cap_from_the_start_absorbs_ageing_too(farm):
+    site = Study(
+        farm(lambda powers: powers.clip(upper=2600), "2018").path, degradation_per_year=0.01, rated_power_kw=3450
+    )
+    (found,) = [each for each in site.findings() if "under a cap" in each.seen]
+    free_kw, left = V112.power(made_up.wind(2, scale_ms=8)).to_numpy(), 0.99 ** np.arange(25)[:, None]
+    gain = np.minimum(free_kw * left, 2600).mean() / (np.minimum(free_kw, 2600) * left).mean() - 1
+    assert found.size == pytest.approx(gain, rel=0.25)
+
+
 @pytest.mark.parametrize(("first_year", "expected"), [([0.1] * 12, 0), ([1] * 12, 0.004)])
 def test_ageing_must_show_in_both_halves_of_a_record(first_year, expected):
     falls = pd.Series(0.004 * np.array(first_year + [1] * 12))

@@ -75,6 +75,15 @@ def grounds_m(climates: pd.DataFrame, places: pd.DataFrame) -> pd.Series:
     return pd.Series(climates.index[spatial.KDTree(climates[["x_m", "y_m"]]).query(places[["x_m", "y_m"]])[1]])
 
 
+def steps_m(climates: pd.DataFrame, places: pd.DataFrame) -> Array:
+    """How far that elevation may be off: by the slope to the next points, over the way to the nearest one."""
+    points = climates[~climates.duplicated(["x_m", "y_m"])]
+    away_m, nearest = spatial.KDTree(points[["x_m", "y_m"]]).query(
+        places[["x_m", "y_m"]], range(1, min(len(points), 4) + 1)
+    )
+    return np.ptp(points.index.to_numpy()[nearest], axis=1) * away_m[:, 0] / np.maximum(away_m[:, -1], 1)
+
+
 def means_at(climates: pd.DataFrame, places: pd.DataFrame) -> tuple[Array, Array]:
     """Each place's climate at the model's height that is nearest to its own, and that height.
 

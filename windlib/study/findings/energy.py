@@ -48,10 +48,12 @@ def _of_age(inputs: Inputs, net: Net) -> Iterator[Finding]:
 
 def _of_ageing_under_caps(net: Net) -> Iterator[Finding]:
     """Ageing takes its share of all output, but a turbine that is held at a cap has power to spare."""
-    if not isinstance(farm := net.running_farm, Operation) or farm.caps_ended or net.settings.grid_limit_kw:
+    if not isinstance(farm := net.running_farm, Operation) or net.settings.grid_limit_kw:
         return
     made_kw = farm.powers_kw[farm.powers_kw.index[-1] - 365 * timegrid.DAY :].clip(lower=0)
-    share = made_kw.where(farm.caps).sum().sum() / max(made_kw.sum().sum(), 1e-9)
+    top_kw = net.turbine.max_kw if net.turbine.max_kw < 0.96 * net.turbine.rated_kw else np.inf  # capped all along
+    is_held = (farm.caps.loc[made_kw.index] & (not farm.caps_ended)) | (made_kw > 0.99 * top_kw)
+    share = made_kw.where(is_held).sum().sum() / max(made_kw.sum().sum(), 1e-9)
     left = losses.ageing(net.degradation_per_year, net.settings.lifetime_years).mean()
     if (size := share * (1 / left - 1)) > 0.02:
         seen = f"{percent(share, 0)} of the farm's energy is made under a cap, which would absorb some of its ageing."

@@ -51,6 +51,26 @@ def _of_masts_rose(mast: pd.Series, net: Net) -> Iterator[Finding]:
         yield Finding("direction", seen, size, "The study's is used.", remedy)
 
 
+def _of_levels(inputs: Inputs, climates: pd.DataFrame, net: Net) -> Iterator[Finding]:
+    """A layout's elevations show whether its places lie in the model where they lie on the ground."""
+    for column, (key, texts) in inputs.layout_doubts.items():
+        if key != "elevation_m" or len(texts) != len(turbines := net.plant.turbines):
+            continue
+        is_own = ~turbines["neighbour"].to_numpy()
+        given_m = pd.to_numeric(pd.Series(texts)[is_own], errors="coerce").to_numpy()
+        ground_m, step_m = terrain.grounds_m(climates, net.plant.own), terrain.steps_m(climates, net.plant.own)
+        offs_m = [(each - ground_m).abs() for each in (given_m, given_m - net.plant.own["hub_height"].to_numpy())]
+        off_m = min(offs_m, key=pd.Series.mean)
+        if np.ptp(climates.index) > 20 and np.any(given_m > 0) and (off_m - step_m).mean() > 5:
+            seen = (
+                f"The layout's '{column}' is {off_m.mean():.0f} m off the flow model's ground on average, as if the "
+                "two had different datums."
+            )
+            yield Finding(
+                "layout", seen, remedy="Unless only the heights differ, give the places in the model's system."
+            )
+
+
 def of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     if not inputs.flow_model:
         return
@@ -58,6 +78,7 @@ def of_flow_model(inputs: Inputs, net: Net) -> Iterator[Finding]:
     ground_m = terrain.grounds_m(climates, plant.own).median()
     if ground_m > 0 and "elevation_m" not in dict(inputs.layout_doubts.values()):
         yield from of_ground(f"The flow model's ground is about {ground_m:,.0f} m", ground_m, net.resource)
+    yield from _of_levels(inputs, climates, net)
     gain = net.farm.sensitivity * (plant.mean_speed_ups.mean() - 1)
     used_m = terrain.means_at(climates, plant.own.rename(columns={"hub_height": "height_m"}))[1]
     if abs(np.log(used_m / mast["height_m"]).mean()) > 0.08:

@@ -15,7 +15,7 @@ from ...files.farm import layout
 from ...files.units import FOOT_M
 from ...finding import Finding
 from ...turbine import Turbine
-from ...wording import counted
+from ...wording import change, counted
 from ..inputs import Inputs
 from ..net import Net
 from . import curve_points, curves, heights, layout_names, stated_air
@@ -225,6 +225,24 @@ def _of_towers(inputs: Inputs, net: Net) -> Iterator[Finding]:
             yield Finding("layout", seen, size, remedy=remedy, settings=given)
 
 
+def _of_measured_hubs(net: Net) -> Iterator[Finding]:
+    """One exponent carries the wind to all hubs, though the site's record may have measured at each."""
+    site, hubs_m = net.resource.site, net.plant.own["hub_height"].to_numpy()
+    speeds_ms, exponent = site.covered_speeds_ms.dropna(), net.resource.shear_exponent or 0
+    if np.ptp(hubs_m) < 5 or site.height_m not in speeds_ms or speeds_ms.empty or net.inputs.flow_model:
+        return
+    rises = np.log(speeds_ms.mean() / speeds_ms[site.height_m].mean()).sort_index()
+    offs = np.interp(np.log(hubs_m), np.log(rises.index), rises - exponent * np.log(rises.index / site.height_m))
+    if abs(size := net.farm.sensitivity * offs.mean()) > 0.02:
+        seen = f"The site's own heights give the layout's hubs {change(offs.mean())} of wind against the power law."
+        did, remedy = f"An exponent of {exponent:.3f} is used for all.", "If those sensors are sound, "
+        if abs(lever := np.log(hubs_m / site.height_m).mean()) > 0.03:
+            given = {"shear_exponent": round(exponent + offs.mean() / lever, 3)}
+            yield Finding("shear", seen, size, did, remedy + "set {}.", given)
+        else:
+            yield Finding("shear", seen, size, did, remedy + "give the difference in the layout's speed_up.")
+
+
 def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     settings, plant = inputs.settings, net.plant
     yield from _of_columns(inputs, net)
@@ -251,6 +269,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
         doubts = heights.of_exponent(net.resource, round(settings.hub_height * np.exp(apart)))
         yield from (each for each in doubts if each.seen not in told and each.kind in ("shear", "settings"))
     yield from _of_towers(inputs, net)
+    yield from _of_measured_hubs(net)
     yield from _of_places(inputs, net)
     if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:
         seen = f"The layout has neighbours, but the wake loss is not modelled ({net.wake_loss[1]})."

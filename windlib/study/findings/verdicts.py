@@ -34,6 +34,10 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
         if 0 < amount < 1e-4 * settings.capex_per_kw < yearly / 80:
             seen = f"Beside the investment, a figure of {getattr(settings, name):g} is almost nothing."
             yield Finding("cost", seen, remedy=f"Check {name}: it is not in thousands or millions.")
+    for name in ("capex_uncertainty", "opex_uncertainty"):
+        if (under := 1 - (1 + getattr(settings, name) ** 2) ** -0.5) > 0.025:
+            seen = f"With so wide a {name}, that cost's median lies {percent(under, 0)} under its mean."
+            yield Finding("cost", seen, None, "The figure that is set is the mean.", "If it is a median, raise it.")
     if 0 < settings.wacc < settings.inflation:
         yield Finding("cost", "The WACC is under the inflation.", remedy="Check wacc, which is nominal: 8 % is 0.08.")
     for name, limit in {"inflation": 0.12, "wacc": 0.25, "debt_rate": 0.25}.items():
