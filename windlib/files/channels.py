@@ -65,7 +65,7 @@ OTHER_TEMPERATURES = (
     r"\b(dew ?(point|pt)?|(wind)?chill|d ?2 ?m|td|tw|skt|sst|wet|soil|water|skin|panel|logger|cabinet|gear\w*|bearing"
     r"|oil|taupunkt\w*|rosee|rocio|orvalho|internal|inside|apparent|feels?|(sea|ground) (surface|temp\w*))\b"
 )
-_VERTICAL = r"\bvert|\bz.wind|^(sigma|sd|std) w\b|^w\b(?! ?(s|dir|d\b))"
+VERTICAL = r"\bvert|\bz.wind|^(sigma|sd|std) w\b|^w\b(?! ?(s|dir|d\b))"
 _AXES = {"eastward": "u", "zonal": "u", "northward": "v", "meridional": "v"}
 _COMPONENT = (
     r"(?:(?P<before>\d+) ?m? ?)?(?:wind )?(?P<axis>[uv]|[xy](?=.wind)|eastward|northward|zonal|meridional)"
@@ -201,7 +201,7 @@ def _describe(table: Table, name: str) -> Channel:
     about = re.sub(r"above (the |mean )?\w+", "", units.words(words))
     if statistic == "mean" and re.search(_NOT_OF_THE_AIR.get(kind or "", "(?!)"), about):
         statistic = "other"
-    if statistic == "sd" and re.search(_VERTICAL if named else rf"{_VERTICAL}|\bw\b", about):  # a cup's W is its boom
+    if statistic == "sd" and re.search(VERTICAL if named else rf"{VERTICAL}|\bw\b", about):  # a cup's W is its boom
         statistic = "other"
     if statistic == "mean" and re.search(r"(?<![A-Za-z\d.])[23] ?s(?![A-Za-z])", name):  # a gust; S is a boom
         statistic = "other"

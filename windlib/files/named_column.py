@@ -16,6 +16,7 @@ from .words import GUST
 _GUST_FACTOR = 1.3  # about the least that is usual, so a size is not overstated
 _FOR_STANDARD_AIR = r"\b(norm(ali[sz]ed|iert|ed)?|dens(ity)?|rho\d*|dichte\w*)\b|\b1\W225\b"
 _NO_MEAN = rf"\b({GUST}|gusts|max(imum)?|minimum|fx|sd|std|std? ?dev\w*|possible|available)\b|(?<!\d )\bmin$"
+_NO_SD = rf"{channels.VERTICAL}|\b(variance|max|min)\b|{GUST}"
 _OTHER_KINDS = {"direction", "temperature", "pressure", "humidity"}
 _BLOWS_TO = (
     r"\bwind to dir|\b(blow|go|mov|travel|flow)\w* to(wards?)?\b|\b(dir\w*|wd)\W+(to\W*$|to [(\[]|towards?\b)"
@@ -131,6 +132,10 @@ def read_channel(
         part.warnings.append(f"{place} looks like a standard deviation, yet it is used as the direction.")
     if kind == "speed_sd" and re.search(r"\bti\b|intensit", units.words(name)):
         part.warnings.append(f"{place} looks like an intensity, yet it is used as m/s. Multiply it by the speed.")
+    elif kind == "speed_sd" and re.search(_NO_SD, units.words(name)) and channel.statistic != "sd":
+        part.warnings.append(f"{place} does not look like the horizontal wind's standard deviation, yet it is used so.")
+    elif kind == "speed_sd" and channel.kind in _OTHER_KINDS:
+        part.warnings.append(f"{place} looks like a {channel.kind}'s, yet it is used as the speed's deviation.")
     values, channel = channels.values(part, channel, kind.removesuffix("_sd"), options)
     if (
         kind == "direction"

@@ -25,7 +25,8 @@ _ZONE_IN_PREAMBLE = (
     r"((?:utc|gmt)? ?[+-]? ?\d+(?:[:.]\d+|,\d(?= h))?|utc|gmt|[a-z]+/[\w/+-]+)"
 )
 
-_OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|synth\w*|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
+_OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
+_COMPUTED = r"(?i)\b(extrap\w*|synth\w*|sheared)\b"
 _LABELS = {
     "station": r"^(stations?|stn)( ?id)?$",
     "height": r"^(sensor |measurement |wind )?height( agl| above ground)?( ?[(\[]?m[)\]]?)?$",
@@ -57,6 +58,7 @@ class Record:
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
+    place: tuple[float, float] | None = None  # the latitude and longitude that its first file states
 
     @property
     def stated_height_m(self) -> float | None:
@@ -250,6 +252,8 @@ def _differences(name: str, parts: list[_Part]) -> list[str]:
 def _other_sources(name: str, wanted: Wanted) -> list[str]:
     """A mast's export may have the long-term record merged into it."""
     speeds = [column for kind, column in wanted if kind == "speed"]
+    for column in (column for column in speeds if re.search(_COMPUTED, units.words(column))):
+        return [f"{name}: column '{column}' sounds computed, but counts as measured, in the P90 too. Give the sensors."]
     others = [column for column in speeds if re.search(_OTHER_SOURCE, units.words(column))]
     return [
         f"{name}: column '{column}' sounds like another source's wind, but counts as a sensor beside the others. If it "
@@ -366,6 +370,7 @@ def read(
         unused,
         {} if group else _labels(tables, step, options),
         remarks.of(first, [*columns, *(each.name for each in parts[0].channels), group or ""]),
+        whereabouts.stated(first),
     )
     record = Record(name, whole.rows, whole.own_clock, step, *facts)
     _check_repeats(record, first, parts[0].own_clock)

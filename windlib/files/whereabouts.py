@@ -12,7 +12,7 @@ from .table import Table
 _NUMBER = (
     r"(-?\d{1,3}\.\d+|-?\d{1,3}(?=[ \t]*([,;\r\n]|lon|$)))(?!\d)(?![ \t]*([^\x00-\x7f]|[nsew]\b|north|south|east|west))"
 )
-_ELSEWHERE_KM, _FAR_KM = 2, 150
+_ELSEWHERE_KM, FAR_KM = 2, 150
 
 
 def _degrees(text: str, name: str, sides: str) -> float:
@@ -50,9 +50,9 @@ def elevation(part: Table) -> float | None:
     return float(re.sub("[, ]", "", found[1] or found[2] or found[3])) if found else None
 
 
-def _stated(part: Table) -> tuple[float, float] | None:
+def stated(part: Table) -> tuple[float, float] | None:
     """Degrees: in columns, after their names above the table, or in a small table of their own."""
-    if all(columns := [part.search(pattern) for pattern in ("^lat(itude)?$", "^lon(g|gitude)?$")]):
+    if len(part.cells) and all(columns := [part.search(pattern) for pattern in ("^lat(itude)?$", "^lon(g|gitude)?$")]):
         found = list(pd.to_numeric(part.cells[columns].iloc[0], errors="coerce"))
     elif row := re.search(r"(?im)^latitude,longitude\b.*\n(-?[\d.]*\d),(-?[\d.]*\d)\b", part.preamble):
         found = list(pd.to_numeric(list(row.groups()), errors="coerce"))
@@ -61,26 +61,26 @@ def _stated(part: Table) -> tuple[float, float] | None:
     return (found[0], found[1]) if abs(found[0]) <= 90 and abs(found[1]) <= 360 and any(found) else None
 
 
-def _apart_km(one: tuple[float, float], other: tuple[float, float]) -> float:
+def distance_km(one: tuple[float, float], other: tuple[float, float]) -> float:
     across = ((one[1] - other[1] + 180) % 360 - 180) * np.cos(np.radians((one[0] + other[0]) / 2))
     return float(111.2 * np.hypot(one[0] - other[0], across))
 
 
 def doubts(tables: list[Table], options: ReadOptions) -> Iterator[str]:
-    places = {part.name: place for part in tables if len(part.cells) and (place := _stated(part))}
+    places = {part.name: place for part in tables if len(part.cells) and (place := stated(part))}
     places |= {name: place for part in tables for name, place in _by_gps(part).items()}
     if not places:
         return
     first, place = next(iter(places.items()))
-    other = max(places, key=lambda name: _apart_km(place, places[name]))
-    if (apart_km := _apart_km(place, places[other])) > _ELSEWHERE_KM:
+    other = max(places, key=lambda name: distance_km(place, places[name]))
+    if (apart_km := distance_km(place, places[other])) > _ELSEWHERE_KM:
         yield (
             f"{first} and {other} are for places {apart_km:,.0f} km apart, but count as one record. Give one "
             "place's files."
         )
     if options.latitude is None or options.longitude is None:
         return
-    if (away_km := _apart_km(place, (options.latitude, options.longitude))) > _FAR_KM:
+    if (away_km := distance_km(place, (options.latitude, options.longitude))) > FAR_KM:
         yield (
             f"{first} is for latitude {place[0]:g} and longitude {place[1]:g}, which is {away_km:,.0f} km from the "
             "study's. Check both, and their signs."

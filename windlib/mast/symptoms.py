@@ -96,6 +96,23 @@ def scaled_share(speed_ms: pd.Series, other_ms: pd.Series) -> float:
     return float((misses_ms[(days["own"].mean() > 4) & (days.size() >= 20)] < 0.045).mean())
 
 
+def is_extrapolated(speed_ms: pd.Series, lower_ms: pd.DataFrame, nearest: list[str]) -> bool:
+    """Whether a power or a log law through the lower sensors gives each step, far better than the `nearest` alone.
+
+    On real masts all of them leave over 60 % of that miss, and on lidars over 20 %.
+    """
+    lower_ms = lower_ms[(lower_ms > 4).all(axis=1) & (speed_ms > 4)][:20_000]
+    if len(lower_ms) < 200:
+        return False
+
+    def miss(known: pd.DataFrame, scale: np.ufunc) -> float:
+        wanted, terms = scale(speed_ms[known.index]), np.c_[scale(known), np.ones(len(known))]
+        return float(np.median(np.abs(wanted - terms @ np.linalg.lstsq(terms, wanted)[0])))
+
+    is_exact = any(miss(lower_ms, scale) < 0.12 * miss(lower_ms[nearest], scale) for scale in (np.log, np.positive))
+    return is_exact and miss(lower_ms[nearest], np.positive) > 0.02
+
+
 def repeated_share(speed_ms: pd.Series) -> float:
     """The share of days that end a run of ten whose means the record has had before."""
     daily_ms = speed_ms.resample("D").mean().dropna()

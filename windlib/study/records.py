@@ -123,9 +123,9 @@ def locate(role: str, settings: WindRecord, folder: Path) -> Source:
     return Source(role, settings, paths, logs, [source.checksum(path) for path in paths + logs])
 
 
-def _check_heights(found: record.Record, heights_m: dict[str, float]) -> list[str]:
-    """Warn of heights that the file contradicts, and list the sensors that have their height above the sea."""
-    above_the_sea = []
+def _check_heights(found: record.Record, heights_m: dict[str, float]) -> tuple[list[str], dict[float, float]]:
+    """Warn of heights that the file contradicts. List the sensors with a height above the sea, and those heights."""
+    above_the_sea, stated_m = [], {}
     for channel in found.channels:
         stated = channel.height_m or (found.stated_height_m if len(set(heights_m.values())) == 1 else None) or 0
         used = heights_m.get(channel.name, 0)
@@ -135,11 +135,13 @@ def _check_heights(found: record.Record, heights_m: dict[str, float]) -> list[st
             above_the_sea.append(channel.name)
         elif stated and used and used < stated and (is_from_sea or "along the beam" in said):
             continue
-        elif stated and used and abs(stated / used - 1) > 0.1:
+        elif stated and used and abs(stated - used) > 0.6:
+            stated_m[used] = stated
+        if stated and stated_m.get(used) == stated and abs(stated / used - 1) > 0.1:
             seen = f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
             factor = (used / stated) ** shear.USUAL_EXPONENT
             found.warnings.append(Doubt(f"{seen} Check its height in speeds.", factor))
-    return above_the_sea
+    return above_the_sea, stated_m
 
 
 def _read(given: Source) -> Measurements:
@@ -156,7 +158,7 @@ def _read(given: Source) -> Measurements:
                 f"{found.name}: the {key} changes from {values[0]} to {values[1]}, but all rows count as one sensor's. "
                 "Keep one with where, or give the other under [references]."
             )
-    above_the_sea = _check_heights(found, heights_m)
+    above_the_sea, stated_m = _check_heights(found, heights_m)
     skip, strangers = list(settings.skip_flags), {}
     if isinstance(settings, ProductionRecord):
         raw = raw if group else raw.rename(columns={settings.power: raw["speed"].columns[0]}, level=1)
@@ -182,6 +184,8 @@ def _read(given: Source) -> Measurements:
         unused=found.unused,
         remarks=found.remarks,
         above_the_sea=above_the_sea,
+        stated_m=stated_m,
+        place=found.place,
         copies=int((found.repeated & found.rows.reset_index().duplicated().to_numpy()).sum())
         if found.repeated.any()
         else 0,

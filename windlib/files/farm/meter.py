@@ -124,8 +124,11 @@ def _rows(
     parts, warnings = [], []
     for name, content in (member for path in paths for member in source.members(path)):
         part = _table(name, content, options)
-        stated = stated_unit(part.column(columns["energy"]))
-        for column in (each for each in map(part.column, columns.values()) if not stated_unit(each)):
+        headings = {
+            key: f"{(own := part.column(each))} {part.details.get(own, '')}".strip() for key, each in columns.items()
+        }
+        stated = stated_unit(headings["energy"])
+        for column in (each for each in headings.values() if not stated_unit(each)):
             if re.search(r"(?i)(?<![a-z])[km]w(?![a-z])", column):
                 raise WindlibError(f"{name}: '{column}' is a power. Multiply it by each step's hours.")
             if re.search(NO_ENERGY, column):
@@ -136,7 +139,7 @@ def _rows(
             raise WindlibError(f"{name}: the column says {stated}, but energy_unit is {unit}. Mend one of them.")
         values = {key: part.numbers(part.column(column)) for key, column in columns.items()}
         rows = pd.DataFrame(values, _stamps(part, options))
-        factors = [TO_MWH[stated_unit(part.column(column)) or unit] / TO_MWH[unit] for column in columns.values()]
+        factors = [TO_MWH[stated_unit(each) or unit] / TO_MWH[unit] for each in headings.values()]
         parts.append(rows.mask(rows.isin([*options.missing, -999, -9999])) * factors)
         warnings += part.warnings
         if titles.says_gross(part, columns["energy"]):

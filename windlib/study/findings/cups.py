@@ -30,6 +30,23 @@ def _copies(record: Measurements) -> Iterator[Finding]:
             continue
         yield Finding("sensor", seen, remedy="Give measured values only.")
         return
+    speeds_ms = record.clean["speed"]
+    lower = {name: z for name, z in record.heights_m.items() if z < record.height_m and name in speeds_ms}
+    lower = {name: z for name, z in lower.items() if speeds_ms[name].count() > record.speed_ms.count() / 2}
+    nearest = [name for name, z in lower.items() if z == max(lower.values())]
+    if (
+        len(nearest) < len(lower)
+        and not record.is_modelled
+        and symptoms.is_extrapolated(record.speed_ms, speeds_ms[list(lower)], nearest)
+    ):
+        seen = (
+            f"The {record.title} record's speed at {record.height_m:g} m follows in every step from those under it, as "
+            "if it were extrapolated."
+        )
+        given = record.keeping(
+            {z: names for z, names in record.settings.speeds.items() if z < record.height_m}, record.settings.direction
+        )
+        yield Finding("sensor", seen, None, "It counts as measured, in the P90 too.", "If it is not, set {}.", given)
 
 
 def of_frost(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:

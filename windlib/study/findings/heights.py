@@ -126,8 +126,33 @@ def _of_lost_steps(resource: Resource) -> Iterator[Finding]:
         yield Finding("gaps", seen, size, remedy="Fill those gaps, or set {}.", settings=given)
 
 
+def _of_stated(resource: Resource) -> Iterator[Finding]:
+    """The shear magnifies a few metres between the study's heights and the file's."""
+    site, height, hub_m = resource.site, resource.height, resource.settings.hub_height
+    if (
+        not site.stated_m
+        or not (height.two and height.two.record is site)
+        or resource.settings.shear_exponent is not None
+    ):
+        return
+    used_ms = height.speeds_ms.mean()
+    stated_ms = used_ms.rename(site.stated_m)
+    if stated_ms.index[1] < 1.05 * stated_ms.index[0]:
+        return
+    off = profile.log_law(stated_ms)(hub_m) / profile.log_law(used_ms)(hub_m) - 1
+    if abs(size := resource.sensitivity * off) > 0.015:
+        said = " and ".join(f"{site.stated_m[z]:g} m for {z:g} m" for z in used_ms.index if z in site.stated_m)
+        seen = (
+            f"The {site.title} record's file has {said}, which gives the hub {change(off)} of wind through the shear."
+        )
+        given = site.keeping(
+            {site.stated_m.get(z, z): names for z, names in site.settings.speeds.items()}, site.settings.direction
+        )
+        yield Finding("shear", seen, size, "The study's heights are used.", "If the file's are right, set {}.", given)
+
+
 def of_height(resource: Resource) -> Iterator[Finding]:
-    for check in (_of_feet, _of_lost_steps, _of_sensor):
+    for check in (_of_feet, _of_stated, _of_lost_steps, _of_sensor):
         yield from check(resource)
     yield from of_exponent(resource, resource.settings.hub_height)
 

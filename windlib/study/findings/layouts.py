@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ... import shear
-from ...files import catalogue, places
+from ...files import catalogue, places, whereabouts
 from ...files.farm import layout
 from ...files.units import FOOT_M
 from ...finding import Finding
@@ -36,6 +36,26 @@ def _of_coordinates(own: pd.DataFrame, latitude: float, longitude: float) -> Ite
     if abs(latitude) > 20 and is_the_site(np.degrees(np.arctan(np.sinh(north))), np.degrees(east)):
         seen = f"The layout seems to be in Web Mercator, whose metres are {np.cos(np.radians(latitude)):.2f} m here."
         yield Finding("layout", seen, remedy="The wakes are too weak: give UTM, or latitude and longitude.")
+
+
+def _of_sites_place(inputs: Inputs, net: Net) -> Iterator[Finding]:
+    """A reference may lie far away, but not the record that stands for the site."""
+    settings, site, own = inputs.settings, net.resource.site, net.plant.own
+    if not site.place or settings.meter:
+        return
+    most_km: float
+    if settings.latitude is not None and settings.longitude is not None:
+        away_km, most_km = (
+            whereabouts.distance_km(site.place, (settings.latitude, settings.longitude)),
+            whereabouts.FAR_KM,
+        )
+    elif "latitude" in own:
+        away_km, most_km = whereabouts.distance_km(site.place, tuple(own[["latitude", "longitude"]].median())), np.inf
+    else:
+        return
+    if (40 if site.is_modelled else 20) < away_km <= most_km:  # beyond that, the reader has said so
+        seen = f"The {site.title} record stands for the site, but its file is for a place {away_km:,.0f} km away."
+        yield Finding("level", seen, remedy="Check that it is this site's, or add a record from the site.")
 
 
 def _of_places(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -271,6 +291,7 @@ def of_layout(inputs: Inputs, net: Net) -> Iterator[Finding]:
     yield from _of_towers(inputs, net)
     yield from _of_measured_hubs(net)
     yield from _of_places(inputs, net)
+    yield from _of_sites_place(inputs, net)
     if plant.turbines["neighbour"].any() and not net.wakes_are_modelled:
         seen = f"The layout has neighbours, but the wake loss is not modelled ({net.wake_loss[1]})."
         yield Finding("layout", seen, remedy="Make sure that wake_loss holds their wakes.")

@@ -41,6 +41,8 @@ class Measurements:
     unused: dict[str, tuple[str, float]] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
     above_the_sea: list[str] = field(default_factory=list)  # the sensors whose height the file gives so
+    stated_m: dict[float, float] = field(default_factory=dict)  # by the study's height, another that the file gives
+    place: tuple[float, float] | None = None
     expected_ms: pd.Series | None = None
     levels: pd.Series | None = None
     logged_ice: pd.Series | bool = False  # the steps that the analyst's log leaves out for ice on a cup

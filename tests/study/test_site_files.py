@@ -1,0 +1,90 @@
+"""What a site's own file shows of its heights, its place and its columns, against the study."""
+
+import made_up
+import numpy as np
+import pandas as pd
+import planted
+import pytest
+
+from windlib import Study, WindlibError
+
+WIND = made_up.wind(2, scale_ms=7)
+RNG = np.random.default_rng(0)
+EXPONENT = 0.18 + 0.08 * made_up.persistent(len(WIND), 0.9, RNG)
+HERE = "latitude = 53.3\nlongitude = -8.2"
+
+
+def at(height_m):
+    return WIND * (height_m / 130) ** EXPONENT * RNG.normal(1, 0.01, len(WIND))
+
+
+def study(folder, columns, speeds, settings="", title="", record=""):
+    path = folder / "wind.csv"
+    made_up.write(pd.DataFrame(columns).round(2).rename_axis("time"), path)
+    path.write_text(title + path.read_text())
+    record = "".join(f"speeds.{z} = '{name}'\n" for z, name in speeds.items()) + record
+    head = f"turbine = 'V112/3450'\nhub_height = 130\n{settings}\n[long_term]\nfile = 'wind.csv'\nspeed_unit = 'm/s'\n"
+    (folder / "study.toml").write_text(head + record)
+    return Study(folder / "study.toml")
+
+
+def saying(site, words):
+    return [each for each in site.findings() if words in each.seen]
+
+
+@pytest.mark.parametrize("law", ["power", "log", None])
+def test_a_hubs_column_that_is_extrapolated_step_by_step(tmp_path, law):
+    low, high, lever = at(40), at(60), np.log(130 / 60) / np.log(1.5)
+    top = {"power": high * (high / low) ** lever, "log": high + (high - low) * lever, None: at(130)}[law]
+    site = study(tmp_path, {"a": low, "b": high, "c": top}, {40: "a", 60: "b", 130: "c"})
+    found = saying(site, "extrapolated")
+    assert len(found) == bool(law)
+    for each in found:
+        assert site.results()["vertical_uncertainty"] == 0
+        assert Study(site.path, **each.settings).results()["vertical_uncertainty"] > 0.03
+
+
+@pytest.mark.parametrize(("name", "count"), [("Speed 130 m Synthesized", 1), ("ws_extrap", 1), ("Speed 130 m", 0)])
+def test_an_only_column_that_is_named_as_computed(tmp_path, name, count):
+    assert len(saying(study(tmp_path, {name: WIND}, {130: name}), "sounds computed")) == count
+
+
+@pytest.mark.parametrize(("top_m", "count"), [(85, 1), (74, 1), (80, 0), (80.4, 0)])
+def test_a_nominal_height_that_the_columns_name_contradicts(tmp_path, top_m, count):
+    columns = {f"Spd {z}m": at(z) for z in (60, top_m)}
+    site = study(tmp_path, columns, dict(zip((60, 80), columns, strict=True)), "shear_method = 'power_law'")
+    found, true_mwh = saying(site, "through the shear"), 8.76 * planted.TURBINE.power(WIND).mean()
+    assert len(found) == count
+    for each in found:
+        before, after = (true_mwh / one.gross.model.mean_mwh - 1 for one in (site, Study(site.path, **each.settings)))
+        assert each.size == pytest.approx(before - after, rel=0.3)
+        assert abs(after) < 0.025 < abs(before)
+
+
+@pytest.mark.parametrize(
+    ("latitude", "settings", "count"),
+    [(53.33, HERE, 0), (54.2, HERE, 1), (57.3, HERE, 1), (53.33, "layout = 'a.csv'", 0), (57.3, "layout = 'a.csv'", 1)],
+)
+def test_the_file_of_another_site(tmp_path, latitude, settings, count):
+    (tmp_path / "a.csv").write_text("latitude,longitude\n53.3,-8.2\n")
+    title = f"Latitude = N {latitude}\nLongitude = W 8.2\n\n"
+    assert len(saying(study(tmp_path, {"speed": WIND}, {130: "speed"}, settings, title), " km ")) == count
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("Wind Speed Dispersion", 0), ("WS max sd", 0), ("Z-wind Dispersion", 1), ("Speed variance", 1), ("Dir SD", 1)],
+)
+def test_another_scatter_as_the_speeds_standard_deviation(tmp_path, name, count):
+    site = study(tmp_path, {"speed": WIND, name: 0.1 * at(130)}, {130: "speed"}, record=f"sds.speed = '{name}'")
+    assert len(saying(site, "yet it is used")) == count
+
+
+def test_a_meters_losses_that_its_units_row_gives_in_per_cent(tmp_path):
+    rows = "".join(f"2001-{month:02},{900 + month},3.{month}\n" for month in range(1, 13))
+    (tmp_path / "meter.csv").write_text("Month,Export,Downtime\n,MWh,%\n" + rows)
+    meter = "[meter]\nfile = 'meter.csv'\nenergy = 'Export'\nenergy_unit = 'MWh'\nlost_energy = 'Downtime'\n"
+    path = study(tmp_path, {"speed": WIND}, {130: "speed"}).path
+    path.write_text("rated_power_kw = 3450\n" + path.read_text().split("130\n", 1)[1] + meter)
+    with pytest.raises(WindlibError, match="is no energy"):
+        Study(path).results()
