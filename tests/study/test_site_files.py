@@ -88,3 +88,54 @@ def test_a_meters_losses_that_its_units_row_gives_in_per_cent(tmp_path):
     path.write_text("rated_power_kw = 3450\n" + path.read_text().split("130\n", 1)[1] + meter)
     with pytest.raises(WindlibError, match="is no energy"):
         Study(path).results()
+
+
+GAPS = pd.Series(np.repeat(RNG.random(len(WIND) // 3) < 0.2, 3), WIND.index)
+
+
+@pytest.mark.parametrize(
+    ("factor", "decimals", "count"), [(1, 1, 1), (1, 2, 1), (1.04, 2, 1), (np.nan, 1, 0), (np.nan, 2, 0)]
+)
+def test_short_gaps_that_are_filled_from_the_height_below(tmp_path, factor, count, decimals):
+    low = at(80).round(decimals)
+    columns = {"a": low, "b": at(130).mask(GAPS, factor * low).round(decimals)}
+    site = study(tmp_path, columns, {80: "a", 130: "b"})
+    off = 8.76 * planted.TURBINE.power(WIND).mean() / site.gross.model.mean_mwh - 1
+    assert [each.size for each in saying(site, "gaps were filled")] == [pytest.approx(off, abs=0.012)] * count
+
+
+@pytest.mark.parametrize(("step", "factor", "count"), [("h", 1, 1), ("10min", 1.1, 1), ("10min", np.nan, 0)])
+def test_short_gaps_that_are_filled_from_the_reference(tmp_path, step, factor, count):
+    far = (0.8 * WIND * RNG.lognormal(0, 0.1, len(WIND))).round(2)
+    own = WIND.resample(step).ffill()
+    own = (own * RNG.normal(1, 0.03, len(own))).mask(
+        GAPS.resample(step).ffill(), factor * far.resample(step).interpolate()
+    )
+    made_up.write_wind(tmp_path / "mast.csv", own["2002":])
+    site = study(tmp_path, {"far": far}, {50: "far"}, record="[on_site]\nfile = 'mast.csv'\nspeeds.130 = 'speed (m/s)'")
+    assert ["long-term" in each.seen for each in saying(site, "gaps were filled")] == [True] * count
+
+
+@pytest.mark.parametrize("is_plain", [False, True])
+def test_plain_means_of_a_northerly_winds_directions(tmp_path, is_plain):
+    rng = np.random.default_rng(1)
+    true_deg = 45 * made_up.persistent(len(WIND), 0.9, rng)
+    samples_deg = (true_deg + rng.normal(0, 10, (6, len(WIND)))) % 360
+    columns = {"speed": WIND, "vane": samples_deg.mean(axis=0) if is_plain else true_deg % 360}
+    (tmp_path / "a.csv").write_text("x,y\n" + "".join(f"0,{340 * row}\n" for row in range(8)))
+    site = study(tmp_path, columns, {130: "speed"}, "layout = 'a.csv'", record="direction = 'vane'")
+    assert [each.size < -0.03 for each in saying(site, "notch at north") + saying(site, "no direction near")] == [
+        True
+    ] * is_plain
+
+
+@pytest.mark.parametrize(
+    ("setting", "words", "count"),
+    [
+        ("climate_uncertainty = 0.1", "lowers the P90", 1),
+        ("climate_uncertainty = 0.02", "lowers the P90", 0),
+        ("first_production_year = 18", "years after the investment", 1),
+    ],
+)
+def test_a_setting_that_is_ten_times_too_large(tmp_path, setting, words, count):
+    assert len(saying(study(tmp_path, {"speed": WIND}, {130: "speed"}, setting), words)) == count

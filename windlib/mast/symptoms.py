@@ -96,6 +96,25 @@ def scaled_share(speed_ms: pd.Series, other_ms: pd.Series) -> float:
     return float((misses_ms[(days["own"].mean() > 4) & (days.size() >= 20)] < 0.045).mean())
 
 
+def filled_share(speed_ms: pd.Series, other_ms: pd.Series) -> tuple[float, float]:
+    """The share of steps that crowd at one multiple of another speed, and how far they put the mean under the rest's.
+
+    Two sensors' ratio scatters smoothly. With values coarser than 0.1 m/s, nothing can be told.
+    """
+    both = pd.DataFrame({"own": speed_ms, "other": other_ms}).dropna()
+    own_ms, other_ms = both[(both > 3).all(axis=1)].to_numpy().T
+    if len(own_ms) < 1000 or (width_ms := max(np.median(np.diff(np.unique(own_ms), prepend=0)), 0.02)) > 0.11:
+        return 0.0, 0.0
+    ratios = np.sort(own_ms / other_ms)
+    counts = ratios.searchsorted(ratios + width_ms / other_ms.mean()) - np.arange(len(ratios))
+    misses = np.rint((own_ms - ratios[counts.argmax() + counts.max() // 2] * other_ms) / width_ms)
+    under, at, over = (np.mean(misses == each) for each in (-1, 0, 1))
+    if not 3 * max(under, over) < at < 0.9:
+        return 0.0, 0.0
+    rest = misses != 0
+    return at - (under + over) / 2, float(own_ms[rest].sum() / other_ms[rest].sum() * other_ms.sum() / own_ms.sum() - 1)
+
+
 def is_extrapolated(speed_ms: pd.Series, lower_ms: pd.DataFrame, nearest: list[str]) -> bool:
     """Whether a power or a log law through the lower sensors gives each step, far better than the `nearest` alone.
 
@@ -221,6 +240,14 @@ def while_moving(direction_deg: pd.Series) -> pd.Series:
     return direction_deg.mask(
         still_months(direction_deg).reindex(direction_deg.index, method="ffill", fill_value=False)
     )
+
+
+def notch(direction_deg: pd.Series) -> float:
+    """The least share of wind that a rose lacks at north, if it has a sharp notch there."""
+    shares = np.bincount(directions.sector(direction_deg.dropna(), 36), minlength=36) / max(direction_deg.count(), 1)
+    sides = shares[-3:].max(), shares[1:4].max()
+    is_sharp = shares[0] < min(0.65 * min(sides), 0.42 * max(sides))
+    return float((max(sides) - shares[[-2, -1, 0, 1, 2]]).sum()) if is_sharp else 0.0
 
 
 def hole(direction_deg: pd.Series) -> tuple[float, float]:

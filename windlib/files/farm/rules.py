@@ -150,6 +150,9 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
         words = "night" if said or has_night_cap or _holds_at(row, 2) else "(night|noise)"
         if is_for_bats or re.search(rf"(?i)^(?!.*\bday).*\b{words}", row.get("name", "")):
             if _holds_at(row, 12):
-                yield f"{place} holds at midday, but such rules are for the night.", "Check its hours, from 0 to 24."
+                yield (
+                    f"{place} holds at midday, but such rules are for the night.",
+                    "Check its hours, or name it 'day'.",
+                )
         elif any(0 < stop < start <= 12 for start, stop in _spans("hours", row.get("hours") or "0-24")):
             yield f"{place} runs from the morning through the next night.", "Give its hours on a 24-hour clock."

@@ -6,47 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ... import qc, timegrid
+from ... import qc
 from ...finding import Finding
 from ...mast import profile, symptoms
-from ...wording import percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
-
-
-def _copies(record: Measurements) -> Iterator[Finding]:
-    for height_m, other_ms in record.covered_speeds_ms.drop(columns=record.height_m).items():
-        both = f"The {record.title} record's speeds at {height_m:g} m and {record.height_m:g} m"
-        same = timegrid.run_lengths(((other_ms == record.speed_ms) & (other_ms > 0)).to_numpy())
-        if (share := np.sum(same >= max(timegrid.DAY / record.step, 24)) / record.speed_ms.count()) > 0.03:
-            seen = f"{both} are the same for {percent(share, 0)} of the time, in long spells, as if they were copied."
-        elif (
-            abs(math.log(height_m / record.height_m)) > 0.15
-            and not record.is_modelled
-            and (share := symptoms.scaled_share(record.speed_ms, other_ms)) > 0.3
-        ):
-            seen = f"{both} keep one ratio on {percent(share, 0)} of the days, as if one were computed from the other."
-        else:
-            continue
-        yield Finding("sensor", seen, remedy="Give measured values only.")
-        return
-    speeds_ms = record.clean["speed"]
-    lower = {name: z for name, z in record.heights_m.items() if z < record.height_m and name in speeds_ms}
-    lower = {name: z for name, z in lower.items() if speeds_ms[name].count() > record.speed_ms.count() / 2}
-    nearest = [name for name, z in lower.items() if z == max(lower.values())]
-    if (
-        len(nearest) < len(lower)
-        and not record.is_modelled
-        and symptoms.is_extrapolated(record.speed_ms, speeds_ms[list(lower)], nearest)
-    ):
-        seen = (
-            f"The {record.title} record's speed at {record.height_m:g} m follows in every step from those under it, as "
-            "if it were extrapolated."
-        )
-        given = record.keeping(
-            {z: names for z, names in record.settings.speeds.items() if z < record.height_m}, record.settings.direction
-        )
-        yield Finding("sensor", seen, None, "It counts as measured, in the P90 too.", "If it is not, set {}.", given)
 
 
 def of_frost(inputs: Inputs, sensitivity: float) -> Iterator[Finding]:
@@ -131,5 +95,4 @@ def of_cups(record: Measurements, reference: Measurements, sensitivity: float) -
     if record.title == "on-site" and far is not None:
         far = far.reindex(record.raw.index, method="nearest", tolerance=reference.step)
         vane = far if vane is None or vane.count() < record.speed_ms.count() / 2 else vane
-    yield from _copies(record)
     yield from list(_off_the_profile(record, vane, sensitivity)) or _shared_shadow(record, vane, sensitivity)

@@ -15,6 +15,7 @@ from ...wording import change, percent
 from ..inputs import Inputs
 from ..mast.measurements import Measurements
 from . import gaps, series
+from .copies import of_copies
 from .cups import of_cups, of_frost, of_frozen_reference
 from .given import of_periods, of_set_aside, of_workbooks
 from .shadows import of_shadows
@@ -187,6 +188,7 @@ def of_records(inputs: Inputs) -> Iterator[Finding]:
         yield from _flags(role, record, sensitivity, inputs.resampled_record.levels)
         yield from of_shadows(role, record, sensitivity)
         yield from series.of_made_up(record.speed_ms, f"{record.title} record", record is inputs.site_record)
+        yield from of_copies(record, inputs.resampled_record, sensitivity)
         yield from of_cups(record, inputs.resampled_record, sensitivity)
         yield from series.of_logger(record.speed_ms, f"{record.title} record", sensitivity)
         yield from _of_air_sensors(role, record)

@@ -29,24 +29,26 @@ def _of_draws(net: Net) -> Iterator[Finding]:
         yield Finding("settings", seen, size, remedy="Set {}.", settings={"n_lifetimes": usual})
 
 
-def _of_low(net: Net) -> Iterator[Finding]:
-    """Uncertainties that the study sets under those that its records call for."""
+def _of_set(net: Net) -> Iterator[Finding]:
+    """Uncertainties that the study sets under those that its records call for, or far over them."""
     settings, farm = net.settings, net.farm
     own = {name: sd for name, (sd, _) in uncertainties.estimated(net.inputs, net.resource, net.plant).items()}
     own |= {name: Settings.model_fields[f"{name}_uncertainty"].default for name in ("climate", "power_curve")}
-    used = {name: getattr(settings, f"{name}_uncertainty") for name in own}
-    low = {name: sd for name, sd in own.items() if used[name] is not None and sd > used[name] + 0.002}
-    wider = {**farm.speed_sds, **{title: low[name] for name, title in uncertainties.TITLES.items() if name in low}}
-    usual = replace(farm, speed_sds=wider, curve_sd=low.get("power_curve", farm.curve_sd))
-    if (size := (1 - 1.28 * _sd(farm, 10)) / (1 - 1.28 * _sd(usual, 10)) - 1) > _MATTERS:
-        said = (f"{name}_uncertainty = {used[name]:g} for windlib's {sd:.3f}" for name, sd in low.items())
-        seen = f"The study sets {', and '.join(said)}, which raises the P90."
-        yield Finding("settings", seen, size, remedy="Unless you know better, unset that.")
+    used = {name: sd for name in own if (sd := getattr(settings, f"{name}_uncertainty")) is not None}
+    low = {name: own[name] for name, sd in used.items() if sd < own[name] - 0.002}
+    high = {name: own[name] for name, sd in used.items() if 2.5 * own[name] < sd <= _HIGH[f"{name}_uncertainty"]}
+    for off, verb, most in ((low, "raises", _MATTERS), (high, "lowers", 2 * _MATTERS)):
+        sds = {**farm.speed_sds, **{title: off[name] for name, title in uncertainties.TITLES.items() if name in off}}
+        usual = replace(farm, speed_sds=sds, curve_sd=off.get("power_curve", farm.curve_sd))
+        if abs(size := (1 - 1.28 * _sd(farm, 10)) / (1 - 1.28 * _sd(usual, 10)) - 1) > most:
+            said = (f"{name}_uncertainty = {used[name]:g} for windlib's {sd:.3f}" for name, sd in off.items())
+            seen = f"The study sets {', and '.join(said)}, which {verb} the P90."
+            yield Finding("settings", seen, size, remedy="Unless you know better, unset that.")
 
 
 def of_spreads(net: Net) -> Iterator[Finding]:
     yield from _of_draws(net)
-    yield from _of_low(net)
+    yield from _of_set(net)
     for name, limit in _HIGH.items():
         if (sd := getattr(net.settings, name) or 0) > limit:
             seen = f"The {name} of {percent(sd, 0)} is very high, and lowers the P90 far."

@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -112,15 +113,20 @@ def _of_seized(record: Measurements, is_alone: bool) -> Finding:
 
 
 def _of_hole(net: Net, record: Measurements) -> Iterator[Finding]:
-    """A sector that was filtered out of a vane, while the cups were kept."""
+    """A sector that was filtered out of a vane, while the cups were kept, or that plain means have emptied."""
     windy_deg = pd.Series(record.spread_deg(net.settings.seed))[record.speed_ms > 3]
     share, from_deg = symptoms.hole(windy_deg)
     if share > 0.04 and windy_deg.isna().mean() > share / 3:
         size = None
         if go_by_direction(net) and (rose_deg := net.plant.rose.direction_deg) is not None and rose_deg.hasnans:
-            size = min(share, rose_deg.isna().mean()) * _worth(net, lambda each: np.full(len(each), from_deg))
+            size = min(share, rose_deg.isna().mean()) * _worth(net, partial(np.full_like, fill_value=from_deg))
         seen = f"The {record.title} record has almost no direction near {from_deg:.0f}°, as if those were left blank."
         yield Finding("direction", seen, size, "That wind is shared among the others.", "Give all directions.")
+    elif (share := symptoms.notch(windy_deg)) > 0.025 and go_by_direction(net):
+        worths = (_worth(net, partial(np.full_like, fill_value=each)) for each in (-20, -10, 0, 10, 20))
+        if abs(size := share * max(worths, key=abs)) > 0.01:
+            seen = f"The {record.title} record's rose has a notch at north, as when 350° and 10° are averaged to 180°."
+            yield Finding("direction", seen, size, remedy="Give the directions as logged, or as means of vectors.")
 
 
 def _of_seasons(net: Net) -> Iterator[Finding]:

@@ -38,6 +38,9 @@ def _of_units(cost: Cost) -> Iterator[Finding]:
         if (under := 1 - (1 + getattr(settings, name) ** 2) ** -0.5) > 0.025:
             seen = f"With so wide a {name}, that cost's median lies {percent(under, 0)} under its mean."
             yield Finding("cost", seen, None, "The figure that is set is the mean.", "If it is a median, raise it.")
+    if settings.first_production_year > 5:
+        seen = f"The first energy comes {settings.first_production_year} years after the investment."
+        yield Finding("cost", seen, remedy="Check first_production_year: it is not in months.")
     if 0 < settings.wacc < settings.inflation:
         yield Finding("cost", "The WACC is under the inflation.", remedy="Check wacc, which is nominal: 8 % is 0.08.")
     for name, limit in {"inflation": 0.12, "wacc": 0.25, "debt_rate": 0.25}.items():
