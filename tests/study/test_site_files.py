@@ -11,6 +11,7 @@ from windlib import Study, WindlibError
 WIND = made_up.wind(2, scale_ms=7)
 RNG = np.random.default_rng(0)
 EXPONENT = 0.18 + 0.08 * made_up.persistent(len(WIND), 0.9, RNG)
+SKEWED = "skew_normal(mode=0.03, sd=0.03, skew={})"
 HERE = "latitude = 53.3\nlongitude = -8.2"
 
 
@@ -139,3 +140,72 @@ def test_plain_means_of_a_northerly_winds_directions(tmp_path, is_plain):
 )
 def test_a_setting_that_is_ten_times_too_large(tmp_path, setting, words, count):
     assert len(saying(study(tmp_path, {"speed": WIND}, {130: "speed"}, setting), words)) == count
+
+
+@pytest.mark.parametrize(("named", "count"), [((60, 80), 1), ((60, 80, 130), 0), ((60, 130), 0)])
+def test_a_cup_at_the_hub_that_the_study_does_not_name(tmp_path, named, count):
+    site = study(tmp_path, {f"ws_{z}m": at(z) for z in (60, 80, 130, 200)}, {z: f"ws_{z}m" for z in named})
+    assert ["'ws_130m'" in each.seen for each in saying(site, "nearer to the hub")] == [True] * count
+
+
+@pytest.mark.parametrize(("layout", "record", "count"), [(True, "", 1), (True, "direction = []", 0), (False, "", 0)])
+def test_a_vane_that_the_study_does_not_name(tmp_path, layout, record, count):
+    columns = {"speed": WIND, "wd": (250 + 40 * made_up.persistent(len(WIND), 0.9, RNG)) % 360}
+    site = study(
+        tmp_path, columns, {130: "speed"}, "layout = 'staggered'\nn_turbines = 4" if layout else "", "", record
+    )
+    found = saying(site, "does not name")
+    assert [each.settings for each in found] == [{"long_term.direction": ["wd"]}] * count
+
+
+@pytest.mark.parametrize(
+    ("more", "cells", "size"),
+    [
+        ("turbine_type,rotor_diameter_m", ["V112/3450,126"] * 3, 126 / 112 - 1),
+        ("turbine_type,rotor_diameter_m", ["V112/3450,112", "V126/3450,126", "V126/3450,126"], None),
+        ("turbine_type,cap_kw", ["V112/3450,3450", ",3450", ",2500"], 0.35 * (2500 / 3450 - 1) / 3),
+        ("turbine_type,neighbour,model", [",0,Vestas V126-3.45 MW"] * 2 + ["E82-3000,1,Enercon E-82"], 126 / 112 - 1),
+        ("neighbour,active", ["0,1", "0,1", "0,0"], 0.5),
+        ("neighbour,active", ["0,1", "0,1", "1,0"], None),
+    ],
+)
+def test_a_layouts_known_column_silences_no_other(tmp_path, more, cells, size):
+    (tmp_path / "a.csv").write_text(f"x,y,{more}\n" + "".join(f"{700 * n},0,{each}\n" for n, each in enumerate(cells)))
+    found = saying(study(tmp_path, {"speed": WIND}, {130: "speed"}, "layout = 'a.csv'"), "The layout's")
+    assert [each.size for each in found] == ([pytest.approx(size)] if size else [])
+
+
+@pytest.mark.parametrize(("row", "count"), [("noise T2,", 1), ("noise T2,T2", 0), ("noise SO2,", 0)])
+def test_a_rule_that_has_its_turbine_only_in_its_name(tmp_path, row, count):
+    (tmp_path / "a.csv").write_text("name,x,y\nT1,0,0\nT2,700,0\n")
+    (tmp_path / "b.csv").write_text(f"name,turbines,months,cap_kw\n{row},1-3,2000\n")
+    site = study(tmp_path, {"speed": WIND}, {130: "speed"}, "layout = 'a.csv'\noperating_rules = 'b.csv'")
+    assert len(saying(site, "in its name")) == count
+
+
+@pytest.mark.parametrize(("other", "count"), [(slice(None), 1), (slice(2), 0)])
+def test_a_meter_with_a_sheet_for_each_phase(tmp_path, other, count):
+    mwh = (planted.TURBINE.power(WIND).resample("MS").sum() / 1000).rename("MWh").rename_axis("month")
+    with pd.ExcelWriter(tmp_path / "meter.xlsx") as book:
+        mwh.to_excel(book, sheet_name="one")
+        mwh[other].to_excel(book, sheet_name="two")
+    path = study(tmp_path, {"speed": WIND}, {130: "speed"}).path
+    meter = "[meter]\nfile = 'meter.xlsx'\nsheet = 'one'\nenergy = 'MWh'\nenergy_unit = 'MWh'\n"
+    path.write_text("rated_power_kw = 3450\n" + path.read_text().split("130\n", 1)[1] + meter)
+    assert len(saying(Study(path), "sheet 'two'")) == count
+
+
+@pytest.mark.parametrize(
+    ("setting", "usual", "key"),
+    [
+        ("wake_uncertainty = 0.04", "wake_uncertainty = 0.25", "net_p90_10y_mwh"),
+        (f"availability_loss = '{SKEWED.format(-4)}'", f"availability_loss = '{SKEWED.format(4)}'", "net_p50_mwh"),
+    ],
+)
+def test_the_spread_of_a_loss_in_another_convention(tmp_path, setting, usual, key):
+    sites = []
+    for each in (setting, usual):
+        site = study(tmp_path, {"speed": WIND}, {130: "speed"}, f"wake_loss = 0.3\n{each}")
+        sites.append((site.results()[key], [each.size for each in site.findings(7) if each.kind == "settings"]))
+    assert sites[1][1] == []
+    assert sites[0][1] == [pytest.approx(sites[0][0] / sites[1][0] - 1, rel=0.3)]

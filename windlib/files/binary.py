@@ -83,6 +83,17 @@ def table_sheets(name: str, content: bytes) -> list[str]:
     return titles[:1] + [title for title in titles[1:] if sum(count > 1 for count in counts[title]) > 1]
 
 
+def like_sheets(name: str, content: bytes, sheet: str) -> list[str]:
+    """The other sheets that are as wide as this one, and at least a fifth as long."""
+    from python_calamine import CalamineWorkbook
+
+    with _opening(name, "a workbook"):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sizes = {title: ((each := book.get_sheet_by_name(title)).width, each.height) for title in book.sheet_names}
+    width, height = sizes.pop(sheet)
+    return [title for title, size in sizes.items() if size[0] == width and size[1] > 0.2 * height]
+
+
 def parquet(name: str, content: bytes) -> Columns:
     """A Parquet file's columns, with a stored index among them."""
     import pyarrow.parquet

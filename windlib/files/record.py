@@ -25,8 +25,8 @@ _ZONE_IN_PREAMBLE = (
     r"((?:utc|gmt)? ?[+-]? ?\d+(?:[:.]\d+|,\d(?= h))?|utc|gmt|[a-z]+/[\w/+-]+)"
 )
 
-_OTHER_SOURCE = r"(?i)\b(ref|reference|lt|long term|mcp|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
-_COMPUTED = r"(?i)\b(extrap\w*|synth\w*|sheared)\b"
+_OTHER_SOURCE = r"\b(ref|reference|lt|long term|mcp|model\w*|merra\w*|era ?5?|vortex|wrf)\b"
+_COMPUTED = r"\b(extrap\w*|synth\w*|sheared)\b"
 _LABELS = {
     "station": r"^(stations?|stn)( ?id)?$",
     "height": r"^(sensor |measurement |wind )?height( agl| above ground)?( ?[(\[]?m[)\]]?)?$",
@@ -40,10 +40,10 @@ class Record:
 
     `rows` has a column for each (kind, name) asked for, in m/s, degrees, °C, hPa and kW. Its stamps mark the
     start of each interval, in UTC where the zone is known. `own_clock` holds the same stamps as written.
-    `unused` has the name and the mean of a barometer, a thermometer and a density that were not asked for, any
-    elevation that the file states, and the first and the number of any further turbines.
-    `labels` has the values of any column of stations, heights or currencies,
-    or the height in a title.
+    `unused` has the name and the mean of a barometer, a thermometer, a vane and a density that were not asked for,
+    the cups at other heights with those heights, any elevation that the file states, and the first and the number of
+    any further turbines. `labels` has the values of any column of stations, heights or currencies, or
+    the height in a title.
     """
 
     name: str
@@ -262,14 +262,23 @@ def _other_sources(name: str, wanted: Wanted) -> list[str]:
     ]
 
 
-def _unused(part: table.Table, described: list[Channel], kinds: set[str]) -> dict[str, tuple[str, float]]:
+def _unused(
+    part: table.Table, described: list[Channel], used: list[Channel], kinds: set[str]
+) -> dict[str, tuple[str, float]]:
     found: dict[str, tuple[str, float]] = {}
+    heights_m = {each.height_m for each in used if each.kind == "speed"}
     for channel in described:
-        if channel.kind in {"pressure", "temperature"} - kinds - found.keys() and channel.statistic == "mean":
+        key, height_m = str(channel.kind), channel.height_m if channel.kind == "speed" else None
+        is_sensor = not re.search(f"{_COMPUTED}|{_OTHER_SOURCE}", units.words(channel.name))
+        if height_m and height_m not in heights_m and is_sensor:
+            key = f"speed at {height_m:g} m"
+        elif key not in {"pressure", "temperature", "direction"} - kinds:
+            continue
+        if key not in found and channel.statistic == "mean":
             with contextlib.suppress(WindlibError):
                 values = channels.values(part, channel, str(channel.kind), ReadOptions())[0]
                 if channels.is_plausible(values, str(channel.kind)):
-                    found[str(channel.kind)] = channel.name, float(np.nanmedian(values))
+                    found[key] = channel.name, height_m or float(np.nanmedian(values))
     for name in filter(lambda name: re.search(r"dens|dichte|\brho|kg\W*m", units.words(name)), part.cells):
         values = pd.to_numeric(part.texts(name).head(100_000).str.replace(",", "."), errors="coerce")
         values = values / 1000 if re.search(r"\bg\W*m", units.words(name)) else values
@@ -355,7 +364,7 @@ def read(
     speeds = " ".join(column for kind, column in wanted if kind == "speed")
     if modelled := formats.source_of(first.format, first.name, f"{first.preamble} {speeds}"):
         readings["source"] = modelled
-    unused = _unused(first, channels.describe(first, columns), {kind for kind, _ in wanted})
+    unused = _unused(first, channels.describe(first, columns), parts[0].channels, {kind for kind, _ in wanted})
     for column in (column for kind, column in wanted if kind == "power"):
         if others := remarks.other_turbines(first, column, group):
             unused["power"] = (others[0], len(others))

@@ -25,6 +25,7 @@ _COLUMNS = {
         r"neigh|existing|external|nachbar|\b(own\w*|status|farm|active|enabled|included?|built)\b",
     ),
 }
+_IN_USE = r"^(is )?(active|enabled|included?|built|used?|selected)\W*$"
 _NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|radius|area|grid|total"
 _NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
 _PARTS_OF_ONE_FARM = (
@@ -131,7 +132,7 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     """The turbines by name, and the columns that were not understood but look like one of those above.
 
     A turbine has its place, and those columns, empty where the file has none. Each doubtful column comes with the
-    name that it resembles and with its different values.
+    name that it resembles and with its different values, or for models and elevations each row's.
     """
     found, is_map = places.table_of(path, metres=True)
     own = {key: found.search(f"^({spelling})$") for key, (spelling, _) in _COLUMNS.items()}
@@ -148,17 +149,20 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
     is_own = ~values.get("neighbour", np.zeros(len(turbines))).astype(bool)
     for column in found.cells:
         texts = found.texts(column)
-        marked = texts.str.contains(_NOT_BUILT) & is_own
+        heading, marked = units.fold(column), texts.str.contains(_NOT_BUILT) & is_own
+        if re.search(_IN_USE, heading) and texts.str.lower().isin(_FLAGS).all():
+            marked = ~texts.str.lower().map(_FLAGS) & is_own
+        is_of_type = re.search(_COLUMNS["turbine_type"][1], heading) and not re.search(_NOT_THE_TURBINE, heading)
         if 0 < marked.sum() < len(texts) and not any(map(kml.is_no_turbine, turbines.index[marked])):
             doubts[column] = ("no turbine", list(turbines.index[marked]))
         elif texts.str.fullmatch("(?i)ft|feet").all():
             doubts[column] = ("feet", [])
         elif texts.isin(catalogue.entries()).any():
             doubts[column] = ("turbine_type", list(texts.unique()))
+        elif column not in doubts and (is_of_type or texts[is_own].str.contains(_A_MODEL).all()):
+            doubts[column] = ("models", list(texts))
         elif column not in doubts and (key := _by_its_numbers(column, texts)) and not own[key]:
             doubts[column] = (key, list(texts.unique()))
-        elif column not in doubts and not own["turbine_type"] and texts[is_own].str.contains(_A_MODEL).all():
-            doubts[column] = ("models", list(texts[is_own].unique()))
         elif column not in doubts and _parts_the_rows(column, texts[is_own]):
             doubts[column] = ("groups", list(texts.unique()))
     maps = (member for member in source.members(path) if is_map and kml.is_map(member[1]))

@@ -1,5 +1,6 @@
 """Chapter 7: findings about the defaults, the rules and the wakes."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -106,6 +107,10 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if 3 <= rule.min_speed_ms <= 8 and rule.max_speed_ms > 25 and not rule.cap_kw and not rule.sector:
             seen = f"The rule '{rule.name}' stops the turbines in all wind over {rule.min_speed_ms:g} m/s."
             yield Finding("rules", seen, remedy="For a raised cut-in, as for bats, give that speed as max_speed_ms.")
+        named = [word for word in re.findall(r"\w*[^\W\d]-?\d+", rule.name) if word in net.plant.own.index]
+        if named and not rule.turbines and net.n_turbines > 1:
+            seen = f"The rule '{rule.name}' has a turbine in its name, but holds for all."
+            yield Finding("rules", seen, net.losses[f"rule: {rule.name}"].mean, remedy="List them under turbines.")
         if any((end - start) % 360 > 180 for start, end in rule.sector):
             seen = f"The rule '{rule.name}' holds for over half the compass."
             yield Finding("rules", seen, remedy="Check its sector, which runs clockwise.")

@@ -46,12 +46,16 @@ def of_periods(inputs: Inputs) -> Iterator[Finding]:
 
 
 def of_workbooks(inputs: Inputs) -> Iterator[Finding]:
-    """A record's other sheets are left out, since its long table stands out among them."""
+    """Tables in other sheets. A wind record's long one stands out, but a farm may have one for each part."""
     for setting, paths in inputs.files().items():
         for path in (path for path in paths if path.suffix.lower().startswith((".xls", ".ods"))):
             if not setting.endswith(".file") and (sheets := binary.table_sheets(*source.only_member(path)))[1:]:
                 seen = f"{path.name} also has a table in the sheet '{sheets[1]}'."
                 yield Finding("reading", seen, None, f"Only '{sheets[0]}' is read.", "Save the right one alone.")
+            farm = {"meter.file": inputs.settings.meter, "production.file": inputs.settings.production}.get(setting)
+            if farm and farm.sheet and (sheets := binary.like_sheets(*source.only_member(path), farm.sheet)):
+                seen = f"{path.name} has a like table in the sheet '{sheets[0]}', as if for another part of the farm."
+                yield Finding("reading", seen, None, f"Only '{farm.sheet}' is read.", "Join them, or save one alone.")
 
 
 def of_set_aside(inputs: Inputs) -> Iterator[Finding]:

@@ -151,8 +151,21 @@ def _of_stated(resource: Resource) -> Iterator[Finding]:
         yield Finding("shear", seen, size, "The study's heights are used.", "If the file's are right, set {}.", given)
 
 
+def _of_unnamed(resource: Resource) -> Iterator[Finding]:
+    """A height in the file that would shorten the way to the hub."""
+    site, hub_m = resource.site, resource.settings.hub_height
+    named_m = set(site.heights_m.values())
+    cups = {z: name for key, (name, z) in site.unused.items() if key.startswith("speed") and z not in named_m}
+    nearest_m = min([site.height_m, *cups], key=lambda z: abs(math.log(z / hub_m)))
+    saved = abs(math.log(site.height_m / hub_m)) - abs(math.log(nearest_m / hub_m))
+    if saved > 0.1 and site.title != "production":
+        seen = f"The {site.title} record's '{cups[nearest_m]}' is nearer to the hub than the sensors that are named."
+        size = resource.sensitivity * saved * shear.ASSUMED_EXPONENT_SD
+        yield Finding("shear", seen, size, "It is not used.", "If it is sound, add it to speeds.")
+
+
 def of_height(resource: Resource) -> Iterator[Finding]:
-    for check in (_of_feet, _of_stated, _of_lost_steps, _of_sensor):
+    for check in (_of_feet, _of_stated, _of_unnamed, _of_lost_steps, _of_sensor):
         yield from check(resource)
     yield from of_exponent(resource, resource.settings.hub_height)
 

@@ -121,9 +121,9 @@ def _of_machine(column: str, text: str, turbine: Turbine) -> Iterator[Finding]:
             return
 
 
-def _of_model(column: str, text: str, net: Net) -> Iterator[Finding]:
+def _of_model(column: str, text: str, turbine: Turbine, net: Net) -> Iterator[Finding]:
     """A description, which may go on to the hub's height and the turbine's number."""
-    yield from _of_machine(column, re.split(f"(?i){layout.A_HUB}|[!(]", text)[0].strip(), net.turbine)
+    yield from _of_machine(column, re.split(f"(?i){layout.A_HUB}|[!(]", text)[0].strip(), turbine)
     hub = re.search(rf"(?i){layout.A_HUB}(\d{{2,3}})", text)
     if (
         hub
@@ -132,6 +132,14 @@ def _of_model(column: str, text: str, net: Net) -> Iterator[Finding]:
     ):
         seen = f"The layout's '{column}' speaks of a hub at {hub[1]} m, which no turbine has."
         yield Finding("layout", seen, remedy="Check hub_height, or give the layout a column of that name.")
+
+
+def _of_rows(column: str, texts: list[str], net: Net) -> Iterator[Finding]:
+    """What each own row says of its turbine, against the one that it has in the study."""
+    rows = net.plant.turbines.assign(text=texts).query("~neighbour")
+    for (text, _), alike in rows.groupby(["text", "turbine_type"], sort=False):
+        for found in _of_model(column, text, alike["machine"].iloc[0], net):
+            yield replace(found, size=found.size and found.size * len(alike) / len(rows))
 
 
 def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
@@ -166,7 +174,7 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if key == "speed_up" and inputs.flow_model:
             continue
         if key == "models":
-            yield from islice((each for text in values for each in _of_model(column, text, net)), 1)
+            yield from islice(_of_rows(column, values, net), 1)
             continue
         if key == "groups":
             seen = f"The layout's column '{column}' parts the rows into {', '.join(map(repr, values))}."
@@ -189,9 +197,9 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
         other_type = key == "turbine_type" and values[0] in set(catalogue.entries()) - {settings.turbine}
         if len(values) > 1 or column == key or other_type or (same and values != [same]):
             seen = f"The layout's column '{column}' looks like {key}, but is not understood."
-            remedy = (
-                "Use names from `windlib turbines`, or curve files." if column == key else f"Name it {key} if it is."
-            )
+            remedy = f"Name it {key} if it is."
+            if key == "turbine_type" and (column == key or values[0].replace(".", "").isdigit()):
+                remedy = "In turbine_type, use names from `windlib turbines`, or curve files."
             yield Finding("layout", seen, None, "It is ignored.", remedy)
 
 

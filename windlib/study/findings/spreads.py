@@ -46,7 +46,23 @@ def _of_set(net: Net) -> Iterator[Finding]:
             yield Finding("settings", seen, size, remedy="Unless you know better, unset that.")
 
 
+def _of_losses(net: Net) -> Iterator[Finding]:
+    """The wakes' spread as a share of the energy, and a skew with the sign that it has for a yield."""
+    given, usual = net.settings.wake_uncertainty, Settings.model_fields["wake_uncertainty"].default
+    if not isinstance(wake := net.wake_loss[0], str) and given < usual:
+        sd = _sd(net.farm, 10)
+        wider = np.hypot(sd, wake / (1 - wake) * (usual**2 - given**2) ** 0.5)
+        if (size := (1 - 1.28 * sd) / (1 - 1.28 * min(wider, 0.3)) - 1) > _MATTERS:
+            seen = f"The study sets wake_uncertainty = {given:g} for windlib's {usual:g}, which raises the P90."
+            yield Finding("settings", seen, size, remedy="Check it: it is a share of the loss, not of the energy.")
+    for name, loss in net.losses.items():
+        if (under := loss.mode - loss.mean) > 0.01:
+            seen = f"The {name} loss has its long tail towards gains, so its mean is only {percent(loss.mean)}."
+            yield Finding("settings", seen, 2 * under, remedy="For a tail of large losses, give a positive skew.")
+
+
 def of_spreads(net: Net) -> Iterator[Finding]:
+    yield from _of_losses(net)
     yield from _of_draws(net)
     yield from _of_set(net)
     for name, limit in _HIGH.items():

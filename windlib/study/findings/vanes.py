@@ -145,16 +145,28 @@ def _of_seasons(net: Net) -> Iterator[Finding]:
             yield Finding("direction", seen, size, "Other seasons stand in.", "Give a direction for the whole year.")
 
 
+def _of_unnamed(record: Measurements) -> Iterator[Finding]:
+    """A study that means to do without a vane says `direction = []`."""
+    if "direction" in record.unused and "direction" not in record.settings.model_fields_set:
+        column, key = record.unused["direction"][0], f"{record.title.replace('-', '_')}.direction"
+        seen = f"The {record.title} record has directions in '{column}', which the study does not name."
+        yield Finding("direction", seen, None, "They are not used.", "If they are sound, set {}.", {key: [column]})
+
+
 def of_vanes(net: Net) -> Iterator[Finding]:
     """A mast's vane sets north if there is one. A nacelle's is not trusted."""
     resource = net.resource
     records = dict.fromkeys([resource.site, resource.reference])
     with_vanes = [each for each in records if each.title != "production" and each.direction_deg is not None]
     is_by_sector = resource.correction and net.settings.long_term_sectors > 1
-    for record in with_vanes:
+    for record in (each for each in records if each.title != "production"):
         if go_by_direction(net) or (is_by_sector and record is resource.reference):
-            has_seized = seized_share(record, resource.campaign) > SEIZED
-            yield from [_of_seized(record, len(with_vanes) == 1)] if has_seized else _of_hole(net, record)
+            if record.direction_deg is None:
+                yield from _of_unnamed(record)
+            elif seized_share(record, resource.campaign) > SEIZED:
+                yield _of_seized(record, len(with_vanes) == 1)
+            else:
+                yield from _of_hole(net, record)
     if with_vanes and go_by_direction(net) and seized_share(with_vanes[0]) < 0.5:
         yield from by_size(_of_witnesses(net, with_vanes[0]))[:1]
         yield from _of_seasons(net)
