@@ -167,6 +167,8 @@ def test_a_vane_that_the_study_does_not_name(tmp_path, layout, record, count):
         ("turbine_type,neighbour,model", [",0,Vestas V126-3.45 MW"] * 2 + ["E82-3000,1,Enercon E-82"], 126 / 112 - 1),
         ("neighbour,active", ["0,1", "0,1", "0,0"], 0.5),
         ("neighbour,active", ["0,1", "0,1", "1,0"], None),
+        ("neighbour,built", ["0,no", "0,no", "1,yes"], None),
+        ("turbine_type,Power (MWh)", ["V112/3450,9000"] * 3, None),
     ],
 )
 def test_a_layouts_known_column_silences_no_other(tmp_path, more, cells, size):
@@ -188,11 +190,12 @@ def test_a_meter_with_a_sheet_for_each_phase(tmp_path, other, count):
     mwh = (planted.TURBINE.power(WIND).resample("MS").sum() / 1000).rename("MWh").rename_axis("month")
     with pd.ExcelWriter(tmp_path / "meter.xlsx") as book:
         mwh.to_excel(book, sheet_name="one")
+        (50 * mwh).rename("EUR").to_excel(book, sheet_name="sales")
         mwh[other].to_excel(book, sheet_name="two")
     path = study(tmp_path, {"speed": WIND}, {130: "speed"}).path
     meter = "[meter]\nfile = 'meter.xlsx'\nsheet = 'one'\nenergy = 'MWh'\nenergy_unit = 'MWh'\n"
     path.write_text("rated_power_kw = 3450\n" + path.read_text().split("130\n", 1)[1] + meter)
-    assert len(saying(Study(path), "sheet 'two'")) == count
+    assert len(saying(Study(path), "like table")) == len(saying(Study(path), "sheet 'two'")) == count
 
 
 @pytest.mark.parametrize(
@@ -209,3 +212,35 @@ def test_the_spread_of_a_loss_in_another_convention(tmp_path, setting, usual, ke
         sites.append((site.results()[key], [each.size for each in site.findings(7) if each.kind == "settings"]))
     assert sites[1][1] == []
     assert sites[0][1] == [pytest.approx(sites[0][0] / sites[1][0] - 1, rel=0.3)]
+
+
+@pytest.mark.parametrize(("column", "cells"), [("Type", "Planned Operating"), ("power curve", "Mode0 Mode4")])
+def test_a_column_that_parts_the_rows_beside_their_type(tmp_path, column, cells):
+    rows = "".join(f"{700 * n},0,V112/3450,{each}\n" for n, each in enumerate(2 * cells.split()))
+    (tmp_path / "a.csv").write_text(f"x,y,turbine_type,{column}\n{rows}")
+    assert saying(study(tmp_path, {"speed": WIND}, {130: "speed"}, "layout = 'a.csv'"), "parts the rows")
+
+
+def test_partners_of_two_heights_are_not_moved_together(tmp_path):
+    columns = {f"Spd {z}m": at(z) for z in (60, 80, 100)}
+    site = study(tmp_path, columns, {60: "Spd 60m"}, record="speeds.100 = ['Spd 100m', 'Spd 80m']")
+    assert saying(site, "seems to be at 80 m")
+    assert not saying(site, "through the shear")
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("heat,1-12,,35,2900", "all temperatures under"),
+        ("heat,1-12,35,,2900", None),
+        ("bats,5-9,,8,", "all temperatures under"),
+        ("ice,1-2,,0,2000", None),
+        ("noise,1-2,,,0", "so it is a stop"),
+    ],
+)
+def test_a_rules_figure_in_the_wrong_column(tmp_path, row, words):
+    (tmp_path / "b.csv").write_text(f"name,months,min_temperature_c,max_temperature_c,cap_kw\n{row}\n")
+    columns = {"speed": WIND, "t (°C)": 12 + 9 * made_up.persistent(len(WIND), 0.98, np.random.default_rng(0))}
+    site = study(tmp_path, columns, {130: "speed"}, "operating_rules = 'b.csv'", record="temperature = 't (°C)'")
+    found = saying(site, "all temperatures under") + saying(site, "so it is a stop")
+    assert [words in each.seen for each in found] == ([True] if words else [])

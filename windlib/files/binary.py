@@ -15,6 +15,8 @@ from ..errors import WindlibError
 from . import cf, source, units
 from .options import ReadOptions
 
+_MONEY = r"(?i)[€£$]|revenue|price|income|(?<![a-z])(eur|usd|gbp)(?![a-z])"
+
 
 @dataclass(frozen=True)
 class Columns:
@@ -84,14 +86,20 @@ def table_sheets(name: str, content: bytes) -> list[str]:
 
 
 def like_sheets(name: str, content: bytes, sheet: str) -> list[str]:
-    """The other sheets that are as wide as this one, and at least a fifth as long."""
+    """The other sheets that are as wide as this one and at least a fifth as long, unless they are headed as money."""
     from python_calamine import CalamineWorkbook
 
     with _opening(name, "a workbook"):
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sizes = {title: ((each := book.get_sheet_by_name(title)).width, each.height) for title in book.sheet_names}
-    width, height = sizes.pop(sheet)
-    return [title for title, size in sizes.items() if size[0] == width and size[1] > 0.2 * height]
+        others = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
+        own = others.pop(sheet)
+        return [
+            title
+            for title, each in others.items()
+            if each.width == own.width
+            and each.height > 0.2 * own.height
+            and not re.search(_MONEY, f"{title} {each.to_python(nrows=3)}")
+        ]
 
 
 def parquet(name: str, content: bytes) -> Columns:

@@ -141,7 +141,9 @@ def _check_heights(found: record.Record, heights_m: dict[str, float]) -> tuple[l
             seen = f"{found.name}: column '{channel.name}' seems to be at {stated:g} m, but the study says {used:g} m."
             factor = (used / stated) ** shear.USUAL_EXPONENT
             found.warnings.append(Doubt(f"{seen} Check its height in speeds.", factor))
-    return above_the_sea, stated_m
+    said_m = [(heights_m.get(each.name), each.height_m) for each in found.channels if each.height_m]
+    # Cups that the study takes for partners, and the file does not, have no one height to move to.
+    return above_the_sea, {z: to for z, to in stated_m.items() if all(said == to for at, said in said_m if at == z)}
 
 
 def _read(given: Source) -> Measurements:

@@ -25,7 +25,8 @@ _COLUMNS = {
         r"neigh|existing|external|nachbar|\b(own\w*|status|farm|active|enabled|included?|built)\b",
     ),
 }
-_IN_USE = r"^(is )?(active|enabled|included?|built|used?|selected)\W*$"
+_IN_USE = r"^(is )?(active|enabled|included?|used?|selected)\W*$"
+_A_FIGURE = r"^(?!.*([kmg]wh|dens|w/m|mean|sound|noise)).*\b(rated|rating|rotor|diameter|power|capacity|[km]w)\b"
 _NOT_THE_TURBINE = r"foundation|soil|road|cable|land|terrain|forest|tree|volt|radius|area|grid|total"
 _NOT_THE_TURBINE += r"|rated wind|capacity factor|tower type"
 _PARTS_OF_ONE_FARM = (
@@ -152,14 +153,15 @@ def read(path: Path) -> tuple[pd.DataFrame, dict[str, tuple[str, list[str]]]]:
         heading, marked = units.fold(column), texts.str.contains(_NOT_BUILT) & is_own
         if re.search(_IN_USE, heading) and texts.str.lower().isin(_FLAGS).all():
             marked = ~texts.str.lower().map(_FLAGS) & is_own
-        is_of_type = re.search(_COLUMNS["turbine_type"][1], heading) and not re.search(_NOT_THE_TURBINE, heading)
+        is_figure = re.search(_A_FIGURE, heading) and not re.search(_NOT_THE_TURBINE, heading)
+        is_figure = is_figure and texts[is_own].str.fullmatch(r"[\d.,]* ?(?i:m|ft|[km]w)?").all()
         if 0 < marked.sum() < len(texts) and not any(map(kml.is_no_turbine, turbines.index[marked])):
             doubts[column] = ("no turbine", list(turbines.index[marked]))
         elif texts.str.fullmatch("(?i)ft|feet").all():
             doubts[column] = ("feet", [])
         elif texts.isin(catalogue.entries()).any():
             doubts[column] = ("turbine_type", list(texts.unique()))
-        elif column not in doubts and (is_of_type or texts[is_own].str.contains(_A_MODEL).all()):
+        elif column not in doubts and (is_figure or texts[is_own].str.contains(_A_MODEL).all()):
             doubts[column] = ("models", list(texts))
         elif column not in doubts and (key := _by_its_numbers(column, texts)) and not own[key]:
             doubts[column] = (key, list(texts.unique()))

@@ -137,7 +137,7 @@ def doubts(path: Path) -> Iterator[tuple[str, str]]:
         elif row.get("cap_kw") and re.search(_OF_THE_FARM, f"{row.get('name')} {remarks}"):
             seen = f"{place} sounds like a limit for the whole farm, but its cap_kw is for each turbine."
             yield seen, "Set grid_limit_kw, or give each turbine's share and reword the rule."
-        elif not row.get("cap_kw") and re.search(_A_MODE, f"{row.get('name')} {remarks}"):
+        elif not _number(row.get("cap_kw") or "0") and re.search(_A_MODE, f"{row.get('name')} {remarks}"):
             yield f"{place} speaks of a reduced mode, but has no cap_kw, so it is a stop.", _MODE_OR_STOP
         if said := re.search(_NO_COLUMN, f"{row.get('name')} {remarks}"):
             seen = f"{place} says '{said[0]}', but a rule holds on all days, and in the wind at the hub."

@@ -111,6 +111,10 @@ def _of_rules(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if named and not rule.turbines and net.n_turbines > 1:
             seen = f"The rule '{rule.name}' has a turbine in its name, but holds for all."
             yield Finding("rules", seen, net.losses[f"rule: {rule.name}"].mean, remedy="List them under turbines.")
+        is_too_cool = rule.max_temperature_c < 15 and re.search(r"(?i)\bbats?\b", rule.name)
+        if (is_too_cool or 25 <= rule.max_temperature_c < 60) and rule.min_temperature_c < -60:
+            seen = f"The rule '{rule.name}' holds at all temperatures under {rule.max_temperature_c:g} °C."
+            yield Finding("rules", seen, remedy="If it holds above that, give it as the rule's min_temperature_c.")
         if any((end - start) % 360 > 180 for start, end in rule.sector):
             seen = f"The rule '{rule.name}' holds for over half the compass."
             yield Finding("rules", seen, remedy="Check its sector, which runs clockwise.")
