@@ -7,7 +7,7 @@ import planted
 import pytest
 
 from windlib import Study, directions, long_term, qc, timegrid
-from windlib.mast import symptoms
+from windlib.mast import roses
 from windlib.run import scaffold
 
 WIND = made_up.wind(4)
@@ -156,7 +156,7 @@ def test_a_trade_wind_is_no_seized_vane(tmp_path):
 def test_a_summer_trade_wind_from_the_north_east_is_no_other_unit():
     sd_deg = np.where(WIND.index.month.isin([6, 7, 8]), 7, 35)
     vane = pd.Series(20 + sd_deg * made_up.persistent(len(WIND), 0.95, np.random.default_rng(0)), WIND.index) % 360
-    assert not symptoms.still_months(vane).any()
+    assert not roses.still_months(vane).any()
 
 
 @pytest.mark.parametrize(("depth", "count"), [(0, 0), (0.25, 1)])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import long_term, timegrid
 from ...finding import Finding
-from ...mast import symptoms
+from ...mast import roses
 from ...wording import percent
 from ..correction import Correction
 from .vanes import SEIZED, seized_share
@@ -23,7 +23,7 @@ def of_sectors(correction: Correction, sensitivity: float) -> Iterator[Finding]:
     elif (mast := correction.site).title == "on-site" and (
         vane := mast.spread_deg(correction.settings.seed)
     ) is not None:
-        share, from_deg = symptoms.hole(vane[mast.speed_ms > 3])
+        share, from_deg = roses.hole(vane[mast.speed_ms > 3])
         share *= mast.speed_ms.isna().mean() > share / 3  # or only the vane is blank
     else:
         return

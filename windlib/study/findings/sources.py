@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import seasons, stationarity, timegrid
 from ...finding import Finding
-from ...mast import references, symptoms
+from ...mast import references, roses
 from ...wording import change, counted, percent
 from ..inputs import Inputs
 from ..mast.reference_set import MAIN, ReferenceSet
@@ -153,7 +153,7 @@ def of_outliers(resource: Resource) -> Iterator[Finding]:
         latest = (
             resource.period[1] if resource.campaign is None else resource.campaign[len(resource.campaign) // 2].year
         )
-        moving_deg = symptoms.while_moving(record.direction_deg)
+        moving_deg = roses.while_moving(record.direction_deg)
         if turned := [y for y in stationarity.odd_roses(moving_deg, latest) if years.start <= str(y) <= years.stop]:
             periods = [f"direction, {year}-01-01, {year}-12-31" for year in turned]
             if turned[-1] - turned[0] < 2 * len(turned):

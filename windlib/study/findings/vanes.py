@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import qc, seasons, timegrid
 from ...finding import Finding, by_size
-from ...mast import symptoms
+from ...mast import roses
 from ...wording import change, counted
 from ..correction import Correction
 from ..mast.measurements import Measurements
@@ -96,13 +96,13 @@ def seized_share(record: Measurements, campaign: pd.DatetimeIndex | None = None)
     """The share of the months in which its vane hardly moves. One in the campaign sets the sectors' relation too."""
     if record.direction_deg is None:
         return 0.0
-    is_still = symptoms.still_months(record.direction_deg)
+    is_still = roses.still_months(record.direction_deg)
     during = is_still if campaign is None else is_still[campaign[0].replace(day=1).floor("D") : campaign[-1]]
     return max(is_still.mean(), during.mean())
 
 
 def _of_seized(record: Measurements, is_alone: bool) -> Finding:
-    is_still = symptoms.still_months(record.direction_deg)
+    is_still = roses.still_months(record.direction_deg)
     seen = (
         f"In {counted(is_still.sum(), 'month')} from {is_still.idxmax():%B %Y}, the {record.title} record's "
         "direction hardly moves, as when a vane has seized or logs another unit."
@@ -115,14 +115,14 @@ def _of_seized(record: Measurements, is_alone: bool) -> Finding:
 def _of_hole(net: Net, record: Measurements) -> Iterator[Finding]:
     """A sector that was filtered out of a vane, while the cups were kept, or that plain means have emptied."""
     windy_deg = pd.Series(record.spread_deg(net.settings.seed))[record.speed_ms > 3]
-    share, from_deg = symptoms.hole(windy_deg)
+    share, from_deg = roses.hole(windy_deg)
     if share > 0.04 and windy_deg.isna().mean() > share / 3:
         size = None
         if go_by_direction(net) and (rose_deg := net.plant.rose.direction_deg) is not None and rose_deg.hasnans:
             size = min(share, rose_deg.isna().mean()) * _worth(net, partial(np.full_like, fill_value=from_deg))
         seen = f"The {record.title} record has almost no direction near {from_deg:.0f}°, as if those were left blank."
         yield Finding("direction", seen, size, "That wind is shared among the others.", "Give all directions.")
-    elif (share := symptoms.notch(windy_deg)) > 0.025 and go_by_direction(net):
+    elif (share := roses.notch(windy_deg)) > 0.025 and go_by_direction(net):
         worths = (_worth(net, partial(np.full_like, fill_value=each)) for each in (-20, -10, 0, 10, 20))
         if abs(size := share * max(worths, key=abs)) > 0.01:
             seen = f"The {record.title} record's rose has a notch at north, as when 350° and 10° are averaged to 180°."

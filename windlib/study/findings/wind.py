@@ -7,7 +7,7 @@ import pandas as pd
 
 from ... import aep, calibrated, long_term, seasons, shear, timegrid
 from ...finding import Finding
-from ...mast import symptoms
+from ...mast import roses
 from ...turbine import Turbine
 from ...wind import Wind
 from ...wording import change, counted
@@ -36,7 +36,7 @@ def _of_vane(correction: Correction) -> Iterator[Finding]:
     (far_deg, turn_deg), near_deg = correction.turned, correction.site_direction_deg
     if far_deg is None or near_deg is None or turn_deg is None:
         return
-    apart_deg = symptoms.while_moving(near_deg) - symptoms.while_moving(far_deg)
+    apart_deg = roses.while_moving(near_deg) - roses.while_moving(far_deg)
     turns = long_term.turns_by_month(apart_deg.reindex(correction.pairs.query("site > 3").index))
     if len(off := turns[turns.abs() > 20]) > 1:
         seen = (
