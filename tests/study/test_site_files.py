@@ -167,6 +167,7 @@ def test_a_vane_that_the_study_does_not_name(tmp_path, layout, record, count):
         ("turbine_type,neighbour,model", [",0,Vestas V126-3.45 MW"] * 2 + ["E82-3000,1,Enercon E-82"], 126 / 112 - 1),
         ("neighbour,active", ["0,1", "0,1", "0,0"], 0.5),
         ("neighbour,active", ["0,1", "0,1", "1,0"], None),
+        ("turbine_type,cap_kw", ["V112/3450,3300", ",2000", ",2000"], 0.35 * (2000 / 3450 - 1) * 2 / 3),
         ("neighbour,built", ["0,no", "0,no", "1,yes"], None),
         ("turbine_type,Power (MWh)", ["V112/3450,9000"] * 3, None),
     ],

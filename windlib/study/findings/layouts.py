@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from ... import shear
 from ...files import catalogue, places, whereabouts
 from ...files.farm import layout
 from ...files.units import FOOT_M
-from ...finding import Finding
+from ...finding import Finding, by_size
 from ...turbine import Turbine
 from ...wording import change, counted
 from ..inputs import Inputs
@@ -174,7 +173,7 @@ def _of_columns(inputs: Inputs, net: Net) -> Iterator[Finding]:
         if key == "speed_up" and inputs.flow_model:
             continue
         if key == "models":
-            yield from islice(_of_rows(column, values, net), 1)
+            yield from by_size(_of_rows(column, values, net))[:1]
             continue
         if key == "groups":
             seen = f"The layout's column '{column}' parts the rows into {', '.join(map(repr, values))}."
